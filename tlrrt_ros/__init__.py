@@ -1,0 +1,1 @@
+"""Plan and carry out temporal logic missions for robot teams."""

@@ -1,0 +1,33 @@
+"""The errors that the library raises. `str(error)` is the whole message for the user."""
+
+from __future__ import annotations
+
+
+class TlrrtError(Exception):
+    """The base of every error here. `exit_status` is what the command line returns for it."""
+
+    exit_status = 1
+
+
+class InputError(TlrrtError):
+    """A mission, map, formula, plan or option is malformed, or past a limit."""
+
+    exit_status = 2
+
+
+class ImpossibleError(TlrrtError):
+    """No motion can satisfy the task. `blame` holds the parts of the task that cause it."""
+
+    exit_status = 3
+
+    def __init__(self, message: str, blame: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.blame = blame
+
+
+class NoPlanError(TlrrtError):
+    """The search ended without a plan, although one may exist."""
+
+
+class CancelledError(NoPlanError):
+    """The search was cancelled before its first plan."""

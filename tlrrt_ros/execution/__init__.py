@@ -1,0 +1,1 @@
+"""Carrying out a plan: timetable, tracking and kinematics. Imports no ROS."""

@@ -1,0 +1,1 @@
+"""Formulas, automata and monitoring. Knows no geometry."""

@@ -1,0 +1,111 @@
+"""The syntax tree of LTL without *next*, over atoms `robot.region`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+ANY, ALL = "any", "all"
+TEMPORAL = frozenset("GFUWR")
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """One node. Formulas are equal when their structure is, however they were spelled.
+
+    `op` is one of `atom true false ! G F U W R & | -> <->`. `&` and `|` take two or more
+    operands. An atom's `robot` may be `any` or `all`.
+    """
+
+    op: str
+    args: tuple[Formula, ...] = ()
+    robot: str = ""
+    region: str = ""
+    text: str = ""  # as the user wrote it, for messages; empty for a derived formula
+    temporal: bool = field(init=False, repr=False)
+    _hash: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        temporal = self.op in TEMPORAL or any(arg.temporal for arg in self.args)
+        object.__setattr__(self, "temporal", temporal)
+        object.__setattr__(self, "_hash", hash((self.op, self.args, self.robot, self.region)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Formula)
+            and self._hash == other._hash
+            and (self.op, self.robot, self.region) == (other.op, other.robot, other.region)
+            and self.args == other.args
+        )
+
+    def __str__(self) -> str:
+        """Text that parses back to this formula, with definitions written out."""
+        if not self.args:
+            return f"{self.robot}.{self.region}" if self.op == "atom" else self.op
+        operands = [f"({arg})" if len(arg.args) > 1 else str(arg) for arg in self.args]
+        if len(operands) > 1:
+            return f" {self.op} ".join(operands)
+        tight = self.op == "!" or operands[0].startswith("(")
+        return self.op + ("" if tight else " ") + operands[0]
+
+    def __repr__(self) -> str:
+        return f"Formula({str(self)!r})"
+
+    @property
+    def label(self) -> str:
+        """The formula in the user's own words, where there are any."""
+        return self.text or str(self)
+
+    def labelled(self, text: str) -> Formula:
+        return replace(self, text=text)
+
+    def walk(self) -> Iterator[Formula]:
+        """Every distinct subformula, this one first."""
+        seen, pending = {self}, [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            for arg in reversed(node.args):
+                if arg not in seen:
+                    seen.add(arg)
+                    pending.append(arg)
+
+    def atoms(self) -> list[Formula]:
+        return [node for node in self.walk() if node.op == "atom"]
+
+
+TRUE, FALSE = Formula("true"), Formula("false")
+
+
+def atom(robot: str, region: str) -> Formula:
+    return Formula("atom", robot=robot, region=region)
+
+
+def _junction(op: str, neutral: Formula, decisive: Formula, items: Iterable[Formula]) -> Formula:
+    flat: dict[Formula, None] = {}
+    for item in items:
+        if item.op == decisive.op:
+            return decisive
+        if item.op != neutral.op:
+            flat.update(dict.fromkeys(item.args if item.op == op else (item,)))
+    return Formula(op, tuple(flat)) if len(flat) > 1 else next(iter(flat), neutral)
+
+
+def all_of(items: Iterable[Formula]) -> Formula:
+    """The conjunction, flattened, without repeats or constants."""
+    return _junction("&", TRUE, FALSE, items)
+
+
+def any_of(items: Iterable[Formula]) -> Formula:
+    """The disjunction, flattened, without repeats or constants."""
+    return _junction("|", FALSE, TRUE, items)
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    """The parts that `&` joins at the top, each with its own label."""
+    if formula.op != "&":
+        return (formula,)
+    return tuple(dict.fromkeys(part for arg in formula.args for part in conjuncts(arg)))

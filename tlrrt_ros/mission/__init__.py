@@ -1,0 +1,1 @@
+"""Missions and plans: their types, files and checking."""

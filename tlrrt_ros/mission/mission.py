@@ -1,0 +1,104 @@
+"""A mission: the workspace, its regions, the robots and their task."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tlrrt_ros.logic.formula import Formula, conjuncts
+from tlrrt_ros.world.shapes import Point, Shape
+from tlrrt_ros.world.workspace import Workspace
+
+MIN_RADIUS = 1e-8  # so that a point robot cannot slip along a seam between obstacles
+DEFAULT_MARGIN = 0.05
+
+
+@dataclass(frozen=True)
+class Robot:
+    """A disc, or a ball in 3-D. Units are metres, radians and seconds."""
+
+    name: str
+    start: Point
+    radius: float
+    drive: str = "holonomic"  # or "differential"
+    heading: float = 0.0
+    max_speed: float = 0.5
+    max_turn_rate: float = 1.5
+    max_acceleration: float = 2.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The mission's `planner` section. None stands for a default that depends on the use."""
+
+    prefix_weight: float = 0.2
+    margin: float | None = None
+    time_limit: float | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Resume:
+    """The state of a task under way: what each of its parts still demands.
+
+    Each formula in `owed` is labelled with the part of the task that it is left over from.
+    """
+
+    plan_id: str
+    owed: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Mission:
+    """For the nodes, the workspace may be unknown and the task None: they arrive on topics."""
+
+    workspace: Workspace
+    regions: Mapping[str, Shape]
+    robots: tuple[Robot, ...]
+    task: Formula | None
+    definitions: Mapping[str, str] = field(default_factory=dict)
+    settings: Settings = Settings()
+    resume: Resume | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(robot.name for robot in self.robots)
+
+    @property
+    def starts(self) -> np.ndarray:
+        """Shape (robots, dimension)."""
+        return np.array([robot.start for robot in self.robots], float)
+
+    @property
+    def radii(self) -> np.ndarray:
+        return np.array([max(robot.radius, MIN_RADIUS) for robot in self.robots], float)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.robots[0].start)
+
+    @property
+    def margin(self) -> float:
+        if self.settings.margin is not None:
+            return self.settings.margin
+        return DEFAULT_MARGIN if self.workspace.grid is not None else 0.0
+
+    @property
+    def parts(self) -> tuple[Formula, ...]:
+        """What a plan from the starts must satisfy, as labelled conjuncts."""
+        if self.resume is not None:
+            return self.resume.owed
+        return conjuncts(self.task) if self.task is not None else ()
+
+    def starting_at(self, starts: np.ndarray, resume: Resume | None = None) -> Mission:
+        """This mission from other positions, and from the task's beginning or from `resume`."""
+        robots = tuple(
+            replace(robot, start=tuple(map(float, start)))
+            for robot, start in zip(self.robots, starts, strict=True)
+        )
+        return replace(self, robots=robots, resume=resume)
+
+    def with_margin(self, margin: float) -> Mission:
+        return replace(self, settings=replace(self.settings, margin=margin))

@@ -1,0 +1,58 @@
+"""A plan: a prefix that the team drives once, and a cycle that it drives for ever."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.mission.mission import Mission
+
+
+class Cost(NamedTuple):
+    """Lengths in the joint space, and `total = w * prefix + (1 - w) * cycle`."""
+
+    prefix: float
+    cycle: float
+    total: float
+
+
+def joint_length(path: np.ndarray) -> float:
+    """The length of a path of shape (waypoints, robots, dimension) in the joint space."""
+    return float(np.sqrt((np.diff(path, axis=0) ** 2).sum(axis=(1, 2))).sum())
+
+
+def cost_of(prefix: np.ndarray, cycle: np.ndarray, weight: float) -> Cost:
+    once, lap = joint_length(prefix), joint_length(cycle)
+    return Cost(once, lap, weight * once + (1 - weight) * lap)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`prefix` and `cycle` have the shape (waypoints, robots, dimension).
+
+    The prefix ends on the cycle's first waypoint, which is also its last. A cycle of one
+    waypoint means stay. `mission` is what was planned for, with its starts, its margin and, for
+    a replan, its `resume`. A plan's file keeps all of that but the workspace; a file from
+    another planner has none of it.
+    """
+
+    robots: tuple[str, ...]
+    prefix: np.ndarray
+    cycle: np.ndarray
+    cost: Cost
+    stats: Mapping[str, float] = field(default_factory=dict)
+    mission: Mission | None = None
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def stays(self) -> bool:
+        return bool((self.cycle == self.cycle[0]).all())
+
+    @property
+    def waypoints(self) -> np.ndarray:
+        """The prefix, then the cycle once. The cycle begins at index `len(prefix) - 1`."""
+        return np.concatenate([self.prefix, self.cycle[1:]])

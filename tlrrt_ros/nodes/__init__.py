@@ -1,0 +1,1 @@
+"""Thin rclpy adapters. The only package that imports ROS."""

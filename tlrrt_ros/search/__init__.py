@@ -1,0 +1,1 @@
+"""TL-RRT*: trees, samplers, prefix and suffix, refinement."""

@@ -1,0 +1,94 @@
+"""How to search: the planner's variants and its tuning parameters."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.mission.plan import Plan
+
+DEFAULT_TIME_LIMIT = 10.0
+
+
+def _option(default: Any, kind: type, about: str, **bounds: Any) -> Any:
+    return field(default=default, metadata={"type": kind, "help": about, **bounds})
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `plan`, which are also its flags and node parameters.
+
+    Each field's metadata has its `type`, a `help` text, and its `range` or `choices`.
+    """
+
+    seed: int | None = _option(
+        None, int, "seed of the random choices (default: the mission's)", range=(0, 2**63 - 1)
+    )
+    time_limit: float | None = _option(
+        None, float, "seconds to search for (default: the mission's, or 10)", range=(1e-3, 1e6)
+    )
+    first: bool = _option(False, bool, "return the first plan, unrefined")
+    iterations: int | None = _option(
+        None, int, "iterations per tree; lifts the default time limit", range=(1, 10**9)
+    )
+    sampling: str = _option("biased", str, "how to sample", choices=("biased", "uniform"))
+    radius: str = _option(
+        "rrt-star", str, "the connection radius", choices=("rrt-star", "theory", "zero")
+    )
+    refine: bool = _option(True, bool, "improve the tree's plan")
+    look_ahead: bool = _option(
+        True, bool, "order the goals and coordinate the robots; off, the bias is the paper's"
+    )
+    step: float = _option(
+        0.25, float, "longest step per robot, as a share of the workspace's size", range=(1e-4, 1e3)
+    )
+    p_closest: float = _option(
+        0.9, float, "chance to grow a node that is closest to acceptance", range=(0.5, 0.999)
+    )
+    p_target: float = _option(
+        0.99, float, "chance that a robot heads for its region, not anywhere", range=(0.5, 0.9999)
+    )
+    p_idle: float = _option(
+        0.99, float, "chance that a robot without a goal stays put", range=(0.0, 1.0)
+    )
+    sigma_distance: float = _option(
+        1 / 3,
+        float,
+        "spread of a biased step, as a share of the workspace's size",
+        range=(1e-4, 10),
+    )
+    sigma_angle: float = _option(
+        math.pi / 108, float, "spread of a biased step's direction, in radians", range=(0, math.pi)
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, meta = getattr(self, option.name), option.metadata
+            if value is None and option.default is None:
+                continue
+            if "choices" in meta and value not in meta["choices"]:
+                choices = ", ".join(meta["choices"])
+                raise InputError(f"{option.name} must be one of {choices}, not {value!r}")
+            if "range" in meta:
+                low, high = meta["range"]
+                whole = meta["type"] is int
+                kinds = (int, np.integer) if whole else (int, float, np.integer, np.floating)
+                if not isinstance(value, kinds) or not low <= value <= high:
+                    noun = "a whole number" if whole else "a number"
+                    raise InputError(
+                        f"{option.name} must be {noun} from {low:g} to {high:g}, not {value!r}"
+                    )
+
+
+class Progress(NamedTuple):
+    """A report from a running search, made on each better plan and a few times a second."""
+
+    phase: str  # compiling, searching or refining
+    elapsed: float  # seconds
+    iterations: int
+    best: Plan | None  # checked, like every plan
+    tree: np.ndarray | None = None  # some of the tree's edges: (edges, 2, robots, dimension)

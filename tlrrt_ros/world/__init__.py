@@ -1,0 +1,1 @@
+"""Shapes, maps, collision and geodesics. Knows no logic."""
