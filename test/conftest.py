@@ -1,0 +1,50 @@
+"""Fixtures for every layer's tests."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# No test may reach a real robot.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+    os.environ.pop(name, None)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public maps, missions and an outside judge, beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "missions").is_dir():
+        pytest.skip("there is no folder of shared maps and missions beside the checkout")
+    return folder
+
+
+def _ros(folder):
+    pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+    from ros_harness import Ros
+
+    with Ros(folder) as harness:
+        yield harness
+
+
+@pytest.fixture
+def ros(tmp_path):
+    """A ROS domain of this test's own: see `ros_harness.Ros`."""
+    yield from _ros(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def module_ros(tmp_path_factory):
+    """Like `ros`, for nodes that serve a whole module's tests."""
+    yield from _ros(tmp_path_factory.mktemp("ros"))

@@ -1,0 +1,122 @@
+"""Between the library's types and standard ROS messages, in to/from pairs."""
+
+from __future__ import annotations
+
+import array
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
+from nav_msgs.msg import OccupancyGrid, Path
+from std_msgs.msg import Header
+
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.grid import Grid
+
+
+def time_to_msg(seconds: float) -> Time:
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def time_from_msg(stamp: Time) -> float:
+    return stamp.sec + stamp.nanosec * 1e-9
+
+
+def yaw_to_msg(yaw: float) -> Quaternion:
+    return Quaternion(x=0.0, y=0.0, z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def yaw_from_msg(q: Quaternion) -> float:
+    """The heading of a quaternion of any length. That of all zeros is 0."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def point_to_msg(point: Sequence[float] | np.ndarray) -> Point:
+    """A 2-D point lies at z = 0."""
+    x, y, z = (*map(float, point), 0.0)[:3]
+    return Point(x=x, y=y, z=z)
+
+
+def point_from_msg(point: Point, dimension: int = 3) -> np.ndarray:
+    return np.array((point.x, point.y, point.z)[:dimension])
+
+
+def pose_to_msg(position: Sequence[float] | np.ndarray, yaw: float = 0.0) -> Pose:
+    return Pose(position=point_to_msg(position), orientation=yaw_to_msg(yaw))
+
+
+def pose_from_msg(pose: Pose, dimension: int = 3) -> tuple[np.ndarray, float]:
+    """The position and the heading."""
+    return point_from_msg(pose.position, dimension), yaw_from_msg(pose.orientation)
+
+
+def same_frame(one: str, other: str) -> bool:
+    """Whether two frame names agree, but for the leading slash that ROS 1 allowed."""
+    return one.lstrip("/") == other.lstrip("/")
+
+
+def grid_to_msg(grid: Grid, header: Header) -> OccupancyGrid:
+    message = OccupancyGrid(header=header)
+    message.info.map_load_time = header.stamp
+    message.info.resolution = float(grid.resolution)
+    message.info.height, message.info.width = grid.values.shape
+    message.info.origin = pose_to_msg(grid.origin[:2], grid.origin[2])
+    message.data = array.array("b", grid.values.astype(np.int8).tobytes())
+    return message
+
+
+def grid_from_msg(
+    message: OccupancyGrid, occupied_from: int = 1, unknown_is_free: bool = False
+) -> Grid:
+    """Raises InputError for a grid that is empty, cut short or nowhere in particular."""
+    info = message.info
+    if not info.width or not info.height:
+        raise InputError(f"the map is empty: it has {info.width} x {info.height} cells")
+    if len(message.data) != info.width * info.height:
+        raise InputError(
+            f"the map has {info.width} x {info.height} cells but {len(message.data)} values"
+        )
+    if not 0 < info.resolution < math.inf:
+        raise InputError(f"the map's resolution must be above 0, not {info.resolution}")
+    position, yaw = pose_from_msg(info.origin, 2)
+    if not np.isfinite([*position, yaw]).all():
+        raise InputError("the map's origin is not a finite pose")
+    values = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
+    # The message has 32 bits for it: this recovers the 0.05 of the map's file.
+    resolution = float(str(np.float32(info.resolution)))
+    origin = (float(position[0]), float(position[1]), yaw)
+    return Grid(values, resolution, origin, occupied_from, unknown_is_free)
+
+
+def paths_to_msgs(plan: Plan, header: Header) -> list[Path]:
+    """A Path for each robot: the prefix, then the cycle once.
+
+    Pose k of every robot has one stamp: when the team would be there at its slowest robot's top
+    speed. Each pose faces along the robot's next move.
+    """
+    waypoints = plan.waypoints
+    moves = np.diff(waypoints, axis=0)
+    robots = plan.mission.robots if plan.mission else ()
+    speeds = np.array([robot.max_speed for robot in robots] or [1.0])
+    durations = np.clip((np.linalg.norm(moves, axis=2) / speeds).max(axis=1), 1e-3, 1e4)
+    times = time_from_msg(header.stamp) + np.concatenate([[0.0], durations.cumsum()])
+    headers = [Header(stamp=time_to_msg(time), frame_id=header.frame_id) for time in times]
+    paths = []
+    for index in range(len(plan.robots)):
+        yaw, poses = robots[index].heading if robots else 0.0, []
+        for k, position in enumerate(waypoints[:, index]):
+            if k < len(moves) and moves[k, index, :2].any():
+                yaw = math.atan2(moves[k, index, 1], moves[k, index, 0])
+            poses.append(PoseStamped(header=headers[k], pose=pose_to_msg(position, yaw)))
+        paths.append(Path(header=header, poses=poses))
+    return paths
+
+
+def paths_from_msgs(paths: Sequence[Path], dimension: int) -> np.ndarray:
+    """The waypoints, of shape (waypoints, robots, dimension)."""
+    routes = [[point_from_msg(p.pose.position, dimension) for p in path.poses] for path in paths]
+    return np.array(routes).swapaxes(0, 1)

@@ -1,0 +1,47 @@
+"""Node parameters: their defaults, descriptions and ranges. Importable without ROS."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+_NOUNS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Param:
+    """A parameter, whose type is its default's. A whole number also serves as a float.
+
+    A `fixed` parameter is read once, at the node's start, so later changes are refused.
+    """
+
+    name: str
+    default: bool | int | float | str
+    help: str
+    range: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    fixed: bool = False
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        noun = _NOUNS[type(self.default)]
+        return f"{noun} from {self.range[0]:g} to {self.range[1]:g}" if self.range else noun
+
+    def refusal(self, value: Any) -> str:
+        """Why `value` will not do, or "" if it will."""
+        kind: type = type(self.default)
+        fits = (
+            (type(value) is kind or (kind is float and type(value) is int))
+            and (not self.choices or value in self.choices)
+            and (self.range is None or self.range[0] <= value <= self.range[1])
+        )
+        return "" if fits else f"parameter {self.name} must be {self.allowed}, not {value!r}"
+
+
+COMMON = (
+    Param("mission", "", "path of the mission file", fixed=True),
+    Param("map_frame", "map", "the frame of the map, the regions and the plan", fixed=True),
+)
