@@ -32,9 +32,9 @@ class Param:
 
     def refusal(self, value: Any) -> str:
         """Why `value` will not do, or "" if it will."""
-        kind: type = type(self.default)
+        kind, given = type(self.default), type(value)
         fits = (
-            (type(value) is kind or (kind is float and type(value) is int))
+            (given is kind or (kind, given) == (float, int))
             and (not self.choices or value in self.choices)
             and (self.range is None or self.range[0] <= value <= self.range[1])
         )
