@@ -1,0 +1,5 @@
+"""The plan checker. It shares no code with the search and builds no automaton."""
+
+from tlrrt_ros.mission.check.faults import check, is_replan, obstacle_faults
+
+__all__ = ["check", "is_replan", "obstacle_faults"]

@@ -1,0 +1,191 @@
+"""Whether a plan is valid at every instant, and if not, why, in the user's words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from tlrrt_ros.logic.formula import ALL, ANY, Formula, conjuncts
+from tlrrt_ros.logic.monitor import named_atoms
+from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions, hits, leaves
+from tlrrt_ros.mission.check.lasso import Lasso
+from tlrrt_ros.mission.check.word import Word, word_of
+from tlrrt_ros.mission.mission import MIN_RADIUS, Mission
+from tlrrt_ros.mission.plan import Plan, cost_of
+from tlrrt_ros.world.workspace import Workspace
+
+MAX_LISTED = 20  # faults of one kind; the rest are counted
+MAX_COORDINATE = 1e15
+
+MoveName = Callable[[int], str]
+
+
+def check(mission: Mission, plan: Plan) -> list[str]:
+    """The plan's faults: none if it is valid. Move k leads from waypoint k to waypoint k + 1.
+
+    Geometry and task are always the mission's. Only a replan's starts and the state that it
+    resumes from are taken from the plan, and only as far as some history could explain them.
+    """
+    if fault := _malformed(mission, plan):
+        return [fault]
+    task = mission.parts
+    replan = is_replan(mission, plan)
+    if replan:
+        assert plan.mission is not None
+        if fault := _foreign(mission, plan.mission):
+            return [fault]
+        mission = mission.starting_at(plan.mission.starts, plan.mission.resume)
+
+    prefix, cycle = plan.prefix, plan.cycle
+    if gaps := list(_gaps(mission, prefix, cycle)):
+        return gaps
+    # A stay is one move that goes nowhere.
+    path = np.concatenate([prefix, cycle[1:] if len(cycle) > 1 else cycle])
+    loop = len(prefix) - 1
+
+    def name(move: int) -> str:
+        return f"prefix move {move}" if move < loop else f"cycle move {move - loop}"
+
+    faults = _obstacle_faults(mission.workspace, mission.names, mission.radii, path, name)
+    faults += _collision_faults(mission, path, name)
+    faults += _task_faults(mission, task if replan else (), path, loop, name)
+    cost = cost_of(prefix, cycle, mission.settings.prefix_weight).total
+    if not math.isclose(cost, plan.cost.total, rel_tol=1e-6, abs_tol=1e-8):
+        faults.append(f"the plan states the cost {plan.cost.total:.8g}, but it is {cost:.8g}")
+    return faults
+
+
+def is_replan(mission: Mission, plan: Plan) -> bool:
+    """Whether `check` takes the starts and the task's state from the plan."""
+    return mission.resume is None and plan.mission is not None and plan.mission.resume is not None
+
+
+def obstacle_faults(
+    workspace: Workspace, names: Sequence[str], radii: np.ndarray, path: np.ndarray
+) -> list[str]:
+    """Where a path of shape (waypoints, robots, dimension) leaves the free space."""
+    path = np.asarray(path, float)
+    if not _finite(path):
+        return ["a waypoint is not finite"]
+    if len(path) == 1:
+        path = path.repeat(2, axis=0)
+    return _obstacle_faults(workspace, names, np.maximum(radii, MIN_RADIUS), path, "move {}".format)
+
+
+def _finite(path: np.ndarray) -> bool:
+    return bool((np.abs(path) < MAX_COORDINATE).all())
+
+
+def _malformed(mission: Mission, plan: Plan) -> str | None:
+    if tuple(plan.robots) != mission.names:
+        return (
+            f"the plan's robots ({_listed(plan.robots)}) are not the mission's"
+            f" ({_listed(mission.names)}), in that order"
+        )
+    for part, path in (("prefix", plan.prefix), ("cycle", plan.cycle)):
+        if not len(path):
+            return f"the {part} has no waypoint"
+        if path.shape[1:] != (len(mission.robots), mission.dimension):
+            return f"the {part} needs one {mission.dimension}-D position a robot in each waypoint"
+        if not _finite(path):
+            return f"a waypoint of the {part} is not finite"
+    return None
+
+
+def _foreign(mission: Mission, origin: Mission) -> str | None:
+    """Why a replan that was made for `origin` cannot be a replan of `mission`."""
+    if origin.names != mission.names or origin.dimension != mission.dimension:
+        return "the plan resumes the mission of another team"
+    if origin.task is None or set(conjuncts(origin.task)) != set(mission.parts):
+        return "the plan resumes another task than the mission's"
+    robots = {*mission.names, ANY, ALL}
+    for atom in (atom for part in origin.parts for atom in part.atoms()):
+        if atom.robot not in robots or atom.region not in mission.regions:
+            return f"the plan resumes a task with `{atom}`, which the mission does not have"
+    return None
+
+
+def _gaps(mission: Mission, prefix: np.ndarray, cycle: np.ndarray) -> Iterator[str]:
+    for one, other, fault in (
+        (prefix[0], mission.starts, "the prefix does not begin at the start"),
+        (prefix[-1], cycle[0], "the cycle does not begin where the prefix ends"),
+        (cycle[-1], cycle[0], "the cycle does not end where it begins"),
+    ):
+        apart = np.flatnonzero(np.abs(one - other).max(axis=1) > TOLERANCE)
+        if len(apart):
+            yield f"{fault}, for {_listed([mission.robots[i].name for i in apart])}"
+
+
+def _obstacle_faults(
+    workspace: Workspace, names: Sequence[str], radii: np.ndarray, path: np.ndarray, name: MoveName
+) -> list[str]:
+    moving = (path[1:] != path[:-1]).any(axis=2)
+    moving[:1] = True  # a robot at rest has been checked where it arrived, except at its start
+    moves, robots = np.nonzero(moving)
+    a, b, radius = path[moves, robots], path[moves + 1, robots], radii[robots]
+    outside = leaves(workspace.bounds, a, b, radius)
+    found = np.flatnonzero(outside | hits(workspace, a, b, radius))
+    faults = [
+        f"{name(moves[k])}: {names[robots[k]]}"
+        f" {'leaves the workspace' if outside[k] else 'hits an obstacle'}"
+        f" between {_point(a[k])} and {_point(b[k])}"
+        for k in found[:MAX_LISTED]
+    ]
+    return faults + _rest(len(found), "with obstacles")
+
+
+def _collision_faults(mission: Mission, path: np.ndarray, name: MoveName) -> list[str]:
+    found, names = collisions(path, mission.radii), mission.names
+    faults = [
+        f"{name(move)}: {names[one]} and {names[other]} collide"
+        for move, one, other in found[:MAX_LISTED]
+    ]
+    return faults + _rest(len(found), "between robots")
+
+
+def _task_faults(
+    mission: Mission, resumed: Sequence[Formula], path: np.ndarray, loop: int, name: MoveName
+) -> list[str]:
+    """The parts that fail, then those of the `resumed` task that fail after any history."""
+    word = word_of(mission, [*mission.parts, *resumed], path)
+    lasso = Lasso(word.truth, mission.names, word.length, word.first[loop])
+    failed = {part.label: part for part in mission.parts if not lasso.holds(part)}
+    for part in resumed:
+        if not lasso.could_hold(part):
+            failed.setdefault(part.label, part)
+    faults = [
+        _task_fault(part, mission.names, word, lasso, name)
+        for part in list(failed.values())[:MAX_LISTED]
+    ]
+    return faults + _rest(len(failed), "with the task")
+
+
+def _task_fault(
+    part: Formula, names: Sequence[str], word: Word, lasso: Lasso, name: MoveName
+) -> str:
+    broken = lasso.breaks(part)
+    if broken is None:
+        return f"the motion does not satisfy `{part.label}`"
+    if broken == 0:
+        return f"`{part.label}` fails from the start"
+    events = [
+        f"{robot} {'enters' if lasso.at(word.truth[robot, region], broken) else 'leaves'} {region}"
+        for robot, region in named_atoms([part], names)
+        if lasso.at(word.truth[robot, region], broken)
+        != lasso.at(word.truth[robot, region], broken - 1)
+    ]
+    return f"{name(word.move_of(broken))}: `{part.label}` fails from when {_listed(events)}"
+
+
+def _rest(count: int, kind: str) -> list[str]:
+    return [f"and {count - MAX_LISTED} more faults {kind}"] if count > MAX_LISTED else []
+
+
+def _listed(words: Sequence[str], most: int = 8) -> str:
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def _point(point: np.ndarray) -> str:
+    return "(" + ", ".join(f"{round(x, 3) + 0.0:.10g}" for x in point) + ")"
