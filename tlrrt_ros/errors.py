@@ -10,9 +10,22 @@ class TlrrtError(Exception):
 
 
 class InputError(TlrrtError):
-    """A mission, map, formula, plan or option is malformed, or past a limit."""
+    """A mission, map, formula, plan or option is malformed, or past a limit.
+
+    `file`, `line` and `column` say where, if that is known. Both numbers count from 1.
+    """
 
     exit_status = 2
+
+    def __init__(
+        self,
+        message: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.file, self.line, self.column = file, line, column
 
 
 class ImpossibleError(TlrrtError):

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
+from tlrrt_ros.files.source import Span
 from tlrrt_ros.logic.formula import Formula, conjuncts
+from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Point, Shape
 from tlrrt_ros.world.workspace import Workspace
 
@@ -27,6 +30,7 @@ class Robot:
     max_speed: float = 0.5
     max_turn_rate: float = 1.5
     max_acceleration: float = 2.0
+    written_at: Span | None = field(default=None, compare=False, repr=False)  # of `start`
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Settings:
     margin: float | None = None
     time_limit: float | None = None
     seed: int = 0
+    occupied_from: int = 1  # the lowest value of a map's cell that is an obstacle
+    unknown_is_free: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Mission:
     definitions: Mapping[str, str] = field(default_factory=dict)
     settings: Settings = Settings()
     resume: Resume | None = None
+    folder: Path | None = field(default=None, compare=False)  # where relative paths begin
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -95,10 +102,19 @@ class Mission:
     def starting_at(self, starts: np.ndarray, resume: Resume | None = None) -> Mission:
         """This mission from other positions, and from the task's beginning or from `resume`."""
         robots = tuple(
-            replace(robot, start=tuple(map(float, start)))
+            replace(robot, start=tuple(map(float, start)), written_at=None)
             for robot, start in zip(self.robots, starts, strict=True)
         )
         return replace(self, robots=robots, resume=resume)
 
     def with_margin(self, margin: float) -> Mission:
         return replace(self, settings=replace(self.settings, margin=margin))
+
+    def with_grid(self, grid: Grid) -> Mission:
+        """This mission on another map, whose cells are free or not as the settings say."""
+        grid = replace(
+            grid,
+            occupied_from=self.settings.occupied_from,
+            unknown_is_free=self.settings.unknown_is_free,
+        )
+        return replace(self, workspace=replace(self.workspace, grid=grid))

@@ -25,6 +25,7 @@ class Grid:
     origin: tuple[float, float, float]  # x, y and yaw of cell (0, 0)'s outer corner
     occupied_from: int = 1  # the lowest value that is an obstacle
     unknown_is_free: bool = False
+    file: str = ""  # the map's YAML, if it came from one
 
     @cached_property
     def free(self) -> np.ndarray:

@@ -1,0 +1,66 @@
+"""The names that a formula may use, and what to suggest for one that it may not."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from tlrrt_ros.files.source import closest, quoted, shortened, suggestion
+from tlrrt_ros.files.value import Value
+from tlrrt_ros.logic.formula import ALL, ANY
+from tlrrt_ros.logic.tokens import Token
+
+_OPERATOR_WORDS = ("always", "eventually", "until", "not", "true", "false", "G", "F", "GF", "FG")
+
+
+class Names:
+    def __init__(
+        self, robots: Collection[str], regions: Collection[str], definitions: Collection[str]
+    ) -> None:
+        self.robots, self.regions = dict.fromkeys(robots), dict.fromkeys(regions)
+        self.definitions = definitions
+        self._subjects = self.robots | dict.fromkeys((ANY, ALL))
+
+    def atom(self, name: str, value: Value, token: Token) -> tuple[str, str]:
+        """The robot and the region of `name`, which is `token` in `value`."""
+        robot, dot, region = name.partition(".")
+        if robot in self._subjects and region in self.regions:
+            return robot, region
+        start, end = token.start, token.end
+        if not dot:
+            raise value.within(start, end).error(f"unknown name {quoted(name)}", self._bare(name))
+        split = str(value.data).index(".", start)
+        if robot not in self._subjects:
+            hint = self._run_together(name) or suggestion(robot, self._subjects, "robots")
+            if robot in self.regions and region in self._subjects:
+                hint = f"The robot comes first: {region}.{robot}."
+            raise value.within(start, split).error(f"unknown robot {quoted(robot)}", hint)
+        hint = suggestion(region, self.regions, "regions")
+        if not region:
+            raise value.within(start, end).error(f"a region is missing after {quoted(name)}", hint)
+        raise value.within(split + 1, end).error(f"unknown region {quoted(region)}", hint)
+
+    def _run_together(self, name: str) -> str:
+        """Advice for `GFr1.dock`, which some tools read as `GF r1.dock`."""
+        for cut in range(1, min(len(name) - len(name.lstrip("GFX")), 8) + 1):
+            if name[cut:] in self.definitions or name[cut:].partition(".")[0] in self._subjects:
+                return (
+                    f"Names are whole words. Did you mean '{name[:cut]} {shortened(name[cut:])}'?"
+                )
+        return ""
+
+    def _bare(self, name: str) -> str:
+        """Advice for a name without a dot that is not a definition."""
+        robot, region = next(iter(self.robots), "robot"), next(iter(self.regions), "region")
+        if name in self.regions:
+            return f"That is a region. Say who is in it: {robot}.{name}, any.{name} or all.{name}."
+        if name in self._subjects:
+            return f"Say which region it is in, as in {name}.{region}."
+        for cut, char in enumerate(name[:200]):
+            if char in "_-" and name[:cut] in self._subjects and name[cut + 1 :] in self.regions:
+                return f"Did you mean '{name[:cut]}.{name[cut + 1 :]}'?"
+        if hint := self._run_together(name):
+            return hint
+        if match := closest(name, [*_OPERATOR_WORDS, *self.definitions]):
+            return f"Did you mean {quoted(match)}?"
+        known = suggestion(name, self.definitions, "definitions")
+        return f"An atom is robot.region, as in {robot}.{region}. {known}"

@@ -1,0 +1,192 @@
+"""A plan as JSON, for a file or the `plan` topic, with all that its executor needs."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tlrrt_ros import limits
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source, write_atomically
+from tlrrt_ros.files.source import Source, Span, printable, quoted
+from tlrrt_ros.files.value import Value, from_data
+from tlrrt_ros.logic.parse import Parser
+from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.plan import Cost, Plan, joint_length
+from tlrrt_ros.mission.read import check_version, mission_from
+from tlrrt_ros.mission.write import mission_to_dict
+from tlrrt_ros.world.workspace import Workspace
+
+FORMAT, VERSION = "tlrrt-plan", 1
+
+_HEAD = ("format", "version", "id", "robots", "cost", "mission", "resume")
+_RESIDUAL_SLACK = 3  # what a task still owes can be longer than the task
+
+
+def plan_to_json(plan: Plan) -> str:
+    """One key a line, and one waypoint a line. Numbers keep their full precision."""
+    stats = {key: np.asarray(value).tolist() for key, value in plan.stats.items()}
+    data: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "id": plan.id,
+        "robots": list(plan.robots),
+        "prefix": plan.prefix.tolist(),
+        "cycle": plan.cycle.tolist(),
+        "cost": dict(zip(Cost._fields, map(float, plan.cost))),
+        "stats": {key: value for key, value in stats.items() if _is_number(value)},
+    }
+    if mission := plan.mission:
+        # The default margin depends on the workspace, which is left out.
+        bare = replace(mission.with_margin(mission.margin), workspace=Workspace())
+        data["mission"] = mission_to_dict(bare)
+        if resume := mission.resume:
+            owed = [{"part": part.label, "formula": str(part)} for part in resume.owed]
+            data["resume"] = {"plan_id": resume.plan_id, "owed": owed}
+
+    def entry(key: str) -> str:
+        if key in ("prefix", "cycle"):
+            return f' "{key}": [\n  ' + ",\n  ".join(map(json.dumps, data[key])) + "\n ]"
+        return f' "{key}": {json.dumps(data[key])}'
+
+    return "{\n" + ",\n".join(map(entry, data)) + "\n}\n"
+
+
+def save_plan(plan: Plan, path: PathLike) -> None:
+    """Write `plan` to `path`. If that fails, a file that was there stays as it was."""
+    write_atomically(path, plan_to_json(plan).encode())
+
+
+def load_plan(path: PathLike) -> Plan:
+    return _read(read_source(locate(path), "plan", limits.MAX_PLAN_BYTES))
+
+
+def plan_from_json(text: str | bytes) -> Plan:
+    """Read a plan, or raise InputError. Whether it is valid is for `check` to say."""
+    return _read(as_source(text, "plan", limits.MAX_PLAN_BYTES))
+
+
+def _read(source: Source) -> Plan:
+    try:
+        return _plan(_decoded(source.text))
+    except json.JSONDecodeError as error:
+        cut = not source.text.rstrip().endswith("}")
+        hint = "Is it cut short, or not a plan? A plan is what 'tlrrt plan' writes." if cut else ""
+        at = min(error.pos, len(source.text.rstrip()))
+        raise Span(source, at, at).error(f"this is not valid JSON: {error.msg}", hint) from None
+    except InputError as error:
+        raise InputError(f"{printable(source.name)}: {error}", source.name) from None
+
+
+def _decoded(text: str) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in entries:
+                raise InputError(f"{quoted(key)} is given twice")
+            entries[key] = value
+        return entries
+
+    def whole(digits: str) -> float:
+        return int(digits) if len(digits) < 30 else float(digits)
+
+    if sum(map(text.count, ",[{")) > limits.MAX_PLAN_VALUES:
+        raise InputError(f"the plan is over the limit of {limits.MAX_PLAN_VALUES:,} values")
+    try:
+        data = json.loads(text, object_pairs_hook=without_repeats, parse_int=whole)
+    except RecursionError:
+        raise InputError("the plan is nested past the limit of the JSON reader") from None
+    if not isinstance(data, dict):
+        raise InputError("a plan must be a JSON object with robots, prefix, cycle and cost")
+    return data
+
+
+def _plan(data: dict[str, Any]) -> Plan:
+    root = from_data({key: data[key] for key in _HEAD if data.get(key) is not None}, "the plan")
+    keys = root.entries()
+    if "format" in keys and keys["format"].data != FORMAT:
+        raise keys["format"].must_be(f"'{FORMAT}'")
+    check_version(keys.get("version"), VERSION, "plan")
+    root.require(("robots", "cost"))
+    names = keys["robots"].items("a list of names", limits.MAX_ROBOTS)
+    robots = tuple(name.text("a name") for name in names)
+    if not robots or len(set(robots)) < len(robots):
+        raise InputError("robots must list at least one name, and none twice")
+
+    prefix = _path(data, "prefix", robots, (2, 3))
+    cycle = _path(data, "cycle", robots, prefix.shape[2:])
+    mission = _mission(keys)
+    if mission and (mission.names != robots or mission.dimension != prefix.shape[2]):
+        raise InputError("the plan's robots or their dimension differ from its mission's")
+    stats = data.get("stats")
+    stats = stats.items() if isinstance(stats, dict) else ()
+    # Without an id of its own, the same plan must get the same one each time it is read.
+    digest = hashlib.sha256(ascii(robots).encode() + prefix.tobytes() + b"|" + cycle.tobytes())
+    return Plan(
+        robots,
+        prefix,
+        cycle,
+        _cost(keys["cost"], prefix, cycle),
+        {key: value for key, value in stats if _is_number(value)},
+        mission,
+        keys["id"].text() if "id" in keys else digest.hexdigest()[:32],
+    )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
+
+
+def _path(
+    data: dict[str, Any], key: str, robots: tuple[str, ...], dimensions: tuple[int, ...]
+) -> np.ndarray:
+    """Shape (waypoints, robots, dimension). A path may be long, so no `Value`s wrap it."""
+    path = data.get(key)
+    if not isinstance(path, list) or not path:
+        raise InputError(f"{key} must be a list of at least one waypoint")
+    for k, waypoint in enumerate(path):
+        if not isinstance(waypoint, list) or len(waypoint) != len(robots):
+            raise InputError(f"{key}[{k}] must list one position for each of {len(robots)} robots")
+        for index, point in enumerate(waypoint):
+            if not isinstance(point, list) or len(point) not in dimensions:
+                count = " or ".join(map(str, dimensions))
+                raise InputError(
+                    f"{key}[{k}][{index}], the position of {quoted(robots[index])}, "
+                    f"must be a list of {count} numbers"
+                )
+            dimensions = (len(point),)
+            for axis, x in enumerate(point):
+                if type(x) not in (float, int) or not abs(x) <= limits.MAX_MAGNITUDE:
+                    point[axis] = from_data(x, f"{key}[{k}][{index}][{axis}]").number()
+    return np.array(path, float)
+
+
+def _cost(value: Value, prefix: np.ndarray, cycle: np.ndarray) -> Cost:
+    value.require(("total",))
+    stated = {key: entry for key, entry in value.entries().items() if key in Cost._fields}
+    cost = Cost(joint_length(prefix), joint_length(cycle), 0.0)
+    return cost._replace(**{key: entry.number(-1e300, 1e300) for key, entry in stated.items()})
+
+
+def _mission(keys: dict[str, Value]) -> Mission | None:
+    if "mission" not in keys:
+        if "resume" in keys:
+            raise InputError("a plan with 'resume' needs its 'mission' too")
+        return None
+    if "workspace" in keys["mission"].entries():  # so reading a plan opens no other file
+        raise InputError("the mission in a plan must have no 'workspace'")
+    mission = mission_from(keys["mission"], None, partial=True)
+    if "resume" not in keys:
+        return mission
+    resume = keys["resume"].fields(("plan_id", "owed"), ("plan_id", "owed"))
+    parser = Parser(mission.names, mission.regions, {}, _RESIDUAL_SLACK)
+    owed = []
+    for entry in resume["owed"].items():
+        part = entry.fields(("part", "formula"), ("part", "formula"))
+        owed.append(parser.parse(part["formula"]).labelled(part["part"].text()))
+    return replace(mission, resume=Resume(resume["plan_id"].text(), tuple(owed)))

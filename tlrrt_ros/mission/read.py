@@ -1,0 +1,241 @@
+"""Missions from YAML files, from Python mappings, and from messages on the task topic."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tlrrt_ros import limits
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source
+from tlrrt_ros.files.document import read_yaml
+from tlrrt_ros.files.value import Value, from_data
+from tlrrt_ros.logic.parse import Parser, whole_text
+from tlrrt_ros.logic.tokens import blanked
+from tlrrt_ros.mission.mission import Mission, Robot, Settings
+from tlrrt_ros.mission.read_names import (
+    check_definition_name,
+    check_region_name,
+    check_robot_name,
+)
+from tlrrt_ros.mission.read_shapes import ShapeReader
+from tlrrt_ros.mission.write import VERSION, task_text
+from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.mapfile import load_map
+from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.workspace import Workspace
+
+_Readers = dict[str, Callable[[Value], Any]]
+
+_SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "version")
+_WORKSPACE = ("map", "bounds", "obstacles")
+_ROBOT: _Readers = {
+    "radius": lambda value: value.number(0),
+    "drive": lambda value: value.choice(("holonomic", "differential")),
+    "heading": Value.number,
+    "max_speed": Value.positive,
+    "max_turn_rate": Value.positive,
+    "max_acceleration": Value.positive,
+}
+_SETTINGS: _Readers = {
+    "prefix_weight": lambda value: value.number(0, 1),
+    "margin": lambda value: value.number(0),
+    "time_limit": lambda value: value.number(1e-3, 1e6),
+    "seed": lambda value: value.integer(0, 2**63 - 1),
+    "occupied_from": lambda value: value.integer(1, 100),
+    "unknown_is_free": Value.flag,
+}
+_MISPLACED = {
+    **{key: f"Put '{key}' under 'workspace'." for key in _WORKSPACE},
+    **{key: f"Put '{key}' under 'planner'." for key in _SETTINGS},
+    **dict.fromkeys(("formula", "ltl", "spec", "goal"), "Did you mean 'task'?"),
+    "image": "This looks like a map. A mission names its map: workspace: {map: FILE}.",
+    "format": "This looks like a plan, not a mission.",
+}
+_UNINDENT = {key: f"'{key}' is a section of its own. Do not indent it." for key in _SECTIONS}
+_ROBOT_HINTS = {
+    **dict.fromkeys(("yaw", "theta", "orientation"), "Did you mean 'heading'?"),
+    **dict.fromkeys(("position", "pose"), "Did you mean 'start'?"),
+}
+
+
+def load_mission(path: PathLike, *, partial: bool = False) -> Mission:
+    """Read a mission file, or raise InputError. With `partial` it may lack workspace and task."""
+    path = locate(path)
+    root = read_yaml(read_source(path, "mission", limits.MAX_YAML_BYTES), "the mission")
+    return mission_from(root, path.absolute().parent, partial=partial)
+
+
+def parse_mission(
+    content: str | bytes | Mapping[str, Any],
+    *,
+    folder: PathLike | None = None,
+    partial: bool = False,
+) -> Mission:
+    """As `load_mission`, from YAML text or a mapping. A relative map path begins at `folder`."""
+    if isinstance(content, str | bytes):
+        root = read_yaml(as_source(content, "mission", limits.MAX_YAML_BYTES), "the mission")
+    else:
+        root = from_data(content, "the mission")
+    return mission_from(root, None if folder is None else Path(folder), partial=partial)
+
+
+def apply_task(mission: Mission, text: str) -> Mission:
+    """`mission` with a new task: a formula, or YAML whose sections replace the mission's.
+
+    Settings that a `planner` section leaves out are kept, and so are the map and the bounds if a
+    `workspace` section gives neither.
+    """
+    root = whole_text(text, "task")
+    if root.span and re.search(r":|\A\s*('|\"[^\"]*\"\s*\Z)", blanked(str(root.data))):
+        root = read_yaml(root.span.source, "the message")
+    sections = _sections(root) if isinstance(root.data, dict) else {"task": root}
+    if "task" not in sections and mission.task is not None:
+        sections["task"] = Value(task_text(mission), "the mission's task")
+    return _updated(replace(mission, resume=None), sections)
+
+
+def mission_from(root: Value, folder: Path | None, *, partial: bool) -> Mission:
+    if root.data is None:
+        raise root.error(f"{root.path} is empty", "It needs a workspace, robots and a task.")
+    sections = _sections(root)
+    root.require(("robots",) if partial else ("workspace", "robots", "task"))
+    if partial and "task" in sections and sections["task"].data is None:
+        del sections["task"]
+    mission = _updated(Mission(Workspace(), {}, (), None, folder=folder), sections)
+    if not (partial or mission.workspace.known):
+        raise sections["workspace"].key_error("workspace needs a 'map', or 'bounds', or both")
+    return mission
+
+
+def check_version(value: Value | None, known: int, what: str) -> None:
+    if value is not None and (version := value.integer(1, 10**6)) > known:
+        raise value.error(
+            f"this {what} is of version {version}, but this release reads only version {known}",
+            "Upgrade tlrrt_ros.",
+        )
+
+
+def _sections(root: Value) -> dict[str, Value]:
+    entries = root.entries("a mapping with a workspace, robots and a task")
+    check_version(entries.get("version"), VERSION, "mission")  # first: it explains unknown keys
+    own = {key: value for key, value in entries.items() if not key.startswith("x-")}
+    return replace(root, data=own).fields(_SECTIONS, hints=_MISPLACED)
+
+
+def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
+    """`mission` with these sections in place of its own."""
+    shapes = ShapeReader()
+    if sections.keys() & {"workspace", "regions", "robots"}:
+        _expect_kept(shapes, mission, sections)
+    if "planner" in sections:
+        mission = replace(mission, settings=_settings(sections["planner"], mission.settings))
+    if "workspace" in sections:
+        mission = replace(mission, workspace=_workspace(sections["workspace"], mission, shapes))
+    if "regions" in sections:
+        mission = replace(mission, regions=_regions(sections["regions"], shapes))
+    if "robots" in sections:
+        mission = replace(mission, robots=_robots(sections["robots"], shapes))
+    if mission.workspace.grid is not None and sections.keys() & {"planner", "workspace"}:
+        mission = mission.with_grid(mission.workspace.grid)
+    return _with_formulas(mission, sections)
+
+
+def _expect_kept(shapes: ShapeReader, mission: Mission, sections: dict[str, Value]) -> None:
+    """New points must have the dimension of those that stay."""
+    first = next(iter(sections.values()))
+    has_shapes = mission.workspace.known or mission.workspace.obstacles
+    for name, present in [
+        ("robots", mission.robots),
+        ("regions", mission.regions),
+        ("workspace", has_shapes),
+    ]:
+        if present and name not in sections:
+            shapes.expect(mission.dimension, "the rest of the mission", first)
+
+
+def _settings(value: Value, settings: Settings) -> Settings:
+    keys = value.fields(_SETTINGS, hints=_UNINDENT)
+    return replace(settings, **{key: _SETTINGS[key](entry) for key, entry in keys.items()})
+
+
+def _workspace(value: Value, mission: Mission, shapes: ShapeReader) -> Workspace:
+    if isinstance(value.data, str):
+        raise value.must_be("a mapping", "Write workspace: {map: FILE}, or give its bounds.")
+    keys = value.fields(_WORKSPACE, hints=_UNINDENT)
+    bounds, grid = None, None
+    if "map" in keys:
+        shapes.expect(2, "the map", keys["map"])
+        grid = _grid(keys["map"], mission.folder)
+    if "bounds" in keys:
+        bounds = shapes.box(keys["bounds"])
+        if any(low == high for low, high in zip(bounds.low, bounds.high)):
+            raise keys["bounds"].error(
+                "workspace.bounds enclose no space",
+                "Give two opposite corners, [[x, y], [x, y]], not a range for each axis.",
+            )
+    if bounds is None and grid is None and mission.workspace.known:
+        shapes.expect(mission.dimension, "the mission's workspace", value)
+        bounds, grid = mission.workspace.bounds, mission.workspace.grid
+    listed = keys.get("obstacles", Value(None, "")).items("a list of shapes", limits.MAX_SHAPES)
+    return Workspace(bounds, tuple(map(shapes.shape, listed)), grid)
+
+
+def _grid(value: Value, folder: Path | None) -> Grid:
+    path = locate(value.text("the path of a map's YAML file"), folder)
+    try:
+        return load_map(path)
+    except InputError as error:
+        if error.line is not None:  # the fault is in the map's own text
+            raise
+        raise value.error(*str(error).split("\n", 1)) from None
+
+
+def _regions(value: Value, shapes: ShapeReader) -> dict[str, Shape]:
+    entries = value.entries("a mapping of names to shapes", limits.MAX_SHAPES)
+    for name, entry in entries.items():
+        check_region_name(name, entry)
+    return {name: shapes.shape(entry) for name, entry in entries.items()}
+
+
+def _robots(value: Value, shapes: ShapeReader) -> tuple[Robot, ...]:
+    entries = value.entries("a mapping of names to robots", limits.MAX_ROBOTS)
+    if not entries:
+        raise value.error("there are no robots", "Add one: r1: {start: [1, 1], radius: 0.3}")
+    return tuple(_robot(name, entry, shapes) for name, entry in entries.items())
+
+
+def _robot(name: str, value: Value, shapes: ShapeReader) -> Robot:
+    check_robot_name(name, value)
+    keys = value.fields(("start", *_ROBOT), ("start", "radius"), _ROBOT_HINTS)
+    start = shapes.point(keys["start"], "A start is a position. Its angle goes in 'heading'.")
+    given = {key: _ROBOT[key](entry) for key, entry in keys.items() if key != "start"}
+    robot = Robot(name, start, written_at=keys["start"].span, **given)
+    if robot.drive == "differential" and len(start) == 3:
+        raise keys["drive"].error(f"{name} is in a 3-D mission, so its drive must be holonomic")
+    return robot
+
+
+def _with_formulas(mission: Mission, sections: dict[str, Value]) -> Mission:
+    """Parse the task and the definitions, old or new, against the mission's present names."""
+    if "define" in sections:
+        defined = sections["define"].entries("a mapping of names to formulas")
+        for name, entry in defined.items():
+            check_definition_name(name, entry)
+    else:
+        defined = {
+            name: Value(text, f"define.{name}") for name, text in mission.definitions.items()
+        }
+    parser = Parser(mission.names, mission.regions, defined)
+    if "define" in sections:
+        for name in defined:
+            parser.definition(name)
+    task = parser.parse(sections["task"]) if "task" in sections else None
+    if sections.keys() & {"regions", "robots"}:
+        # An old definition that names what is gone is no fault until a task uses it.
+        defined = {name: entry for name, entry in defined.items() if parser.accepts(name)}
+    definitions = {name: entry.text() for name, entry in defined.items()}
+    return replace(mission, task=task, definitions=definitions)
