@@ -1,5 +1,6 @@
 """Fixtures for every layer's tests."""
 
+import importlib
 import os
 from pathlib import Path
 
@@ -28,6 +29,15 @@ def shared():
     if not (folder / "missions").is_dir():
         pytest.skip("there is no folder of shared maps and missions beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def judge(shared):
+    """The outside judge's module: `judge.faults(judge.Mission(file), plan_as_dict)`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(shared / "judge")
+        patch.setattr("sys.dont_write_bytecode", True)
+        return importlib.import_module("check_plan")
 
 
 def _ros(folder):

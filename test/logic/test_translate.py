@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import pytest
+from ltl_semantics import A, B, C, holds, random_formula
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
@@ -13,8 +14,6 @@ from tlrrt_ros.logic import translate as module
 from tlrrt_ros.logic.formula import FALSE, TRUE, Formula, all_of, any_of, atom
 from tlrrt_ros.logic.normal import normal_form
 from tlrrt_ros.logic.translate import Edge, is_quick, translate
-
-A, B, C = (atom("r", name) for name in "abc")
 
 
 def op(name, *args):
@@ -28,25 +27,6 @@ def tour(count):
 @pytest.fixture(autouse=True)
 def empty_cache(monkeypatch):
     monkeypatch.setattr(module, "_cache", {})
-
-
-def holds(formula, word, loop, at=0):
-    """LTL's semantics on the lasso that goes back from the last letter to `loop`."""
-    if not formula.args:
-        return formula == TRUE or formula in word[at]
-    ahead = [*range(at, len(word)), *range(loop, at)] if formula.op in "GFUWR" else [at]
-    rows = [[holds(arg, word, loop, i) for arg in formula.args] for i in ahead]
-    now = rows[0]
-    return {
-        "!": lambda: not now[0],
-        "&": lambda: all(now),
-        "|": lambda: any(now),
-        "G": lambda: all(row[0] for row in rows),
-        "F": lambda: any(row[0] for row in rows),
-        "U": lambda: next((b for a, b in rows if b or not a), False),
-        "W": lambda: next((b for a, b in rows if b or not a), True),
-        "R": lambda: next((b for a, b in rows if a or not b), True),
-    }[formula.op]()
 
 
 def accepts(buchi, word, loop):
@@ -65,13 +45,6 @@ def accepts(buchi, word, loop):
         if marks and all(any(m >> k & 1 for m in marks) for k in range(buchi.sets)):
             return True
     return False
-
-
-def random_formula(rng, depth):
-    if depth == 0 or rng.random() < 0.15:
-        return rng.choice([A, B, C])
-    name = rng.choice("!GFGF&|UWR")
-    return op(name, *(random_formula(rng, depth - 1) for _ in range(1 if name in "!GF" else 2)))
 
 
 def test_automata_agree_with_the_semantics_on_random_words():
