@@ -27,6 +27,7 @@ _OPERATOR = re.compile(rf"({_TAG})|!|\[ ?\](?= *[^ \n,\]}}#])")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdd2\ufffe\uffff]")
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*(?=[^\s#])", re.MULTILINE)
 _ODD_SPACE = re.compile("[\t\xa0\u2000-\u200a\u202f\u3000]")
+_COMMENT = re.compile(r"(?<!\S)#.*")
 _DIRECTIVE = re.compile(r"\A%YAML")  # OpenCV writes a malformed one
 
 
@@ -54,6 +55,13 @@ def _prepared(text: str) -> str:
     text = _ODD_SPACE.sub(lambda match: "\t" if match.start() in indents else " ", text)
     text = _DIRECTIVE.sub("#YAML", text)
     return _OPERATOR.sub(lambda match: match[1] or match[0].translate(_HIDE), text)
+
+
+def _block_without_comments(block: Span) -> tuple[str, Span]:
+    """YAML keeps a block's comments as text, and folding would run one into the next line."""
+    body = replace(block, start=block.source.text.find("\n", block.start) + 1)
+    text = body.source.text[body.start : body.end]
+    return _COMMENT.sub(lambda match: " " * len(match[0]), text), body
 
 
 def _plain(value: Value) -> object:
@@ -106,7 +114,9 @@ class _Builder:
         span = self.span(event)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise span.error(f"no complete anchor {quoted(event.anchor)} stands above this")
+                raise span.error(
+                    f"no complete anchor {quoted(str(event.anchor))} stands above this"
+                )
             value, count, height = self.anchors[event.anchor]
             self.grow(event, count, depth + height)
             return replace(value, path=path)
@@ -115,7 +125,9 @@ class _Builder:
         self.grow(event, 1, depth)
         value = Value(None, path, span)
         if isinstance(event, yaml.ScalarEvent):
-            if event.style or event.value not in _NULLS:
+            if event.style in ("|", ">") and "#" in event.value:
+                value.data, value.span = _block_without_comments(span)
+            elif event.style or event.value not in _NULLS:
                 value.data = event.value.translate(_SHOW)
         else:
             read = self.sequence if isinstance(event, yaml.SequenceStartEvent) else self.mapping
@@ -164,16 +176,21 @@ class _Builder:
         text, problem, context = self.source.text, error.problem or "", error.context or ""
         at = self.offset(error.problem_mark or error.context_mark)
         opening = self.offset(error.context_mark) if error.context_mark else at
-        line = text[text.rfind("\n", 0, at) + 1 :].partition("\n")[0]
+        first = text.rfind("\n", 0, at) + 1
+        line, above = text[first:].partition("\n")[0], text[:first].rstrip().rpartition("\n")[2]
         if _TAB_INDENT.match(line):
             problem, hint = "a tab cannot indent a line", "Indent with spaces."
-        elif "escape" in problem or "hexdecimal" in problem or "hexadecimal" in problem:
+        elif line.startswith("```"):
+            hint = "Remove the lines of backticks, which came from a page of Markdown."
+        elif "escape" in problem or "hex" in problem:
             hint = "Put text that has a backslash in single quotes."
         elif "quoted scalar" in context:
             at, hint = opening, "This quote is never closed."
         elif "flow" in context and text[opening : opening + 1] in ("[", "{"):
             number = Span(self.source, opening, opening).line
             hint = f"The '{text[opening]}' on line {number} is not closed, or a comma is missing."
+        elif _COMMENT.search(above) and line.lstrip().startswith(("&", "|")):
+            hint = "A comment ends a value. For comments inside a formula, begin with 'task: |'."
         elif "simple key" in context:
             at, hint = opening, "Write 'key: value', and indent the lines that continue a value."
         else:

@@ -56,9 +56,11 @@ class Value:
         text = str(self.data)
         if self.span is None:
             return Span(Source(self.path, text), start, end)
+        if len(text) == self.span.end - self.span.start:
+            return Span(self.span.source, self.span.start + start, self.span.start + end)
         # YAML has dropped quotes and folded lines, but has kept the other characters in order.
         raw, at, found = self.span.source.text, self.span.start, []
-        if raw[at : at + 1] in ("|", ">") and text != raw[at : self.span.end]:
+        if raw[at : at + 1] in ("|", ">"):
             at = raw.find("\n", at) + 1
         for index, char in enumerate(text[:end]):
             if not char.isspace():

@@ -20,10 +20,14 @@ class Names:
         self.definitions = definitions
         self._subjects = self.robots | dict.fromkeys((ANY, ALL))
 
+    def knows(self, name: str) -> bool:
+        robot, _, region = name.partition(".")
+        return robot in self._subjects and region in self.regions
+
     def atom(self, name: str, value: Value, token: Token) -> tuple[str, str]:
         """The robot and the region of `name`, which is `token` in `value`."""
         robot, dot, region = name.partition(".")
-        if robot in self._subjects and region in self.regions:
+        if self.knows(name):
             return robot, region
         start, end = token.start, token.end
         if not dot:

@@ -19,6 +19,7 @@ _BINDING = {"(": 0, "->": 1, "<->": 1, "|": 2, "&": 3, "U": 4, "W": 4, "R": 4}
 _BINDING |= dict.fromkeys(_UNARY, 5)
 _JUNCTIONS = ("&", "|")
 _FLATTEN_FROM = 16  # levels; tools print a long conjunction as (((a & b) & c) & d)
+_BUDGET = 4  # times the limit on one formula's size
 _FOREIGN = {"xor": "Write !(a <-> b) for a xor b.", "M": "Write b U (a & b) for a M b."}
 
 
@@ -80,7 +81,7 @@ class Parser:
         self._defined: dict[str, _Term] = {}
         self._max_size = limits.MAX_FORMULA_SIZE * slack
         self._max_depth = limits.MAX_FORMULA_DEPTH + (slack - 1) * _FLATTEN_FROM
-        self._budget = 3 * self._max_size  # of work, for all the formulas together
+        self._budget = _BUDGET * self._max_size  # of work, for all the formulas together
 
     def parse(self, value: Value) -> Formula:
         return self._with_definitions(None, value).formula
@@ -90,13 +91,21 @@ class Parser:
             self._with_definitions(name, self._definitions[name])
         return self._defined[name].formula
 
-    def accepts(self, name: str) -> bool:
-        """Whether the definition of `name` has no fault."""
-        try:
-            self.definition(name)
-        except InputError:
-            return False
-        return True
+    def usable_definitions(self) -> list[str]:
+        """The definitions that do not rest on a robot or a region that is gone."""
+        users: dict[str, list[str]] = {}
+        for name in self._definitions.keys() - self._defined.keys():
+            text = self._scan(self._definitions[name])
+            for token in text.tokens:
+                if token.kind == "name":
+                    users.setdefault(name_at(text.text, token), []).append(name)
+        gone = [
+            name for name in users if not (name in self._definitions or self._names.knows(name))
+        ]
+        for name in gone:  # which grows
+            gone += users.pop(name, [])
+        unusable = set(gone)
+        return [name for name in self._definitions if name not in unusable]
 
     def _with_definitions(self, name: str | None, value: Value) -> _Term:
         """Parse `value`, after the definitions that it uses, depth first."""
@@ -133,9 +142,13 @@ class Parser:
         if isinstance(value.data, dict):
             raise value.must_be("a formula")
         text = _Text(value, blanked(value.data or ""), [])
+        size = 0
         for token in tokens(value, text.text, self._definitions):
             text.tokens.append(token)
             self._spend(text, token, 1)
+            size += token.kind not in ("(", ")", *_JUNCTIONS)
+            if size > self._max_size:
+                raise self._too_large(text, token)
         if not text.tokens:
             raise value.error(f"{value.path} is empty", "Write a formula, such as F robot.region.")
         return text
@@ -143,7 +156,11 @@ class Parser:
     def _spend(self, text: _Text, at: Token | _Term, work: int) -> None:
         self._budget -= work
         if self._budget < 0:
-            raise self._too_large(text, at)
+            raise text.error(
+                at,
+                "the formulas together are past the limit on their length",
+                f"That is about {_BUDGET * self._max_size:,} names, operators and brackets.",
+            )
 
     def _too_large(self, text: _Text, at: Token | _Term) -> InputError:
         return text.error(
@@ -219,7 +236,7 @@ class Parser:
             raise self._too_large(text, token)
         if op in _JUNCTIONS and max(part.depth for part in parts) >= _FLATTEN_FROM:
             parts = _flattened(op, parts)
-            self._spend(text, token, len(parts) // _FLATTEN_FROM)
+            self._spend(text, token, len(parts) // 2)
         depth = max(part.depth for part in parts) + (2 if op in ("<->", "W") else 1)
         if depth > self._max_depth:
             raise text.error(
@@ -227,6 +244,7 @@ class Parser:
                 f"the formula is nested past the limit of {self._max_depth} levels",
                 "Definitions count as written out. Parts side by side, joined by &, are one level.",
             )
+        self._spend(text, token, (end - start) // 64)  # every level keeps a copy of its words
         words = " ".join(text.text[start:end].split())
         formula = Formula(op, tuple(part.formula for part in parts), text=words)
         return _Term(formula, start, end, size, depth, tuple(parts))

@@ -86,7 +86,7 @@ _TOKEN = re.compile(
     rf'|(?P<word>{_WORD}|"{_WORD}")'
     r"|\S"
 )
-_UNSEEN = re.compile("#.*|[\u200b-\u200f\u2060\ufe0e\ufe0f\ufeff]")
+_UNSEEN = re.compile("[\u200b-\u200f\u2060\ufe0e\ufe0f\ufeff]")
 
 _NO_NEXT = (
     "the 'next' operator is not supported, because motion in continuous time has no next step",
@@ -100,6 +100,7 @@ _ADVICE = {
         "\"'“”‘’`", "Leave out the quotes, or put plain ones around the whole formula."
     ),
     **dict.fromkeys("-=<>", "Write ! for not, -> for implies and <-> for if and only if."),
+    "#": "Comments can stand in a formula only in a YAML block that begins with 'task: |'.",
     ".": "An atom is robot.region, with no space.",
     ":": "Is a key indented as if it were part of the formula?",
 }
@@ -116,8 +117,8 @@ def is_reserved(word: str) -> bool:
 
 
 def blanked(text: str) -> str:
-    """`text` with spaces for its comments and its invisible characters."""
-    return _UNSEEN.sub(lambda match: " " * len(match[0]), text)
+    """`text` with spaces for the invisible characters that pasting brings along."""
+    return _UNSEEN.sub(" ", text)
 
 
 def name_at(text: str, token: Token) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -24,13 +25,12 @@ from tlrrt_ros.world.workspace import Workspace
 
 FORMAT, VERSION = "tlrrt-plan", 1
 
-_HEAD = ("format", "version", "id", "robots", "cost", "mission", "resume")
+_HEAD = ("format", "version", "id", "robots", "cost", "stats", "mission", "resume")
 _RESIDUAL_SLACK = 3  # what a task still owes can be longer than the task
 
 
 def plan_to_json(plan: Plan) -> str:
     """One key a line, and one waypoint a line. Numbers keep their full precision."""
-    stats = {key: np.asarray(value).tolist() for key, value in plan.stats.items()}
     data: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
@@ -39,7 +39,7 @@ def plan_to_json(plan: Plan) -> str:
         "prefix": plan.prefix.tolist(),
         "cycle": plan.cycle.tolist(),
         "cost": dict(zip(Cost._fields, map(float, plan.cost))),
-        "stats": {key: value for key, value in stats.items() if _is_number(value)},
+        "stats": _stats(from_data(plan.stats, "stats")),
     }
     if mission := plan.mission:
         # The default margin depends on the workspace, which is left out.
@@ -75,8 +75,9 @@ def _read(source: Source) -> Plan:
     try:
         return _plan(_decoded(source.text))
     except json.JSONDecodeError as error:
-        cut = not source.text.rstrip().endswith("}")
-        hint = "Is it cut short, or not a plan? A plan is what 'tlrrt plan' writes." if cut else ""
+        hint = "Is it cut short, or not a plan? A plan is what 'tlrrt plan' writes."
+        if source.text.rstrip().endswith("}"):
+            hint = "JSON has double quotes, no comments, and no comma after a last entry."
         at = min(error.pos, len(source.text.rstrip()))
         raise Span(source, at, at).error(f"this is not valid JSON: {error.msg}", hint) from None
     except InputError as error:
@@ -120,11 +121,9 @@ def _plan(data: dict[str, Any]) -> Plan:
 
     prefix = _path(data, "prefix", robots, (2, 3))
     cycle = _path(data, "cycle", robots, prefix.shape[2:])
-    mission = _mission(keys)
-    if mission and (mission.names != robots or mission.dimension != prefix.shape[2]):
-        raise InputError("the plan's robots or their dimension differ from its mission's")
-    stats = data.get("stats")
-    stats = stats.items() if isinstance(stats, dict) else ()
+    mission = _mission(keys, robots)
+    if mission and mission.dimension != prefix.shape[2]:
+        raise InputError("mixed dimensions: the plan's waypoints do not fit its mission")
     # Without an id of its own, the same plan must get the same one each time it is read.
     digest = hashlib.sha256(ascii(robots).encode() + prefix.tobytes() + b"|" + cycle.tobytes())
     return Plan(
@@ -132,14 +131,20 @@ def _plan(data: dict[str, Any]) -> Plan:
         prefix,
         cycle,
         _cost(keys["cost"], prefix, cycle),
-        {key: value for key, value in stats if _is_number(value)},
+        _stats(keys.get("stats")),
         mission,
         keys["id"].text() if "id" in keys else digest.hexdigest()[:32],
     )
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and math.isfinite(value)
+def _stats(value: Value | None) -> dict[str, float]:
+    """The entries that are numbers. Another planner may record anything here."""
+    stats = {}
+    for key, entry in value.entries().items() if value else ():
+        with suppress(InputError):
+            number = entry.number(-math.inf, math.inf)
+            stats[key] = int(number) if entry.text().isdecimal() else number
+    return stats
 
 
 def _path(
@@ -173,7 +178,7 @@ def _cost(value: Value, prefix: np.ndarray, cycle: np.ndarray) -> Cost:
     return cost._replace(**{key: entry.number(-1e300, 1e300) for key, entry in stated.items()})
 
 
-def _mission(keys: dict[str, Value]) -> Mission | None:
+def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
     if "mission" not in keys:
         if "resume" in keys:
             raise InputError("a plan with 'resume' needs its 'mission' too")
@@ -181,6 +186,11 @@ def _mission(keys: dict[str, Value]) -> Mission | None:
     if "workspace" in keys["mission"].entries():  # so reading a plan opens no other file
         raise InputError("the mission in a plan must have no 'workspace'")
     mission = mission_from(keys["mission"], None, partial=True)
+    by_name = dict(zip(mission.names, mission.robots))
+    if by_name.keys() != set(robots):
+        raise InputError("the plan's robots are not those of its mission")
+    # The list gives the order, since a JSON tool may have sorted the mission's keys.
+    mission = replace(mission, robots=tuple(by_name[name] for name in robots))
     if "resume" not in keys:
         return mission
     resume = keys["resume"].fields(("plan_id", "owed"), ("plan_id", "owed"))

@@ -14,7 +14,6 @@ from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source
 from tlrrt_ros.files.document import read_yaml
 from tlrrt_ros.files.value import Value, from_data
 from tlrrt_ros.logic.parse import Parser, whole_text
-from tlrrt_ros.logic.tokens import blanked
 from tlrrt_ros.mission.mission import Mission, Robot, Settings
 from tlrrt_ros.mission.read_names import (
     check_definition_name,
@@ -30,6 +29,7 @@ from tlrrt_ros.world.workspace import Workspace
 
 _Readers = dict[str, Callable[[Value], Any]]
 
+_YAML = re.compile(r""":|\A\s*(?:'[^']*'|"[^"]*")\s*\Z""")  # a key, or quotes around it all
 _SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "version")
 _WORKSPACE = ("map", "bounds", "obstacles")
 _ROBOT: _Readers = {
@@ -56,6 +56,14 @@ _MISPLACED = {
     "format": "This looks like a plan, not a mission.",
 }
 _UNINDENT = {key: f"'{key}' is a section of its own. Do not indent it." for key in _SECTIONS}
+_PLANNER_HINTS = _UNINDENT | {
+    **{
+        key: f"'{key}' is an option of the command line and a parameter of the planner node."
+        for key in ("sampling", "radius", "iterations", "first", "refine")
+    },
+    **dict.fromkeys(("occupied_thresh", "occupancy_threshold"), "Did you mean 'occupied_from'?"),
+    "timeout": "Did you mean 'time_limit'?",
+}
 _ROBOT_HINTS = {
     **dict.fromkeys(("yaw", "theta", "orientation"), "Did you mean 'heading'?"),
     **dict.fromkeys(("position", "pose"), "Did you mean 'start'?"),
@@ -90,7 +98,7 @@ def apply_task(mission: Mission, text: str) -> Mission:
     `workspace` section gives neither.
     """
     root = whole_text(text, "task")
-    if root.span and re.search(r":|\A\s*('|\"[^\"]*\"\s*\Z)", blanked(str(root.data))):
+    if root.span and _YAML.search(str(root.data)):
         root = read_yaml(root.span.source, "the message")
     sections = _sections(root) if isinstance(root.data, dict) else {"task": root}
     if "task" not in sections and mission.task is not None:
@@ -158,7 +166,7 @@ def _expect_kept(shapes: ShapeReader, mission: Mission, sections: dict[str, Valu
 
 
 def _settings(value: Value, settings: Settings) -> Settings:
-    keys = value.fields(_SETTINGS, hints=_UNINDENT)
+    keys = value.fields(_SETTINGS, hints=_PLANNER_HINTS)
     return replace(settings, **{key: _SETTINGS[key](entry) for key, entry in keys.items()})
 
 
@@ -236,6 +244,6 @@ def _with_formulas(mission: Mission, sections: dict[str, Value]) -> Mission:
     task = parser.parse(sections["task"]) if "task" in sections else None
     if sections.keys() & {"regions", "robots"}:
         # An old definition that names what is gone is no fault until a task uses it.
-        defined = {name: entry for name, entry in defined.items() if parser.accepts(name)}
+        defined = {name: defined[name] for name in parser.usable_definitions()}
     definitions = {name: entry.text() for name, entry in defined.items()}
     return replace(mission, task=task, definitions=definitions)

@@ -16,7 +16,7 @@ from tlrrt_ros.world.workspace import Workspace
 
 _TOUCH = 1e-9  # metres of overlap that are only rounding
 
-_Fault = tuple[int, str, str]  # the robot's index, what is wrong, and advice
+_Fault = tuple[int | np.integer, str, str]  # the robot's index, what is wrong, and advice
 
 
 def validate(mission: Mission) -> None:
