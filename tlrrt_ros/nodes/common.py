@@ -13,7 +13,8 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any
+from contextlib import ExitStack
+from typing import Any, TypeVar
 
 import rclpy
 from rcl_interfaces.msg import (
@@ -32,6 +33,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
+from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from tlrrt_ros.errors import InputError, TlrrtError
@@ -43,6 +45,7 @@ RELIABLE = QoSProfile(depth=1)
 BEST_EFFORT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears both kinds
 
 Reply = tuple[bool, str]  # a Trigger's success and message
+_N = TypeVar("_N", bound="BaseNode")
 
 
 class BaseNode(Node):
@@ -58,6 +61,7 @@ class BaseNode(Node):
             self.declare_parameter(param.name, param.default, _descriptor(param))
         self.add_on_set_parameters_callback(self._vet)
         self.map_frame: str = self.setting("map_frame")
+        self.finished = False  # set it to end the spin
         self._posted: deque[Callable[[], object]] = deque()
         self._doorbell = self.create_guard_condition(self._run_posted)
         self._closed = False
@@ -66,6 +70,10 @@ class BaseNode(Node):
     def setting(self, name: str) -> Any:
         """A parameter's current value."""
         return type(self._params[name].default)(self.get_parameter(name).value)
+
+    def header(self) -> Header:
+        """Now, in the map frame."""
+        return Header(stamp=self.get_clock().now().to_msg(), frame_id=self.map_frame)
 
     def publisher(self, kind: type, topic: str, qos: QoSProfile = RELIABLE) -> Publisher:
         # rclpy's default event handlers cost time in every spin, for every topic.
@@ -210,29 +218,38 @@ def _descriptor(param: Param) -> ParameterDescriptor:
     return descriptor
 
 
-def run(make_node: Callable[[], BaseNode]) -> int:
-    """Spin a node until a signal ends it. Returns the exit status."""
+def spin(make_node: Callable[[], _N], arguments: list[str] | None = None) -> _N:
+    """Make a node, spin it until a signal comes or it is `finished`, and return it closed."""
     # rclpy's own handler would shut the context down before the node's last messages are sent.
     signals: list[int] = []
     for number in STOP_SIGNALS:
         signal.signal(number, lambda received, _frame: signals.append(received))
-    try:
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        node = make_node()
-    except (TlrrtError, NameValidationException, RuntimeError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        rclpy.try_shutdown()
-        return InputError.exit_status
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
-    try:
-        while not signals and rclpy.ok():
+    with ExitStack() as cleanup:
+        try:
+            rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+            cleanup.callback(rclpy.try_shutdown)
+            node = make_node()
+        except (NameValidationException, RuntimeError) as error:  # how rclpy refuses arguments
+            raise InputError(str(error)) from None
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        cleanup.callback(executor.shutdown)
+        cleanup.callback(node.close)
+        while not signals and not node.finished and rclpy.ok():
             try:
                 executor.spin_once(timeout_sec=0.1)
             except Exception as error:
                 node.survive(error)
-    finally:
-        node.close()
-        executor.shutdown()
-        rclpy.try_shutdown()
+        for number in STOP_SIGNALS:  # or a second Ctrl-C would interrupt Python's exit
+            signal.signal(number, signal.SIG_IGN)
+    return node
+
+
+def run(make_node: Callable[[], BaseNode]) -> int:
+    """The `main` of a node. Returns the exit status."""
+    try:
+        spin(make_node)
+    except TlrrtError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_status
     return 0

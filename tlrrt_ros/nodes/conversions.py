@@ -12,6 +12,7 @@ from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
 from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import Header
 
+from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
@@ -69,27 +70,31 @@ def grid_to_msg(grid: Grid, header: Header) -> OccupancyGrid:
     return message
 
 
-def grid_from_msg(
-    message: OccupancyGrid, occupied_from: int = 1, unknown_is_free: bool = False
-) -> Grid:
-    """Raises InputError for a grid that is empty, cut short or nowhere in particular."""
-    info = message.info
+def grid_from_msg(message: OccupancyGrid, frame: str) -> Grid:
+    """Raises InputError for a grid that is empty, cut short, too large or not in `frame`."""
+    info, named = message.info, message.header.frame_id
+    if named and not same_frame(named, frame):
+        raise InputError(f"the map is in the frame {named[:100]!r}, but map_frame is {frame!r}")
+    if info.width * info.height > limits.MAX_MAP_CELLS:
+        raise InputError(
+            f"the map has {info.width} x {info.height} cells; the limit is {limits.MAX_MAP_CELLS:,}"
+        )
     if not info.width or not info.height:
         raise InputError(f"the map is empty: it has {info.width} x {info.height} cells")
     if len(message.data) != info.width * info.height:
         raise InputError(
             f"the map has {info.width} x {info.height} cells but {len(message.data)} values"
         )
-    if not 0 < info.resolution < math.inf:
-        raise InputError(f"the map's resolution must be above 0, not {info.resolution}")
+    if not limits.MIN_RESOLUTION <= info.resolution <= limits.MAX_MAGNITUDE:
+        raise InputError(f"the map's resolution cannot be {info.resolution:g} m")
     position, yaw = pose_from_msg(info.origin, 2)
-    if not np.isfinite([*position, yaw]).all():
-        raise InputError("the map's origin is not a finite pose")
+    if not (np.abs([*position, yaw]) <= limits.MAX_MAGNITUDE).all():
+        raise InputError(f"the map's origin cannot be {position.tolist()} with yaw {yaw:g}")
     values = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
-    # The message has 32 bits for it: this recovers the 0.05 of the map's file.
+    # Undo the rounding of a 32-bit resolution and of a quaternion, so that a map equals its file.
     resolution = float(str(np.float32(info.resolution)))
-    origin = (float(position[0]), float(position[1]), yaw)
-    return Grid(values, resolution, origin, occupied_from, unknown_is_free)
+    origin = (float(position[0]), float(position[1]), round(yaw, 12))
+    return Grid(values, resolution, origin)
 
 
 def paths_to_msgs(plan: Plan, header: Header) -> list[Path]:
@@ -114,9 +119,3 @@ def paths_to_msgs(plan: Plan, header: Header) -> list[Path]:
             poses.append(PoseStamped(header=headers[k], pose=pose_to_msg(position, yaw)))
         paths.append(Path(header=header, poses=poses))
     return paths
-
-
-def paths_from_msgs(paths: Sequence[Path], dimension: int) -> np.ndarray:
-    """The waypoints, of shape (waypoints, robots, dimension)."""
-    routes = [[point_from_msg(p.pose.position, dimension) for p in path.poses] for path in paths]
-    return np.array(routes).swapaxes(0, 1)
