@@ -1,0 +1,160 @@
+"""The robots on a scene, still or moving, as the bytes of a file."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.patches import Circle
+from PIL import Image
+
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.plot.scene import MUTED, Scene
+
+STILL_DPI, GIF_DPI = 150, 96
+FRAME_MS, LAST_FRAME_MS = 70, 1200
+MAX_FRAMES = 170  # longer motion is played faster
+
+
+def of_plan(mission: Mission, plan: Plan | None, kind: str) -> bytes:
+    path = mission.starts[None] if plan is None else plan.waypoints
+    _require_fit(mission, path)
+    with _style():
+        scene = Scene(mission)
+        scene.caption(plan)
+        if kind != "gif":
+            _Team(scene, trails=False).show(path[:1])
+            return _still(scene, kind)
+        speeds = np.array([robot.max_speed for robot in mission.robots])
+        durations = (np.linalg.norm(np.diff(path, axis=0), axis=2) / speeds).max(axis=1)
+        return _gif(scene, np.concatenate([[0], durations.cumsum()]), path, trails=False)
+
+
+def of_motion(
+    mission: Mission, times: np.ndarray, positions: np.ndarray, plan: Plan | None, kind: str
+) -> bytes:
+    times, positions = np.asarray(times, float), np.asarray(positions, float)
+    _require_fit(mission, positions)
+    if plan is not None:
+        _require_fit(mission, plan.waypoints)
+    if times.shape != positions.shape[:1] or not np.isfinite(times).all():
+        raise InputError("recorded motion needs one finite time for each set of positions")
+    with _style():
+        scene = Scene(mission)
+        scene.caption(plan, strong=False)
+        if kind != "gif":
+            _Team(scene, trails=True).show(positions)
+            return _still(scene, kind)
+        # Where a clock was reset, the motion goes on without a pause.
+        steps = np.diff(times, prepend=times[0]).clip(0)
+        return _gif(scene, steps.cumsum(), positions, trails=True)
+
+
+def _require_fit(mission: Mission, path: np.ndarray) -> None:
+    if not len(path) or path.shape[1:] != mission.starts.shape:
+        raise InputError(
+            f"cannot draw positions of shape {path.shape}: the mission has"
+            f" {len(mission.robots)} robots in {mission.dimension}-D"
+        )
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    """The same picture whatever the user's matplotlibrc says, and names are never TeX."""
+    settings = {"text.parse_math": False, "svg.hashsalt": "tlrrt", "grid.color": "#e4e7eb"}
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+class _Team:
+    """Each robot's body, name and trail."""
+
+    def __init__(self, scene: Scene, trails: bool) -> None:
+        self._scene, mission, axes = scene, scene.mission, scene.axes
+        self._radii = np.maximum(mission.radii, scene.size / (130 if scene.named else 280))
+        self._trails, self._bodies, self._names = [], [], []
+        for name, start, radius, colour in zip(
+            mission.names, mission.starts, self._radii, scene.colours
+        ):
+            at = start[:, None]
+            self._trails += axes.plot(*at, color=colour, lw=scene.weight, zorder=5, visible=trails)
+            if scene.flat:
+                rim = scene.weight / 2
+                body = Circle(start, radius, fc=colour, ec="white", lw=rim, zorder=9)
+                self._bodies.append(axes.add_patch(body))
+            else:
+                size = 5 * scene.weight
+                self._bodies += axes.plot(*at, "o", color=colour, mec="white", ms=size, zorder=9)
+            if scene.named:
+                style = {"color": colour, "va": "bottom", "weight": "bold", "size": 8, "zorder": 10}
+                self._names.append(scene.label(start, name, **style))
+
+    @property
+    def artists(self) -> list[Any]:
+        return [*self._trails, *self._bodies, *self._names]
+
+    def show(self, trail: np.ndarray) -> None:
+        """Put the robots at the end of `trail`, of shape (instants, robots, dimension)."""
+        above = trail[-1].copy()
+        above[:, -1] += self._radii + self._scene.size / (400 if self._scene.flat else 80)
+        for i, (line, body) in enumerate(zip(self._trails, self._bodies)):
+            if self._scene.flat:
+                line.set_data(*trail[:, i].T)
+                body.set_center(trail[-1, i])
+            else:
+                line.set_data_3d(*trail[:, i].T)
+                body.set_data_3d(*trail[-1:, i].T)
+        for name, point in zip(self._names, above):
+            (name.set_position if self._scene.flat else name.set_position_3d)(point)
+
+
+def _still(scene: Scene, kind: str) -> bytes:
+    data = io.BytesIO()
+    undated = {"Date": None} if kind == "svg" else None
+    scene.figure.savefig(data, format=kind, dpi=STILL_DPI, metadata=undated)
+    return data.getvalue()
+
+
+def _gif(scene: Scene, times: np.ndarray, path: np.ndarray, trails: bool) -> bytes:
+    """`times` rise from 0. The scene is drawn once, and only the robots in every frame."""
+    duration = times[-1]
+    count = int(np.clip(duration * 1000 / FRAME_MS, 40, MAX_FRAMES)) if duration else 1
+    team, clock = _Team(scene, trails), scene.text(-0.15, 0.06, "", color=MUTED, size=8)
+    moving = [*team.artists, clock]
+    for artist in moving:
+        artist.set_animated(True)
+    scene.figure.set_dpi(GIF_DPI)
+    scene.canvas.draw()
+    background = scene.canvas.copy_from_bbox(scene.figure.bbox)
+
+    def frame(now: float) -> Image.Image:
+        passed = int(np.searchsorted(times, now, side="right"))
+        trail = path[: passed + 1].copy()
+        if passed < len(times):
+            ahead = (times[passed] - now) / (times[passed] - times[passed - 1])
+            trail[-1] += ahead * (trail[-2] - trail[-1])
+        team.show(trail)
+        clock.set_text(f"{now:.1f} s")
+        scene.canvas.restore_region(background)
+        for artist in moving:
+            scene.figure.draw_artist(artist)
+        return Image.fromarray(np.asarray(scene.canvas.buffer_rgba())).convert("RGB")
+
+    # One palette for all frames keeps the colours steady and the file small.
+    palette = frame(duration).quantize(255)
+    first, *rest = (
+        frame(now).quantize(palette=palette, dither=Image.Dither.NONE)
+        for now in np.linspace(0, duration, count)
+    )
+    data = io.BytesIO()
+    lengths = [FRAME_MS] * len(rest) + [LAST_FRAME_MS] if rest else LAST_FRAME_MS
+    first.save(data, "GIF", save_all=True, append_images=rest, duration=lengths, loop=0)
+    return data.getvalue()

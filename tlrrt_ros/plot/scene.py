@@ -1,0 +1,243 @@
+"""The still part of a picture: workspace, regions, routes, and the words around them."""
+
+from __future__ import annotations
+
+import itertools
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colormaps, patheffects
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from tlrrt_ros.files.source import printable
+from tlrrt_ros.logic.formula import ALL
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
+
+INK, MUTED, WALL, UNKNOWN = "#1f2933", "#6b7785", "#3e4c59", "#dfe3e8"
+GOAL, FORBIDDEN = "#e0a526", "#d64545"
+ROBOTS = (
+    *("#1c6dd0", "#0b9a6d", "#9b3fc4", "#e8590c", "#0ca5c0", "#d6336c"),
+    *("#74960f", "#8a5a2b", "#4338ca", "#c99700", "#0f5f5c", "#f083b5"),
+)
+DASHES = (0, (2.5, 2))
+HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_SIDE, _TOP, _BOTTOM = 0.55, 0.75, 0.85  # inches around the axes
+
+
+class Scene:
+    """A figure of the mission's workspace, in 2-D or 3-D."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission, count = mission, len(mission.robots)
+        self.flat, self.named = mission.dimension == 2, count <= len(ROBOTS)
+        wheel = colormaps["turbo"](0.05 + 0.9 * (0.381966 * np.arange(count) % 1))
+        self.colours = list(ROBOTS[:count] if self.named else wheel)
+        self.weight = float(np.clip(3.6 / np.sqrt(count), 0.45, 2.0))  # of a route, in points
+
+        low, high = _view(mission)
+        self.size = float((high - low).max())
+        wide, tall = (high - low)[:2] / (high - low)[:2].max() if self.flat else (1.0, 0.75)
+        width, height = np.array([wide, tall]) * min(8.4 / wide, 7.0 / tall)
+        full = np.array([max(width + 1.5 * _SIDE, 7.0), height + _TOP + _BOTTOM])
+        self.figure = Figure(tuple(full), facecolor="white")
+        self.canvas = FigureCanvasAgg(self.figure)
+        corner = np.array([(full[0] - width + _SIDE / 2) / 2, _BOTTOM]) / full
+        place = (*corner, width / full[0], height / full[1])
+        self.axes: Any
+        if self.flat:
+            self.axes = self.figure.add_axes(place, aspect="equal")
+            self.axes.spines[:].set_visible(False)
+            self._floor()
+        else:
+            self.axes = self.figure.add_axes(place, projection="3d", computed_zorder=False)
+            self.axes.set_box_aspect(high - low, zoom=1.15)
+            self.axes.view_init(elev=24, azim=-68)
+            for axis in (self.axes.xaxis, self.axes.yaxis, self.axes.zaxis):
+                axis.set_pane_color((0.97, 0.975, 0.98))
+                axis.line.set_color(MUTED)
+        self.axes.set(**{f"{axis}lim": ends for axis, *ends in zip("xyz", low, high)})
+        self.axes.tick_params(colors=MUTED, labelsize=8)
+        for obstacle in mission.workspace.obstacles:
+            self._shape(obstacle, WALL, 1.0 if self.flat else 0.22, zorder=3)
+        self._regions()
+
+    def text(self, x: float, y: float, words: str, **style: Any) -> Any:
+        """Words at (x, y) inches from the top left corner, or from the right if x < 0."""
+        width, height = self.figure.get_size_inches()
+        align = "left" if x > 0 else "right"
+        return self.figure.text(x / width % 1, 1 - y / height, words, ha=align, va="top", **style)
+
+    def caption(self, plan: Plan | None, strong: bool = True) -> None:
+        """The task above the picture, and the key below it."""
+        task = printable(" ".join(self.mission.task.label.split())) if self.mission.task else ""
+        columns = int((self.figure.get_figwidth() - 2 * _SIDE) * 13.3)
+        lines = textwrap.wrap(task[: 3 * columns], columns, max_lines=2, placeholder=" ...")
+        top = 0.22 if len(lines) > 1 else 0.36
+        self.text(_SIDE, top, "\n".join(lines), color=INK, size=9, family="monospace")
+        keys = [
+            Line2D([], [], color=colour, marker="o", linestyle="", label=_short(name))
+            for name, colour in zip(self.mission.names, self.colours)
+            if self.named
+        ]
+        if plan is not None:
+            once, lap = f"prefix {plan.cost.prefix:.3g} m", f"cycle {plan.cost.cycle:.3g} m"
+            keys.append(Line2D([], [], color=MUTED, linestyle=DASHES, label=once))
+            if not plan.stays:
+                keys.append(Line2D([], [], color=MUTED, linewidth=2, label=lap))
+            keys.append(Line2D([], [], linestyle="", label=f"cost {plan.cost.total:.4g}"))
+            self._routes(plan, strong)
+        if keys:
+            rows = -(-len(keys) // 8)
+            self.figure.legend(
+                keys,
+                [key.get_label() for key in keys],
+                loc="lower center",
+                ncols=-(-len(keys) // rows),
+                borderaxespad=1.1 / rows**2,
+                frameon=False,
+                fontsize=9,
+                columnspacing=1.2,
+                handletextpad=0.5,
+                handlelength=1.6,
+            )
+
+    def label(self, point: np.ndarray, words: str, **style: Any) -> Any:
+        style = {"ha": "center", "va": "center", "size": 9, "zorder": 8, **style}
+        return self.axes.text(*point, _short(words), path_effects=HALO, clip_on=True, **style)
+
+    def _floor(self) -> None:
+        workspace = self.mission.workspace
+        if workspace.grid is not None:
+            self.axes.set_facecolor(UNKNOWN)
+            self._map(workspace.grid)
+        if workspace.bounds is not None:
+            edge = PathPatch(_outline(workspace.bounds), fill=False, color=WALL, linewidth=1.5)
+            self.axes.add_patch(edge).set_zorder(3)
+
+    def _map(self, grid: Grid) -> None:
+        shades = (np.array([to_rgb(c) for c in ("white", UNKNOWN, WALL)]) * 255).astype(np.uint8)
+        kinds = np.where(grid.values < 0, np.uint8(1), np.uint8(2)) * ~grid.free
+        # Larger maps are thinned out to what a picture can show, keeping their walls.
+        step = -(-max(kinds.shape) // 2000)
+        for axis in (0, 1):
+            kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], step), axis)
+        place = Affine2D().scale(grid.resolution * step).rotate(grid.origin[2])
+        self.axes.imshow(
+            shades[kinds],
+            origin="lower",
+            extent=(0, kinds.shape[1], 0, kinds.shape[0]),
+            transform=place.translate(*grid.origin[:2]) + self.axes.transData,
+        )
+
+    def _regions(self) -> None:
+        forbidden = set(_forbidden(self.mission))
+        for name, shape in self.mission.regions.items():
+            colour = FORBIDDEN if name in forbidden else GOAL
+            self._shape(shape, colour, 0.2 if self.flat else 0.12, zorder=2)
+            low, high = np.array(shape.bounds.low), np.array(shape.bounds.high)
+            spot, align = (low + high) / 2, "center"
+            if not self.flat or (high - low).min() < self.size / 16:
+                spot[-1], align = high[-1] + self.size / 300, "bottom"
+            elif isinstance(shape, Polygon):
+                spot = shapely.get_coordinates(shapely.point_on_surface(shape.area))[0]
+            size = 9 if len(self.mission.regions) <= 16 else 7
+            self.label(spot, name, va=align, color=0.6 * np.array(to_rgb(colour)), size=size)
+
+    def _shape(self, shape: Shape, colour: str, opacity: float, zorder: int) -> None:
+        style: dict[str, Any] = {"facecolor": (*to_rgb(colour), opacity), "zorder": zorder}
+        if not self.flat:
+            from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+            edge = (*to_rgb(colour), 0.2 if isinstance(shape, Ball) else 0.8)
+            faces = Poly3DCollection(_faces(shape), edgecolor=edge, linewidth=0.6, **style)
+            self.axes.add_collection3d(faces)
+        elif isinstance(shape, Ball):
+            center = (shape.center[0], shape.center[1])
+            self.axes.add_patch(Circle(center, shape.radius, edgecolor=colour, **style))
+        else:
+            self.axes.add_patch(PathPatch(_outline(shape), edgecolor=colour, **style))
+
+    def _routes(self, plan: Plan, strong: bool) -> None:
+        for i, colour in enumerate(self.colours):
+            style = {"color": colour, "alpha": 1.0 if strong else 0.45, "zorder": 4}
+            weight = self.weight * (1.0 if strong else 0.7)
+            self.axes.plot(*plan.prefix[:, i].T, linestyle=DASHES, lw=0.7 * weight, **style)
+            self.axes.plot(*plan.cycle[:, i].T, solid_capstyle="round", lw=weight, **style)
+            if not strong:
+                continue
+            end = {"marker": "o", "ms": 2.6 * weight, "mec": "none", **style}
+            self.axes.plot(*plan.prefix[-1:, i].T, **end)
+            if self.flat and self.named:
+                for path in (plan.prefix, plan.cycle):
+                    self._arrows(path[:, i], colour)
+
+    def _arrows(self, route: np.ndarray, colour: Any) -> None:
+        """An arrowhead on each long leg of a route, unless the robot also comes back that way."""
+        steps = np.diff(route, axis=0)
+        legs = shapely.linestrings(np.stack([route[:-1], route[1:]], axis=1))
+        for k in np.flatnonzero(np.linalg.norm(steps, axis=1) > self.size / 14):
+            point = route[k] + steps[k] / 2
+            back = legs[steps @ steps[k] < 0]
+            if (shapely.distance(back, shapely.Point(point)) < self.size / 100).any():
+                continue
+            turn = Affine2D().rotate(np.arctan2(steps[k, 1], steps[k, 0]))
+            head = Path(turn.transform([(1, 0), (-1, 0.75), (-0.5, 0), (-1, -0.75), (1, 0)]))
+            size = 3 + 3 * self.weight
+            self.axes.plot(*point, marker=head, ms=size, color=colour, mec="none", zorder=5)
+
+
+def _short(name: str) -> str:
+    return printable(name if len(name) <= 24 else name[:21] + "...")
+
+
+def _view(mission: Mission) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of what to show. Without a workspace, that is the regions and the starts."""
+    if mission.workspace.known:
+        boxes = [mission.workspace.extent]
+    else:
+        boxes = [shape.bounds for shape in mission.regions.values()]
+    corners = [corner for box in boxes for corner in (box.low, box.high)]
+    points = np.array([*corners, *mission.starts])
+    low, high = points.min(axis=0), points.max(axis=0)
+    border = 0.025 * ((high - low).max() or 40.0)
+    return low - border, high + border
+
+
+def _forbidden(mission: Mission) -> Iterator[str]:
+    """The regions that a part of the task bans outright, as in `G !any.region`."""
+    for part in mission.parts:
+        if part.op == "G" and part.args[0].op == "!":
+            banned = part.args[0].args[0]
+            if banned.op == "atom" and banned.robot != ALL:
+                yield banned.region
+
+
+def _outline(shape: Box | Polygon) -> Path:
+    area = shape.area if isinstance(shape, Polygon) else shapely.box(*shape.low, *shape.high)
+    area = shapely.normalize(area)  # holes must wind against the outline
+    rings = (area.exterior, *area.interiors)
+    return Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
+
+
+def _faces(shape: Shape) -> np.ndarray:
+    """Shape (faces, 4, 3)."""
+    square = ((0, 0), (1, 0), (1, 1), (0, 1))
+    if isinstance(shape, Ball):
+        cells = np.array(list(itertools.product(range(20), range(10))))[:, None] + square
+        around, down = np.moveaxis(cells * np.pi / 10, 2, 0)
+        unit = [np.cos(around) * np.sin(down), np.sin(around) * np.sin(down), np.cos(down)]
+        return shape.center + shape.radius * np.stack(unit, axis=2)
+    sides = [np.insert(square, axis, side, axis=1) for axis in range(3) for side in (0, 1)]
+    return np.where(sides, shape.bounds.high, shape.bounds.low)
