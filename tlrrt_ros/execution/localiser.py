@@ -10,7 +10,7 @@ from tlrrt_ros.execution.kinematics import Planar, compose, invert, rotate, wrap
 
 HISTORY = 500  # odometry messages kept, to look up the one that a localisation refers to
 ODOMETRY_JUMP = 1.0  # metres of unexplained motion that mean the odometry was reset
-LONGEST_GUESS = 0.1  # seconds for which a pose is carried forward at its last velocity
+LONGEST_GUESS = 0.25  # seconds for which a pose is carried forward at its last velocity
 WANTED_NOISE = 0.003  # metres, after smoothing
 
 Vector = tuple[float, float, float]
@@ -19,6 +19,7 @@ Vector = tuple[float, float, float]
 class Pose(NamedTuple):
     position: Vector
     heading: float
+    speed: float = 0.0
 
 
 class Odometry(NamedTuple):
@@ -41,6 +42,7 @@ class Smoother:
     def __init__(self, first: Odometry) -> None:
         self.position, self.heading = first.position, first.heading
         self.velocity: Vector = (0.0, 0.0, 0.0)  # in the odometry's frame
+        self.speed = 0.0
         self._last = first
         self._step: list[float] | None = None
         self._noise, self._count = 0.01, 1
@@ -64,6 +66,10 @@ class Smoother:
         floor = 0.08 if self._has_twist else 0.35
         gain = min(max(2 * (WANTED_NOISE / (self._noise + 1e-9)) ** 2, 1 / self._count, floor), 1)
         x, y, z = (g + gain * (p - g) for g, p in zip(guess, odometry.position))
+        if self._has_twist:
+            self.speed = math.hypot(*self.velocity)
+        elif dt > 0:
+            self.speed = math.dist(self.position, (x, y, z)) / dt
         self.position = x, y, z
         heading = self.heading + odometry.turn_rate * dt
         surprise = wrap(odometry.heading - heading)
@@ -152,14 +158,14 @@ class Localiser:
         ahead, smooth = min(age, LONGEST_GUESS), self._smoother
         x, y, z = (p + v * ahead for p, v in zip(smooth.position, smooth.velocity))
         if self.frame == self.map_frame:
-            return Pose((x, y, z), smooth.heading)
+            return Pose((x, y, z), smooth.heading, smooth.speed)
         if self._bad_fix or self._origin is None:
             return self._bad_fix or (
                 f"its odometry is in the frame {self.frame!r:.60}, and no amcl_pose or TF "
                 f"places that in {self.map_frame!r}"
             )
         x, y, heading = compose(self._origin, (x, y, smooth.heading))
-        return Pose((x, y, z), heading)
+        return Pose((x, y, z), heading, smooth.speed)
 
     def _forget_fix(self, until: float) -> None:
         self._history.clear()

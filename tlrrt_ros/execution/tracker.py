@@ -1,0 +1,233 @@
+"""Drives a team along a plan on one shared progress variable.
+
+A *reference* moves along the timetable, and its velocity is sent to the robots. They follow a
+little later, so the team's real progress is fitted to the measured poses. Each robot is corrected
+towards its place at that progress, which is why a delay that all share causes no error. The
+reference slows as the worst error grows, halts before that reaches the tolerance, and leaves a
+leg only when every robot has arrived.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.execution.kinematics import Limits, norms, shorten
+from tlrrt_ros.execution.steering import Steering
+from tlrrt_ros.execution.timetable import THRUST, Leg, corner_time, legs_of
+from tlrrt_ros.mission.plan import Plan
+
+DEFAULT_LATENCY = 0.25
+# Shares of the tolerance: errors at which the reference slows, and at which it halts.
+SLOW, HALT = 0.45, 0.75
+CATCH_UP = 0.4  # the share of its top speed that a robot may spend on a correction
+ALIGNED, ASKEW = 0.1, 0.6  # radians: a differential robot may set off, and must stop to turn
+SETTLED = 0.005  # metres from the plan's end that are not worth waiting for
+WINDOW = 0.6  # progress before and after the team within which a robot is looked for
+
+
+class Team(NamedTuple):
+    """What has been measured, one row per robot."""
+
+    positions: np.ndarray
+    headings: np.ndarray
+    speeds: np.ndarray
+
+
+class Tracker:
+    """`tolerance` is the tracking error to stay within, in metres. `latency` is the longest time
+    from a command to the odometry that shows it.
+    """
+
+    def __init__(
+        self, plan: Plan, limits: Limits, tolerance: float, latency: float = DEFAULT_LATENCY
+    ) -> None:
+        self._limits, self._tolerance, self._latency = limits, tolerance, latency
+        self._gain = 0.55 / max(latency, 0.15)  # well damped at that delay
+        self._steering = Steering(limits, tolerance, 1.2 * self._gain)
+        self._blend = float(corner_time(limits, tolerance).min())
+        self._lap_start = len(plan.prefix) - 1
+        prefix = legs_of(plan.prefix, limits, tolerance)
+        self._legs = prefix + legs_of(plan.cycle, limits, tolerance, self._lap_start)
+        self._first_of_lap, self._index = len(prefix), 0
+        self._home = plan.cycle[0]
+        self._s = self._fitted = self._rate = self._time = self._waited = 0.0
+        self._past: deque[tuple[float, float, np.ndarray]] = deque()  # time, s and speeds sent
+        self._lost = False
+        self.laps = 0
+        self.arrived = False  # at the end of a plan whose cycle is a stay
+        self.errors = np.zeros(len(limits.speed))  # from each robot's place
+        self.strays = np.zeros(len(limits.speed))  # from anywhere nearby on its route
+        self.waiting_for: int | None = None  # the robot that keeps the team from going on
+
+    @property
+    def progress(self) -> float:
+        """A fractional index into the plan's waypoints."""
+        if self._index == len(self._legs):
+            return float(self._lap_start)
+        return self._legs[self._index].waypoint(self._fitted)
+
+    def interrupt(self, positions: np.ndarray | None) -> None:
+        """Note that the robots are being stopped by other means, and where they are."""
+        self._lost, self._rate, self.waiting_for = True, 0.0, None
+        self._past.clear()
+        if positions is not None and self._index < len(self._legs):
+            self._fit(self._legs[self._index], positions)
+        elif positions is not None:
+            self.strays = norms(self._home - positions)
+
+    def step(self, team: Team, dt: float, room: np.ndarray) -> np.ndarray:
+        """The twists for the next `dt` seconds.
+
+        `room` (2, robots, robots) says how far two robots may fall out of step without harm: the
+        gap between them, and how far the first is from a boundary at which their order matters.
+        """
+        self._time += dt
+        if self._index == len(self._legs):
+            return self._settle(team, dt)
+        leg = self._legs[self._index]
+        own = self._fit(leg, team.positions)
+        if self._lost:
+            self._s, self._lost = self._fitted, False
+        while len(self._past) > 1 and self._past[1][0] <= self._time - self._latency:
+            self._past.popleft()
+        target = min(max(self._fitted, self._past[0][1] if self._past else self._s), self._s)
+        offset = leg.at(target) - team.positions
+        self.errors = norms(offset)
+        if self._s >= leg.length and self._has_arrived(leg, team):
+            return self.step(team, dt, room)
+
+        before = self._s
+        self._advance(leg, self._pace(leg, team, room), dt)
+        # The mean velocity over a stretch around the reference rounds the corners.
+        middle = (before + self._s) / 2
+        half = max(min(self._rate * self._blend / 2, middle, leg.length - middle), 1e-6)
+        half = max(half, (self._s - before) / 2)
+        ahead = (leg.at(middle + half) - leg.at(middle - half)) * (self._s - before) / (2 * half * dt)
+        self._past.append((self._time, self._s, norms(ahead)))
+
+        course = leg.headings[leg.segment(self._s + self._rate / self._steering_gain)]
+        now = leg.segment(self._s)
+        course = np.where(leg.driving[now] & ~(abs(course) < 4), leg.headings[now], course)
+        self._follow_route(leg, team.positions, own, target, offset, course)
+        correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
+        return self._steering.twists(ahead, correction, offset, course, team.headings)
+
+    @property
+    def _steering_gain(self) -> float:
+        return 1.2 * self._gain
+
+    def _fit(self, leg: Leg, positions: np.ndarray) -> np.ndarray:
+        """Project the team onto the leg near its last progress. Returns each robot's own."""
+        low = max(min(self._fitted, self._s) - WINDOW, 0.0)
+        high = min(self._s + WINDOW, leg.length)
+        span = slice(leg.segment(low), leg.segment(high) + 1)
+        starts, velocities = leg.knots[span], leg.velocities[span]
+        first = np.maximum(low - starts, 0.0)
+        last = np.minimum(leg.knots[1:][span], high) - starts
+        relative = positions - leg.points[span]
+        along, squares = (relative * velocities).sum(axis=2), leg.speeds[span] ** 2
+
+        shared = np.minimum(np.maximum(along.sum(axis=1) / squares.sum(axis=1), first), last)
+        best = ((relative - shared[:, None, None] * velocities) ** 2).sum(axis=(1, 2)).argmin()
+        self._fitted = float(starts[best] + shared[best])
+
+        each = np.minimum(np.maximum(along / (squares + 1e-18), first[:, None]), last[:, None])
+        distances = norms(relative - each[:, :, None] * velocities)
+        nearest, robots = distances.argmin(axis=0), np.arange(len(positions))
+        self.strays = distances[nearest, robots]
+        return starts[nearest] + each[nearest, robots]
+
+    def _has_arrived(self, leg: Leg, team: Team) -> bool:
+        """If every robot is at the leg's end, begin the next."""
+        if norms(leg.points[-1] - team.positions).max() > SLOW * self._tolerance:
+            return False
+        self._index += 1
+        if self._index == len(self._legs) > self._first_of_lap:
+            self._index, self.laps = self._first_of_lap, self.laps + 1
+        self._s = self._fitted = self._rate = 0.0
+        self._past.clear()
+        return True
+
+    def _pace(self, leg: Leg, team: Team, room: np.ndarray) -> float:
+        """The rate that the robots' errors allow."""
+        worst = int(self.errors.argmax())
+        pace = (HALT - self.errors[worst] / self._tolerance) / (HALT - SLOW)
+        at_end = self._s >= leg.length
+        self.waiting_for = worst if pace < 0.1 or at_end else None
+        if self._past and self._past[0][0] <= self._time - self._latency:
+            # A stall shows in a robot's speed well before it shows in its position.
+            sent = np.minimum.reduce([speeds for _, _, speeds in self._past])
+            stalled = team.speeds < 0.3 * sent - 0.02
+            if stalled.any():
+                self.waiting_for = int(stalled.argmax())
+                return 0.0
+        k = leg.segment(self._s)
+        if self._limits.differential.any():
+            limit = ASKEW if self._rate else ALIGNED
+            fresh = not self._past  # the steering has not seen this leg yet
+            askew = (self._steering.misalignment > limit) | self._steering.returning | fresh
+            if (askew & leg.driving[k]).any():
+                return 0.0
+        return min(max(pace, 0.0), self._safe_rate(leg, k, room))
+
+    def _safe_rate(self, leg: Leg, k: int, room: np.ndarray) -> float:
+        """The highest rate at which any robot may stop dead, and the others still halt in time."""
+        speeds = leg.speeds[k : leg.segment(self._s + WINDOW) + 1].max(axis=0)
+        if np.count_nonzero(speeds > 1e-6) < 2:
+            return 1.0
+        pace = 1 / np.maximum(speeds, 1e-9)
+        # How far apart in progress two robots may get: always as far as the tolerance covers.
+        covered = 0.85 * self._tolerance * (pace[:, None] + pace)
+        to_touch = (room[0] - self._tolerance) / (speeds[:, None] + speeds + 1e-9)
+        to_cross = (room[1] - self._tolerance) * pace[:, None]
+        spread = np.maximum(covered, np.minimum(to_touch, np.maximum(to_cross, to_cross.T))).min()
+        # Solve spread = rate * latency + rate^2 / (2 * braking).
+        braking, delay = leg.accelerations[k], self._latency
+        return min(braking * (math.sqrt(delay**2 + 2 * spread / braking) - delay), 1.0)
+
+    def _advance(self, leg: Leg, pace: float, dt: float) -> None:
+        limit = leg.accelerations[leg.segment(self._s)] * dt
+        wanted = min(pace, leg.fastest(self._s + self._rate * dt))
+        if wanted == 0 < pace and self._s < leg.length:  # the last step of the leg
+            wanted = min(pace, self._rate)
+        self._rate = min(max(wanted, self._rate - limit), self._rate + THRUST * limit)
+        self._s += self._rate * dt
+        if self._s >= leg.length:
+            self._s, self._rate = leg.length, 0.0
+
+    def _follow_route(
+        self,
+        leg: Leg,
+        positions: np.ndarray,
+        own: np.ndarray,
+        target: float,
+        offset: np.ndarray,
+        course: np.ndarray,
+    ) -> None:
+        """Turn the offset of a robot that is far behind along its route, not across a corner."""
+        for robot in np.flatnonzero((self.errors > self._tolerance) & (own < target)):
+            k = leg.segment(own[robot])
+            last = leg.segment(target)
+            course[robot] = leg.headings[k, robot]
+            reach = norms(leg.points[k + 1 : last + 1, robot] - positions[robot])
+            beyond = np.flatnonzero(reach > SLOW * self._tolerance)
+            if len(beyond):
+                towards = leg.points[k + 1 + beyond[0], robot] - positions[robot]
+                offset[robot] = towards * self.errors[robot] / reach[beyond[0]]
+
+    def _settle(self, team: Team, dt: float) -> np.ndarray:
+        """Close the last of the gap to where the plan stays."""
+        offset = self._home - team.positions
+        self.errors = self.strays = norms(offset)
+        worst = int(self.errors.argmax())
+        near = self.errors[worst] <= SLOW * self._tolerance
+        self.waiting_for = None if near else worst
+        self._waited += dt
+        self.arrived = near and (self.errors[worst] < SETTLED or self._waited > 1.0)
+        correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
+        course = np.full(len(offset), np.nan)
+        return self._steering.twists(0 * offset, correction, offset, course, team.headings)
