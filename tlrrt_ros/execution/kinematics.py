@@ -82,3 +82,11 @@ class Limits:
         most = self.turn_acceleration * dt
         change[:, 3] = np.minimum(np.maximum(change[:, 3], -most), most)
         return twists + change
+
+    def brake(self, twists: np.ndarray, dt: float) -> np.ndarray:
+        """`twists` slowed by one common factor, as hard as all allow, so the team stays in step."""
+        seconds = max(
+            (norms(twists[:, :3]) / self.acceleration).max(),
+            (abs(twists[:, 3]) / self.turn_acceleration).max(),
+        )
+        return twists * (1 - dt / seconds) if seconds > dt else np.zeros_like(twists)

@@ -20,6 +20,7 @@ class Pose(NamedTuple):
     position: Vector
     heading: float
     speed: float = 0.0
+    turn_rate: float = 0.0
 
 
 class Odometry(NamedTuple):
@@ -42,7 +43,7 @@ class Smoother:
     def __init__(self, first: Odometry) -> None:
         self.position, self.heading = first.position, first.heading
         self.velocity: Vector = (0.0, 0.0, 0.0)  # in the odometry's frame
-        self.speed = 0.0
+        self.speed = self.turn_rate = 0.0
         self._last = first
         self._step: list[float] | None = None
         self._noise, self._count = 0.01, 1
@@ -50,7 +51,7 @@ class Smoother:
 
     def update(self, odometry: Odometry, dt: float) -> None:
         last, self._last = self._last, odometry
-        self._has_twist = self._has_twist or any(odometry.velocity)
+        self._has_twist = self._has_twist or any((*odometry.velocity, odometry.turn_rate))
         self.velocity = (*rotate(odometry.velocity, odometry.heading), odometry.velocity[2])
         guess = [p + v * dt for p, v in zip(self.position, self.velocity)]
         step = [a - b - v * dt for a, b, v in zip(odometry.position, last.position, self.velocity)]
@@ -67,9 +68,10 @@ class Smoother:
         gain = min(max(2 * (WANTED_NOISE / (self._noise + 1e-9)) ** 2, 1 / self._count, floor), 1)
         x, y, z = (g + gain * (p - g) for g, p in zip(guess, odometry.position))
         if self._has_twist:
-            self.speed = math.hypot(*self.velocity)
+            self.speed, self.turn_rate = math.hypot(*self.velocity), odometry.turn_rate
         elif dt > 0:
             self.speed = math.dist(self.position, (x, y, z)) / dt
+            self.turn_rate = wrap(odometry.heading - last.heading) / dt
         self.position = x, y, z
         heading = self.heading + odometry.turn_rate * dt
         surprise = wrap(odometry.heading - heading)
@@ -158,14 +160,14 @@ class Localiser:
         ahead, smooth = min(age, LONGEST_GUESS), self._smoother
         x, y, z = (p + v * ahead for p, v in zip(smooth.position, smooth.velocity))
         if self.frame == self.map_frame:
-            return Pose((x, y, z), smooth.heading, smooth.speed)
+            return Pose((x, y, z), smooth.heading, smooth.speed, smooth.turn_rate)
         if self._bad_fix or self._origin is None:
             return self._bad_fix or (
                 f"its odometry is in the frame {self.frame!r:.60}, and no amcl_pose or TF "
                 f"places that in {self.map_frame!r}"
             )
         x, y, heading = compose(self._origin, (x, y, smooth.heading))
-        return Pose((x, y, z), heading, smooth.speed)
+        return Pose((x, y, z), heading, smooth.speed, smooth.turn_rate)
 
     def _forget_fix(self, until: float) -> None:
         self._history.clear()

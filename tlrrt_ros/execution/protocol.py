@@ -57,11 +57,14 @@ from __future__ import annotations
 import json
 import math
 import types
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.logic.parse import Parser, whole_text
+from tlrrt_ros.mission.mission import Mission
 
 DIRECTIVE_TOPIC = "planner/directive"
 REPORT_TOPIC = "executor/report"
@@ -108,6 +111,7 @@ class Report(_Message):
     # The rest is kept for a restarted planner.
     lap_limit: int = 0
     heard: tuple[str, ...] = ()
+    blocked: bool = False
     # Robot, stamp of its last `amcl_pose`, and x, y and yaw of its odom frame in the map. A
     # process that starts later cannot work that out from the latched pose.
     frames: tuple[tuple[str, float, float, float, float], ...] = ()
@@ -133,6 +137,31 @@ class Directive(_Message):
     stop: str = ""  # a token; each new one acts as a call of `executor/stop`
     heard: tuple[str, ...] = ()  # digests of the tasks, from file and topic, already dealt with
     echo: Report | None = None  # the last report on this run
+
+
+class Outbox:
+    """Says when a message is due. Progress between two waypoints can wait for the heartbeat."""
+
+    def __init__(self) -> None:
+        self._sent: Report | Directive | None = None
+        self._at = -math.inf
+
+    def due(self, message: Report | Directive, now: float) -> bool:
+        if isinstance(message, Report):
+            message = replace(message, progress=message.waypoint)
+        if message == self._sent and now - self._at < HEARTBEAT:
+            return False
+        self._sent, self._at = message, now
+        return True
+
+
+def owed_in(report: Report, mission: Mission) -> tuple[Formula, ...]:
+    """The task's state in a report. Raises InputError if it is not about this mission."""
+    parser = Parser(mission.names, mission.regions, {}, 3)  # what is owed can outgrow the task
+    return tuple(
+        parser.parse(whole_text(text, "the task's state")).labelled(label)
+        for label, text in report.owed
+    )
 
 
 _hints = cache(get_type_hints)

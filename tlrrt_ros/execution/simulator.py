@@ -92,7 +92,9 @@ class Simulator:
     def _move(self, dt: float) -> None:
         faults = self.disturbance
         if faults.stall_rate:
-            for robot in np.flatnonzero(self._random.random(len(self.stalls)) < faults.stall_rate * dt):
+            for robot in np.flatnonzero(
+                self._random.random(len(self.stalls)) < faults.stall_rate * dt
+            ):
                 self.stalls[robot] += self._random.uniform(0.0, 2 * faults.stall_duration)
         self.twists = self._limits.approach(self.twists, self._wanted, dt)
         self.twists[self.stalls > 0] = 0.0

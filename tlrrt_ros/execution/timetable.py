@@ -22,7 +22,6 @@ THRUST = 0.6
 STRAIGHTEN = 0.08  # a waypoint this near to the line between its neighbours is skipped
 ROUNDING = 0.15  # a corner is cut by no more than this
 
-SHARP = math.pi / 2  # the team stops where any robot turns by more, so none can cut it short
 STEERABLE = 0.35  # radians; a differential robot takes a greater turn in place
 STEERING_DELAY = 0.15  # seconds; a turn by `a` at speed `v` strays by about v * a * this
 
@@ -176,6 +175,7 @@ def _corner_rates(
             THRUST * limits.turn_rate * spacing / np.maximum(turn, 1e-12),
         ]
     ).min(axis=1, initial=1.0)
-    reverses = (before * after).sum(axis=2) < math.cos(SHARP) * speed**2 - 1e-9
-    rates[(reverses | (turn > STEERABLE)).any(axis=1)] = 0.0
+    # Where the joint path doubles back, poses cannot tell before from after. A stop there makes
+    # every robot arrive before any goes on.
+    rates[((before * after).sum(axis=(1, 2)) < -1e-9) | (turn > STEERABLE).any(axis=1)] = 0.0
     return np.concatenate([[0.0], rates, [0.0]])

@@ -35,6 +35,7 @@ class Team(NamedTuple):
     positions: np.ndarray
     headings: np.ndarray
     speeds: np.ndarray
+    turn_rates: np.ndarray
 
 
 class Tracker:
@@ -61,7 +62,7 @@ class Tracker:
         self.arrived = False  # at the end of a plan whose cycle is a stay
         self.errors = np.zeros(len(limits.speed))  # from each robot's place
         self.strays = np.zeros(len(limits.speed))  # from anywhere nearby on its route
-        self.waiting_for: int | None = None  # the robot that keeps the team from going on
+        self.waiting_for: int | None = None  # the robot that slows or halts the team
 
     @property
     def progress(self) -> float:
@@ -69,6 +70,10 @@ class Tracker:
         if self._index == len(self._legs):
             return float(self._lap_start)
         return self._legs[self._index].waypoint(self._fitted)
+
+    @property
+    def halted(self) -> bool:
+        return self._rate < 0.1
 
     def interrupt(self, positions: np.ndarray | None) -> None:
         """Note that the robots are being stopped by other means, and where they are."""
@@ -106,7 +111,9 @@ class Tracker:
         middle = (before + self._s) / 2
         half = max(min(self._rate * self._blend / 2, middle, leg.length - middle), 1e-6)
         half = max(half, (self._s - before) / 2)
-        ahead = (leg.at(middle + half) - leg.at(middle - half)) * (self._s - before) / (2 * half * dt)
+        ahead = (
+            (leg.at(middle + half) - leg.at(middle - half)) * (self._s - before) / (2 * half * dt)
+        )
         self._past.append((self._time, self._s, norms(ahead)))
 
         course = leg.headings[leg.segment(self._s + self._rate / self._steering_gain)]
@@ -157,7 +164,7 @@ class Tracker:
         worst = int(self.errors.argmax())
         pace = (HALT - self.errors[worst] / self._tolerance) / (HALT - SLOW)
         at_end = self._s >= leg.length
-        self.waiting_for = worst if pace < 0.1 or at_end else None
+        self.waiting_for = worst if pace < 0.9 or at_end else None
         if self._past and self._past[0][0] <= self._time - self._latency:
             # A stall shows in a robot's speed well before it shows in its position.
             sent = np.minimum.reduce([speeds for _, _, speeds in self._past])
@@ -170,7 +177,9 @@ class Tracker:
             limit = ASKEW if self._rate else ALIGNED
             fresh = not self._past  # the steering has not seen this leg yet
             askew = (self._steering.misalignment > limit) | self._steering.returning | fresh
-            if (askew & leg.driving[k]).any():
+            if (askew := askew & leg.driving[k]).any():
+                stuck = askew & (abs(team.turn_rates) < 0.05)
+                self.waiting_for = int(stuck.argmax()) if stuck.any() else self.waiting_for
                 return 0.0
         return min(max(pace, 0.0), self._safe_rate(leg, k, room))
 
