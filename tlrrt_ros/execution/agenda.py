@@ -90,7 +90,7 @@ class Agenda:
         self.active, self.wanted = job, None if self.wanted is job else self.wanted
 
     def hear(self, text: str, now: float, goal_under_way: bool) -> bool:
-        """Take a message from the `task` topic. Returns whether it is news, or raises InputError."""
+        """Take a message from `task`. Returns whether it is news, or raises InputError."""
         digest = _digest(text)
         again = digest == self.heard[1] and (goal_under_way or now - self._heard_at < REPEAT)
         self.heard[1], self._heard_at = digest, now

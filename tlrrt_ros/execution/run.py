@@ -73,6 +73,7 @@ class Run:
         self._watcher = Watcher(plan.mission, parts, self.tolerance)
         self._owed: tuple[Sequence[Formula] | None, tuple[tuple[str, str], ...]] = None, ()
         self._seen: float | None = None
+        self._restored: float | None = None  # the progress at which another executor left off
         self._failure = echo.message if echo and echo.state == "fault" else ""
         self.begun = echo is not None
         self._set_out(plan, echo.laps if echo else 0)
@@ -93,7 +94,7 @@ class Run:
         self._touching = self.mission.radii[:, None] + self.mission.radii
         np.fill_diagonal(self._touching, -np.inf)
         self._under_way = self.done = False
-        self._restored: float | None = None
+        self._restored = None
         self._needs = ""  # a reason to replan that only a replan removes
         self._astray = ""  # one that goes when the robots are put back
         self._owed_on_path = self.owed

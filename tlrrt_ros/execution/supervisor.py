@@ -66,7 +66,7 @@ class Supervisor:
 
     @property
     def plan(self) -> Plan | None:
-        return self._run and self._run.plan
+        return self._run.plan if self._run else None
 
     @property
     def echo(self) -> Report | None:

@@ -25,6 +25,8 @@ ROUNDING = 0.15  # a corner is cut by no more than this
 STEERABLE = 0.35  # radians; a differential robot takes a greater turn in place
 STEERING_DELAY = 0.15  # seconds; a turn by `a` at speed `v` strays by about v * a * this
 
+_SPREAD = np.linspace(-1, 1, 9)
+
 
 @dataclass(frozen=True, eq=False)
 class Leg:
@@ -57,6 +59,14 @@ class Leg:
         k = self.segment(s)
         room = max(self.knots[k + 1] - s, 0.0)
         return min(math.sqrt(self.rates[k + 1] ** 2 + 2 * THRUST * self.accelerations[k] * room), 1)
+
+    def course(self, s: float, half: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each robot's mean heading from `s - half` to `s + half`, and how far it turns there."""
+        k = self.segment(s)
+        around = self.knots[1:-1].searchsorted(s + half * _SPREAD, "right")
+        turns = wrap(self.headings[around] - self.headings[k])
+        turns = np.where(self.driving[around] & self.driving[k], turns, 0.0)
+        return self.headings[k] + turns.mean(axis=0), turns[-1] - turns[0]
 
     def waypoint(self, s: float) -> float:
         return float(np.interp(s, *self.marks))

@@ -26,6 +26,7 @@ SLOW, HALT = 0.45, 0.75
 CATCH_UP = 0.4  # the share of its top speed that a robot may spend on a correction
 ALIGNED, ASKEW = 0.1, 0.6  # radians: a differential robot may set off, and must stop to turn
 SETTLED = 0.005  # metres from the plan's end that are not worth waiting for
+TURN_TIME = 0.5  # seconds over which a differential robot steers through a gentle corner
 WINDOW = 0.6  # progress before and after the team within which a robot is looked for
 
 
@@ -116,16 +117,13 @@ class Tracker:
         )
         self._past.append((self._time, self._s, norms(ahead)))
 
-        course = leg.headings[leg.segment(self._s + self._rate / self._steering_gain)]
-        now = leg.segment(self._s)
-        course = np.where(leg.driving[now] & ~(abs(course) < 4), leg.headings[now], course)
+        half = self._rate * TURN_TIME / 2
+        course, turn_rates = leg.course(target, half)[0], leg.course(middle, half)[1] / TURN_TIME
         self._follow_route(leg, team.positions, own, target, offset, course)
         correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
-        return self._steering.twists(ahead, correction, offset, course, team.headings)
-
-    @property
-    def _steering_gain(self) -> float:
-        return 1.2 * self._gain
+        twists = self._steering.twists(ahead, correction, offset, course, team.headings)
+        twists[:, 3] += turn_rates
+        return twists
 
     def _fit(self, leg: Leg, positions: np.ndarray) -> np.ndarray:
         """Project the team onto the leg near its last progress. Returns each robot's own."""
