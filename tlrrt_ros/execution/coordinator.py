@@ -321,5 +321,4 @@ class Coordinator:
 
     def _settle_status(self) -> None:
         if self.plan is not None:
-            count, cost = len(self.plan.waypoints), self.plan.cost.total
-            self.status = "planned", f"a plan of {count} waypoints, at a cost of {cost:.4g}"
+            self.status = "planned", self.plan.summary

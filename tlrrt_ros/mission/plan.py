@@ -53,6 +53,10 @@ class Plan:
         return bool((self.cycle == self.cycle[0]).all())
 
     @property
+    def summary(self) -> str:
+        return f"a plan of {len(self.waypoints)} waypoints, at a cost of {self.cost.total:.4g}"
+
+    @property
     def waypoints(self) -> np.ndarray:
         """The prefix, then the cycle once. The cycle begins at index `len(prefix) - 1`."""
         return np.concatenate([self.prefix, self.cycle[1:]])
