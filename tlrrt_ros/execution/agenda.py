@@ -77,7 +77,9 @@ class Agenda:
     def on_map(self, mission: Mission) -> Mission:
         if self.grid is None or mission.dimension != 2:
             return mission
-        return replace(mission, workspace=replace(mission.workspace, grid=self.grid))
+        mission = mission.with_grid(self.grid)
+        self.grid = mission.workspace.grid  # kept, so that its free cells are found only once
+        return mission
 
     def want(self, job: Job | None) -> None:
         if self.wanted is not None:

@@ -80,8 +80,7 @@ class Coordinator:
         return replace(self._directive, blocked=bool(self._blocked), heard=heard, echo=echo)
 
     def set_map(self, grid: Grid) -> None:
-        if grid != self._agenda.grid:
-            self._agenda.grid = grid
+        self._agenda.grid = grid
 
     def set_task(self, text: str) -> None:
         report, job = self.report, self._agenda.wanted or self._agenda.active

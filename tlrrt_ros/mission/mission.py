@@ -112,9 +112,7 @@ class Mission:
 
     def with_grid(self, grid: Grid) -> Mission:
         """This mission on another map, whose cells are free or not as the settings say."""
-        grid = replace(
-            grid,
-            occupied_from=self.settings.occupied_from,
-            unknown_is_free=self.settings.unknown_is_free,
-        )
+        threshold, unknown = self.settings.occupied_from, self.settings.unknown_is_free
+        if (grid.occupied_from, grid.unknown_is_free) != (threshold, unknown):
+            grid = replace(grid, occupied_from=threshold, unknown_is_free=unknown)
         return replace(self, workspace=replace(self.workspace, grid=grid))
