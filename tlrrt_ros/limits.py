@@ -6,7 +6,7 @@ MAX_TRANSLATION_SECONDS = 5.0
 MAX_TRANSLATION_BYTES = 1 << 30
 
 MAX_YAML_BYTES = 4_000_000  # a mission, a map's YAML, a formula or a message on the task topic
-MAX_YAML_VALUES = 500_000  # with every alias written out
+MAX_YAML_VALUES = 500_000  # with every alias written out; a long text counts as several
 MAX_YAML_DEPTH = 32
 MAX_PLAN_BYTES = 64_000_000
 MAX_PLAN_VALUES = 4_000_000

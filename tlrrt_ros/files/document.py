@@ -16,6 +16,8 @@ from tlrrt_ros.files.source import Source, Span, printable, quoted
 from tlrrt_ros.files.value import Value, child_path, key_name
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"this is nested past the limit of {limits.MAX_YAML_DEPTH} levels"
+_CHARACTERS_A_VALUE = 32  # so that aliases of a long text count for what they cost
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 # To YAML, the `!` or `[]` that begins a formula is a tag or a list. While it parses, code points
@@ -106,9 +108,7 @@ class _Builder:
                 f"{limits.MAX_YAML_VALUES:,} values"
             )
         if depth > limits.MAX_YAML_DEPTH:
-            raise self.span(event).error(
-                f"this is nested past the limit of {limits.MAX_YAML_DEPTH} levels"
-            )
+            raise self.span(event).error(_TOO_DEEP)
 
     def value(self, event: Any, path: str, depth: int) -> Value:
         span = self.span(event)
@@ -122,7 +122,7 @@ class _Builder:
             return replace(value, path=path)
 
         count, deepest, self.deepest = self.count, self.deepest, 0
-        self.grow(event, 1, depth)
+        self.grow(event, 1 + len(getattr(event, "value", "")) // _CHARACTERS_A_VALUE, depth)
         value = Value(None, path, span)
         if isinstance(event, yaml.ScalarEvent):
             if event.style in ("|", ">") and "#" in event.value:
@@ -141,7 +141,7 @@ class _Builder:
     def sequence(self, path: str, depth: int) -> tuple[list[Value], Any]:
         items: list[Value] = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
-            items.append(self.value(event, child_path(path, len(items), False), depth + 1))
+            items.append(self.value(event, f"{path}[{len(items)}]", depth + 1))
         return items, event
 
     def mapping(self, path: str, depth: int) -> tuple[dict[str, Value], Any]:
@@ -178,6 +178,8 @@ class _Builder:
         opening = self.offset(error.context_mark) if error.context_mark else at
         first = text.rfind("\n", 0, at) + 1
         line, above = text[first:].partition("\n")[0], text[:first].rstrip().rpartition("\n")[2]
+        if "nesting" in problem:  # libyaml looks ahead, and has a limit of its own
+            return Span(self.source, at, at).error(_TOO_DEEP)
         if _TAB_INDENT.match(line):
             problem, hint = "a tab cannot indent a line", "Indent with spaces."
         elif line.startswith("```"):

@@ -32,7 +32,7 @@ class Source:
         return cls(name, text, guessed)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Span:
     """The characters `start` to `end` of a source."""
 
@@ -73,6 +73,8 @@ def error_at(span: Span | None, message: str, hint: str = "") -> InputError:
 
 def printable(text: str) -> str:
     """`text` with nothing in it that a terminal would obey or hide."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
 
 

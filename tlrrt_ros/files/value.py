@@ -97,7 +97,7 @@ class Value:
             raise self.must_be("a finite number")
         if not _NUMBER.fullmatch(word):
             unit = _NUMBER.match(word) and word[-1].isalpha()
-            hint = "Leave out the unit: numbers are in metres, seconds and radians." if unit else ""
+            hint = "Convert it to metres, seconds or radians, with no unit." if unit else ""
             raise self.must_be("a number", _COMMA_HINT if "," in word else hint)
         number = float(word)
         if not (low <= number <= high and math.isfinite(number)):
@@ -159,7 +159,7 @@ class Value:
     def require(self, keys: Collection[str]) -> None:
         for key in keys:
             if key not in self.entries():
-                raise self.key_error(f"{self.path} has no '{key}'")
+                raise self.key_error(f"{self.path} has no '{key}'", f"It needs {listed(keys)}.")
 
 
 def key_name(text: str) -> str:
@@ -167,10 +167,9 @@ def key_name(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
-def child_path(parent: str, key: str | int, top: bool) -> str:
-    if isinstance(key, int):
-        return f"{parent}[{key}]"
-    return shortened(key) if top else f"{parent}.{shortened(key)}"
+def child_path(parent: str, key: str, top: bool) -> str:
+    """Every value below keeps a copy, so it is kept short."""
+    return shortened(key) if top else f"{parent}.{shortened(key)}"[-100:]
 
 
 def from_data(data: object, name: str) -> Value:

@@ -18,6 +18,7 @@ _UNARY = ("!", "G", "F")
 _BINDING = {"(": 0, "->": 1, "<->": 1, "|": 2, "&": 3, "U": 4, "W": 4, "R": 4}
 _BINDING |= dict.fromkeys(_UNARY, 5)
 _JUNCTIONS = ("&", "|")
+_TWO_LEVELS = ("<->", "U", "W", "R")  # in normal form, or in what a monitor finds still owed
 _FLATTEN_FROM = 16  # levels; tools print a long conjunction as (((a & b) & c) & d)
 _BUDGET = 4  # times the limit on one formula's size
 _FOREIGN = {"xor": "Write !(a <-> b) for a xor b.", "M": "Write b U (a & b) for a M b."}
@@ -230,19 +231,19 @@ class Parser:
     def _node(self, text: _Text, token: Token, parts: list[_Term]) -> _Term:
         op, start, end = token.kind, min(token.start, parts[0].start), parts[-1].end
         size = 1 + sum(part.size for part in parts)
-        # The normal form repeats both sides of `<->`, and the right of a negated W, a level down.
+        # The normal form repeats both sides of `<->`, and the right of a negated W.
         size += {"<->": size, "W": parts[-1].size}.get(op, 0)
         if size > self._max_size:
             raise self._too_large(text, token)
         if op in _JUNCTIONS and max(part.depth for part in parts) >= _FLATTEN_FROM:
             parts = _flattened(op, parts)
             self._spend(text, token, len(parts) // 2)
-        depth = max(part.depth for part in parts) + (2 if op in ("<->", "W") else 1)
+        depth = max(part.depth for part in parts) + (2 if op in _TWO_LEVELS else 1)
         if depth > self._max_depth:
             raise text.error(
                 token,
                 f"the formula is nested past the limit of {self._max_depth} levels",
-                "Definitions count as written out. Parts side by side, joined by &, are one level.",
+                "Definitions count as written out, and U, W, R and <-> count twice.",
             )
         self._spend(text, token, (end - start) // 64)  # every level keeps a copy of its words
         words = " ".join(text.text[start:end].split())

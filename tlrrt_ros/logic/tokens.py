@@ -101,6 +101,7 @@ _ADVICE = {
     ),
     **dict.fromkeys("-=<>", "Write ! for not, -> for implies and <-> for if and only if."),
     "#": "Comments can stand in a formula only in a YAML block that begins with 'task: |'.",
+    "?": "Was a symbol lost when the file was saved? Save it as UTF-8.",
     ".": "An atom is robot.region, with no space.",
     ":": "Is a key indented as if it were part of the formula?",
 }

@@ -61,7 +61,6 @@ def _start_faults(mission: Mission) -> Iterator[_Fault]:
     starts, radii = mission.starts, mission.radii
     for index in np.flatnonzero(~np.isfinite(starts).all(axis=1)):
         yield index, "which is not a finite position", ""
-    yield from _workspace_faults(mission.workspace, starts, radii)
     apart = np.sqrt(sum((axis[:, None] - axis) ** 2 for axis in starts.T))
     needed = radii[:, None] + radii
     for index, other in np.argwhere(np.tril(apart < needed - _TOUCH, -1)):
@@ -72,6 +71,8 @@ def _start_faults(mission: Mission) -> Iterator[_Fault]:
             f"Their centres are {apart[index, other]:.4g} m apart, "
             f"and their radii add up to {needed[index, other]:.4g} m.",
         )
+    # Last, since robots that do not overlap cover each cell of a map only once.
+    yield from _workspace_faults(mission.workspace, starts, radii)
 
 
 def _workspace_faults(

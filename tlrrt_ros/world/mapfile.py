@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _KEYS = ("image", "resolution", "origin", "free_thresh", "occupied_thresh", "negate")
 _MODES = ("trinary", "scale", "raw")
 # Not all that Pillow knows: it would start Ghostscript for some.
-_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF", "WEBP", "TGA")
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF", "WEBP", "JPEG2000", "PCX", "TGA")
 _IMAGE_SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg")
 
 
@@ -112,8 +112,7 @@ def _pixels(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
     with opened(path, "image", limits.MAX_IMAGE_BYTES) as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of size, which has its own limit, and of metadata
         try:
-            Image.init()
-            image = Image.open(file, formats=[name for name in _FORMATS if name in Image.OPEN])
+            image = Image.open(file, formats=_FORMATS)
             if image.width * image.height <= limits.MAX_MAP_CELLS:
                 return _luma(image)
         except Image.DecompressionBombError:
