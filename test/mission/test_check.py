@@ -104,7 +104,7 @@ def test_a_fault_names_the_move_the_robots_and_the_part(task, prefix, cycle, fau
 @pytest.mark.parametrize(
     ("damage", "fault"),
     [
-        ({"robots": ("b", "a")}, "the plan's robots (b, a) are not the mission's (a, b)"),
+        ({"robots": ("b", "a")}, "the plan's robots (b and a) are not the mission's (a and b)"),
         ({"prefix": np.array([[A, [1, 4]], [A, B]])}, "does not begin at the start, for b"),
         ({"cycle": np.array([[[2, 1], B]])}, "does not begin where the prefix ends, for a"),
         ({"cycle": np.array([[A, B], [[2, 1], B]])}, "does not end where it begins, for a"),

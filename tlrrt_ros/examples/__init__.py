@@ -18,3 +18,8 @@ def path(name: str) -> Path:
     if name not in names():
         raise InputError(f"there is no example {name!r}; the examples are {', '.join(names())}")
     return _FOLDER / f"{name}.yaml"
+
+
+def resolve(word: str) -> Path:
+    """A mission named on a command line: the file of that name, or else the example."""
+    return path(word) if word in names() and not Path(word).is_file() else Path(word)

@@ -17,11 +17,12 @@ _JOIN = {"&": all_of, "|": any_of}
 
 
 class Simplifier:
-    """Rewrites the residuals of one part to equivalent ones, in a fixed order and without repeats."""
+    """Rewrites the residuals of one part to equivalent ones, sorted and without repeats."""
 
     def __init__(self, part: Formula, robots: Sequence[str]) -> None:
         self._part, self._robots = part, robots
         self._stronger: dict[Formula, frozenset[Formula]] = {}
+        self._literal_sets: dict[Formula, frozenset[str]] = {}
         self._implications: dict[tuple[Formula, Formula], bool] = {}
 
     def __call__(self, residual: Formula) -> Formula:
@@ -48,10 +49,34 @@ class Simplifier:
         return rank
 
     @cached_property
-    def _meanings(self) -> dict[Formula, tuple[Formula, frozenset[Formula]]]:
-        """Each promise's normal form, and its atoms."""
-        normal = {promise: normal_form(promise, self._robots) for promise in self._rank}
-        return {promise: (form, frozenset(form.atoms())) for promise, form in normal.items()}
+    def _meanings(self) -> dict[Formula, Formula]:
+        """Each promise's normal form. Equal subformulas are one object, and so compare at once."""
+        unique: dict[Formula, Formula] = {}
+
+        def shared(form: Formula, done: dict[int, Formula]) -> Formula:
+            if id(form) not in done:
+                args = tuple(shared(arg, done) for arg in form.args)
+                node = Formula(form.op, args) if args else form
+                done[id(form)] = unique.setdefault(node, node)
+            return done[id(form)]
+
+        return {promise: shared(normal_form(promise, self._robots), {}) for promise in self._rank}
+
+    @cached_property
+    def _users(self) -> dict[str, set[Formula]]:
+        """The promises that each literal stands in."""
+        users: dict[str, set[Formula]] = {}
+        for promise, meaning in self._meanings.items():
+            for literal in self._literals(meaning):
+                users.setdefault(literal, set()).add(promise)
+        return users
+
+    def _literals(self, form: Formula) -> frozenset[str]:
+        """Of a normal form. One can imply another only through a literal that they share."""
+        if form not in self._literal_sets:
+            inner = map(self._literals, form.args) if form.op != "!" else ()
+            self._literal_sets[form] = frozenset().union(*inner) or frozenset([str(form)])
+        return self._literal_sets[form]
 
     def _key(self, node: Formula) -> tuple[int, ...]:
         if node.op in _JOIN:
@@ -96,19 +121,18 @@ class Simplifier:
         if claim not in self._rank:
             return frozenset([claim])
         if claim not in self._stronger:
-            meaning, atoms = self._meanings[claim]
+            meaning = self._meanings[claim]
+            related = set().union(*(self._users[literal] for literal in self._literals(meaning)))
             self._stronger[claim] = frozenset(
-                promise
-                for promise, (other, others) in self._meanings.items()
-                if promise == claim
-                or not atoms.isdisjoint(others)
-                and self._implies(other, meaning)
+                promise for promise in related if self._implies(self._meanings[promise], meaning)
             )
         return self._stronger[claim]
 
     def _implies(self, a: Formula, b: Formula) -> bool:
         """For normal forms, by their syntax: True is certain, and False is not."""
-        if a in (b, FALSE) or b == TRUE:
+        if self._literals(a).isdisjoint(self._literals(b)):
+            return False
+        if a == b:
             return True
         if not (a.temporal or b.temporal):
             return _implies_now(a, b)

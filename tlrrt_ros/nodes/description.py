@@ -84,7 +84,8 @@ def describe(given: Mapping[str, str]) -> System:
             raise InputError(f"there is no argument {name!r}; there are {', '.join(values)}")
         values[name] = value or values[name]
     on = {each.name: _switch(each.name, values) for each in ARGUMENTS if each.switch}
-    mission = _file("mission", values) if values["mission"] else examples.path("demo")
+    chosen = examples.resolve(values["mission"]) if values["mission"] else examples.path("demo")
+    mission = _file("mission", {"mission": str(chosen)})
     namespace = "/" + values["namespace"].strip("/")
     if not _NAMESPACE.fullmatch(namespace):
         raise InputError(

@@ -86,8 +86,8 @@ class Scene:
         lines = textwrap.wrap(task[: 3 * columns], columns, max_lines=2, placeholder=" ...")
         top = 0.22 if len(lines) > 1 else 0.36
         self.text(_SIDE, top, "\n".join(lines), color=INK, size=9, family="monospace")
-        keys = [
-            Line2D([], [], color=colour, marker="o", linestyle="", label=_short(name))
+        keys = [  # the space keeps matplotlib from hiding a name that begins with _
+            Line2D([], [], color=colour, marker="o", linestyle="", label=f" {_short(name)}")
             for name, colour in zip(self.mission.names, self.colours)
             if self.named
         ]
@@ -101,8 +101,7 @@ class Scene:
         if keys:
             rows = -(-len(keys) // 8)
             self.figure.legend(
-                keys,
-                [key.get_label() for key in keys],
+                handles=keys,
                 loc="lower center",
                 ncols=-(-len(keys) // rows),
                 borderaxespad=1.1 / rows**2,

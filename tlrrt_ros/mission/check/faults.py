@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from tlrrt_ros.files.source import listed, printable
 from tlrrt_ros.logic.formula import ALL, ANY, Formula, conjuncts
 from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions, hits, leaves
@@ -81,8 +82,8 @@ def _finite(path: np.ndarray) -> bool:
 def _malformed(mission: Mission, plan: Plan) -> str | None:
     if tuple(plan.robots) != mission.names:
         return (
-            f"the plan's robots ({_listed(plan.robots)}) are not the mission's"
-            f" ({_listed(mission.names)}), in that order"
+            f"the plan's robots ({listed(plan.robots)}) are not the mission's"
+            f" ({listed(mission.names)}), in that order"
         )
     for part, path in (("prefix", plan.prefix), ("cycle", plan.cycle)):
         if not len(path):
@@ -115,7 +116,7 @@ def _gaps(mission: Mission, prefix: np.ndarray, cycle: np.ndarray) -> Iterator[s
     ):
         apart = np.flatnonzero(np.abs(one - other).max(axis=1) > TOLERANCE)
         if len(apart):
-            yield f"{fault}, for {_listed([mission.robots[i].name for i in apart])}"
+            yield f"{fault}, for {listed([mission.robots[i].name for i in apart])}"
 
 
 def _obstacle_faults(
@@ -165,26 +166,22 @@ def _task_faults(
 def _task_fault(
     part: Formula, names: Sequence[str], word: Word, lasso: Lasso, name: MoveName
 ) -> str:
-    broken = lasso.breaks(part)
+    broken, words = lasso.breaks(part), printable(" ".join(part.label.split()))
     if broken is None:
-        return f"the motion does not satisfy `{part.label}`"
+        return f"the motion does not satisfy `{words}`"
     if broken == 0:
-        return f"`{part.label}` fails from the start"
+        return f"`{words}` fails from the start"
     events = [
         f"{robot} {'enters' if lasso.at(word.truth[robot, region], broken) else 'leaves'} {region}"
         for robot, region in named_atoms([part], names)
         if lasso.at(word.truth[robot, region], broken)
         != lasso.at(word.truth[robot, region], broken - 1)
     ]
-    return f"{name(word.move_of(broken))}: `{part.label}` fails from when {_listed(events)}"
+    return f"{name(word.move_of(broken))}: `{words}` fails from when {listed(events)}"
 
 
 def _rest(count: int, kind: str) -> list[str]:
     return [f"and {count - MAX_LISTED} more faults {kind}"] if count > MAX_LISTED else []
-
-
-def _listed(words: Sequence[str], most: int = 8) -> str:
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def _point(point: np.ndarray) -> str:

@@ -1,0 +1,86 @@
+"""The commands and their flags. The search's flags are made from `Options`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import Field, fields
+
+from tlrrt_ros import examples, plot
+from tlrrt_ros.cli import commands
+from tlrrt_ros.nodes import bringup
+from tlrrt_ros.search.options import Options
+
+_STATUSES = (
+    "Exit status: 0 a valid plan; 1 none found in time, or check found a fault; 2 bad input; "
+    "3 proved impossible."
+)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tlrrt",
+        description="Plan and carry out temporal logic missions for robot teams.",
+        epilog=_STATUSES,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    choices = parser.add_subparsers(required=True, metavar="{plan,check,run}")
+
+    def command(name: str, about: str) -> argparse.ArgumentParser:
+        return choices.add_parser(name, help=about, description=about, epilog=_STATUSES)
+
+    plan = command("plan", "find a plan for a mission; Ctrl-C returns the best one so far")
+    check = command("check", "check a plan against a mission, at every instant of its motion")
+    for each in (plan, check):
+        each.add_argument(
+            "mission",
+            metavar="MISSION",
+            help=f"a mission file, or one of the examples: {', '.join(examples.names())}",
+        )
+        each.add_argument("--plot", metavar="FILE", help="draw the plan as .png, .svg or .gif")
+    plan.add_argument("-o", "--output", metavar="PLAN", help="the plan's file (default: stdout)")
+    plan.add_argument("-q", "--quiet", action="store_true", help="show no progress or summary")
+    search = plan.add_argument_group("search")
+    for option in fields(Options):
+        _add_option(search, option)
+    plan.set_defaults(command=commands.plan)
+    check.add_argument("plan", metavar="PLAN", help="a plan file, or - for stdin")
+    check.set_defaults(command=commands.check)
+
+    run = command("run", "start the ROS 2 nodes, as the launch file does")
+    bringup.add_arguments(run)
+    run.set_defaults(command=lambda args: bringup.run(args, plot.animate))
+    return parser
+
+
+def _add_option(group: argparse._ArgumentGroup, option: Field) -> None:
+    meta, default, word = option.metadata, option.default, option.name.replace("_", "-")
+    about = meta["help"].replace("%", "%%")
+    if meta["type"] is bool and default:
+        group.add_argument(
+            f"--no-{word}", dest=option.name, action="store_false", help=f"turn off: {about}"
+        )
+    elif meta["type"] is bool:
+        group.add_argument(f"--{word}", action="store_true", help=about)
+    else:
+        shown = f"{default:.4g}" if isinstance(default, float) else default
+        group.add_argument(
+            f"--{word}",
+            type=meta["type"],
+            default=default,
+            choices=meta.get("choices"),
+            metavar={int: "N", float: "X"}.get(meta["type"]),
+            help=about if default is None else f"{about} (default: {shown})",
+        )
+
+
+class _Version(argparse.Action):
+    """argparse's own action needs the version beforehand, and looking it up is slow."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print("tlrrt", version("tlrrt_ros"))
+        except PackageNotFoundError:
+            print("tlrrt (not installed)")
+        parser.exit()
