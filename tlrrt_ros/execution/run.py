@@ -86,6 +86,9 @@ class Run:
         """Go on by a replan."""
         self._set_out(plan, self.laps)
 
+    def fail(self, message: str) -> None:
+        self._failure = self.failure or message
+
     def _set_out(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None
         limits = Limits(plan.mission.robots)

@@ -44,6 +44,7 @@ class Simulator:
         self.headings = np.array([robot.heading for robot in robots], float)
         self.twists = np.zeros((count, 4))
         self.stalls = np.zeros(count)  # seconds that each robot has yet to stand still
+        self.jammed = np.zeros(count, bool)  # robots that stand still until further notice
         self._wanted, self._obeyed = np.zeros((count, 4)), np.zeros(count)
         self._queue: deque[tuple[float, int | slice, np.ndarray]] = deque()
         self._time: float | None = None
@@ -97,7 +98,7 @@ class Simulator:
             ):
                 self.stalls[robot] += self._random.uniform(0.0, 2 * faults.stall_duration)
         self.twists = self._limits.approach(self.twists, self._wanted, dt)
-        self.twists[self.stalls > 0] = 0.0
+        self.twists[(self.stalls > 0) | self.jammed] = 0.0
         self.stalls = np.maximum(self.stalls - dt, 0.0)
         turn = self.twists[:, 3] * dt
         self.positions += rotate_each(self.twists[:, :3], self.headings + turn / 2) * dt

@@ -120,6 +120,13 @@ class Supervisor:
         self._vetoed, self._quiet = bool(self._hold), 0.0
         return True, "stopped"
 
+    def fail(self, message: str) -> None:
+        """End the run for a reason from outside."""
+        if self._run is None:
+            self._refusal = message
+        else:
+            self._run.fail(message)
+
     def halt(self) -> np.ndarray:
         """Zero velocity at once: for shutdown, an error, or a clock that stands still."""
         self._twists, self._now = np.zeros((len(self.robots), 4)), None
