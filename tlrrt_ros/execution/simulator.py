@@ -23,7 +23,7 @@ class Disturbance:
     lag: float = 0.0  # seconds from a command to its effect
     stall_rate: float = 0.0  # stalls per robot and second
     stall_duration: float = 1.0  # mean seconds for which a stalled robot stands still
-    command_timeout: float = 0.5  # seconds without a command after which a robot stops
+    command_timeout: float = 0.3  # seconds without a command after which a robot stops
 
 
 class Simulator:
