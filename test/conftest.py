@@ -58,3 +58,11 @@ def ros(tmp_path):
 def module_ros(tmp_path_factory):
     """Like `ros`, for nodes that serve a whole module's tests."""
     yield from _ros(tmp_path_factory.mktemp("ros"))
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """The planner's kernels are in their cache, so a node's first plan does not wait for them."""
+    from tlrrt_ros.search.warmup import warm_up
+
+    warm_up()

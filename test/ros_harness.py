@@ -20,6 +20,7 @@ import threading
 from pathlib import Path
 
 import rclpy
+from rcl_interfaces.srv import ListParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
@@ -129,12 +130,8 @@ class Ros:
     def __init__(self, folder):
         self.folder = folder
         self.domain, self._lock = claim_domain()
-        self.env = {
-            **os.environ,
-            "ROS_DOMAIN_ID": str(self.domain),
-            "ROS_LOG_DIR": str(folder / "log"),
-            "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])),
-        }
+        paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
+        self.use({**os.environ, "PYTHONPATH": os.pathsep.join(paths)})
         self.processes, self._publishers = [], {}
         self.context = rclpy.Context()
         self.context.init(args=[], domain_id=self.domain, initialize_logging=False)
@@ -144,6 +141,14 @@ class Ros:
         self._ending = False
         self._thread = threading.Thread(target=self._spin, daemon=True)
         self._thread.start()
+
+    def use(self, env):
+        """Start later processes in this environment, but still in the test's own domain."""
+        self.env = {
+            **env,
+            "ROS_DOMAIN_ID": str(self.domain),
+            "ROS_LOG_DIR": str(self.folder / "log"),
+        }
 
     def _spin(self):
         while not self._ending:
@@ -216,6 +221,11 @@ class Ros:
 
     def trigger(self, name):
         return self.call(Trigger, name, Trigger.Request())
+
+    def settle(self, node):
+        """Make two round trips to `node`, by when it has taken what was sent to it before."""
+        for _ in range(2):
+            self.call(ListParameters, f"{node}/list_parameters", ListParameters.Request())
 
     def result(self, future):
         self.until(future.done)

@@ -129,7 +129,7 @@ class BaseNode(Node):
         """Offer a Trigger service. `callback()` returns (success, message), or a Future of it."""
 
         def respond(reply: Reply) -> Trigger.Response:
-            return Trigger.Response(success=bool(reply[0]), message=reply[1])
+            return Trigger.Response(success=bool(reply[0]), message=sendable(reply[1]))
 
         def handle(_request: Trigger.Request) -> Any:
             try:
@@ -157,7 +157,9 @@ class BaseNode(Node):
         details = (
             "" if isinstance(error, TlrrtError) else "".join(traceback.format_exception(error))
         )
-        self.get_logger().error(f"{message}\n{details}".strip(), throttle_duration_sec=1.0)
+        self.get_logger().error(
+            sendable(f"{message}\n{details}".strip()), throttle_duration_sec=1.0
+        )
         try:
             self.on_error(message)
         except Exception as another:
@@ -199,6 +201,11 @@ def describe(error: Exception) -> str:
     if isinstance(error, TlrrtError):
         return str(error)
     return f"internal error: {type(error).__name__}: {error}"
+
+
+def sendable(text: str) -> str:
+    """Without NUL, which ends a ROS string, or a lone surrogate, which aborts the process."""
+    return text.encode(errors="replace").decode().replace("\0", " ")
 
 
 def _descriptor(param: Param) -> ParameterDescriptor:

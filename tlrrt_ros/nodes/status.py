@@ -10,7 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
-from tlrrt_ros.nodes.common import LATCHED, BaseNode
+from tlrrt_ros.nodes.common import LATCHED, BaseNode, sendable
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -33,8 +33,7 @@ class Status:
         self, state: str, message: str, *, level: bytes | None = None, log: bool = True, **more: Any
     ) -> None:
         """Report `state`, with `more` as further JSON keys. New words are also logged."""
-        # A lone surrogate, which a YAML escape can make, would abort a ROS call.
-        message = message.encode(errors="replace").decode().replace("\0", " ")
+        message = sendable(message)
         before, self.fields = self.fields, {"state": state, "message": message, **more}
         self._level = self._levels.get(state, OK) if level is None else level
         if self.fields == before:

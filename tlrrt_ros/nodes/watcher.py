@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from std_msgs.msg import String
 
-from tlrrt_ros.errors import ImpossibleError, InputError, NoPlanError, TlrrtError
+from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.protocol import REPORT_TOPIC, Report
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -24,11 +24,12 @@ from tlrrt_ros.nodes.children import Children
 from tlrrt_ros.nodes.common import LATCHED, BaseNode
 from tlrrt_ros.nodes.conversions import grid_from_msg, time_from_msg
 from tlrrt_ros.nodes.description import System
+from tlrrt_ros.nodes.outcomes import KINDS
 from tlrrt_ros.nodes.poses import PoseSource
 
 PERIOD = 0.1
 MAX_SAMPLES = 20_000  # then every other one is dropped, so that a long run takes no more memory
-_ERRORS = {"bad_request": InputError, "impossible": ImpossibleError}
+_ERRORS = {code.name.lower(): kind for code, kind in KINDS.items() if code}
 
 
 class Recording(NamedTuple):
@@ -161,7 +162,7 @@ class Watcher(BaseNode):
         elif report.state == "fault":
             self._end(TlrrtError(report.message))
         elif self._planner.get("state") == "failed" and self._plan is None:
-            kind = _ERRORS.get(self._planner.get("error", ""), NoPlanError)
+            kind = _ERRORS.get(self._planner.get("error", ""), TlrrtError)
             self._end(kind(self._planner.get("message", "")))
 
     def _end(self, failure: TlrrtError | None) -> None:
