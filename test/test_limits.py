@@ -64,13 +64,13 @@ def laughs(form):
 
 SIZE, DEPTH = "limit of 200,000 atoms", "limit of 128 levels"
 MISSIONS = {
-    "aliases": (lambda: laughs("[{}]"), "limit of 500,000 values"),
-    "merges": (lambda: laughs("{{<<: [{}]}}"), "limit of 500,000 values"),
+    "aliases": (lambda: laughs("[{}]"), "limit of 250,000 values"),
+    "merges": (lambda: laughs("{{<<: [{}]}}"), "limit of 250,000 values"),
     "aliases of a long text": (
         lambda: f"x-a: &a '{' ' * 1_000_000}'\nx-b: [{'*a, ' * 1000}]",
-        "limit of 500,000 values",
+        "limit of 250,000 values",
     ),
-    "values": (lambda: f"{{{'k' * 60}: " * 30 + "[" + "0," * 600_000, "limit of 500,000 values"),
+    "values": (lambda: f"{{{'k' * 60}: " * 10 + "[" + "0," * 300_000, "limit of 250,000 values"),
     "yaml nesting": (lambda: "a: " + "[" * 1_000_000, "limit of 32 levels"),
     "brackets": (lambda: f"{HEAD}task: {'(' * 100_000}r.a", "limit of 1,000"),
     "operators": (lambda: f"{HEAD}task: {'GF' * 50_000} r.a", DEPTH),
@@ -87,8 +87,8 @@ MISSIONS = {
     ),
     "robots": (lambda: f"{BOUNDS}{team(1001)}task: true", "1,001 entries, over the limit of 1,000"),
     "regions": (
-        lambda: f"{BOUNDS}{ROBOT}task: true\nregions: {dict.fromkeys(range(20_001))}",
-        "limit of 20,000",
+        lambda: f"{BOUNDS}{ROBOT}task: true\nregions: {dict.fromkeys(range(10_001))}",
+        "10,001 entries, over the limit of 10,000",
     ),
     "corners": (
         lambda: HEAD.replace("box: [", "polygon: [" + "[0, 1], " * 10_000) + "task: true",

@@ -6,7 +6,7 @@ MAX_TRANSLATION_SECONDS = 5.0
 MAX_TRANSLATION_BYTES = 1 << 30
 
 MAX_YAML_BYTES = 4_000_000  # a mission, a map's YAML, a formula or a message on the task topic
-MAX_YAML_VALUES = 500_000  # with every alias written out; a long text counts as several
+MAX_YAML_VALUES = 250_000  # with every alias written out; a long text counts as several
 MAX_YAML_DEPTH = 32
 MAX_PLAN_BYTES = 64_000_000
 MAX_PLAN_VALUES = 4_000_000
@@ -19,7 +19,7 @@ MAX_FORMULA_SIZE = 200_000  # atoms and operators, with every abbreviation writt
 MAX_OPEN_BRACKETS = 1_000
 
 MAX_ROBOTS = 1_000
-MAX_SHAPES = 20_000  # regions, and again obstacles
+MAX_SHAPES = 10_000  # regions, and again obstacles
 MAX_CORNERS = 10_000  # of one polygon, holes included
 MAX_NAME_LENGTH = 100
 MAX_MAGNITUDE = 1e8  # of any length or speed; UTM coordinates reach 1e7

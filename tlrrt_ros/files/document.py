@@ -25,7 +25,7 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _HIDE = str.maketrans("![]", "\ufdd0\ufdd1\ufdd2")
 _SHOW = str.maketrans("\ufdd0\ufdd1\ufdd2", "![]")
 _TAG = r"!!(?:str|int|float|bool|null|seq|map|python/tuple)(?=\s)"
-_OPERATOR = re.compile(rf"({_TAG})|!|\[ ?\](?= *[^ \n,\]}}#])")
+_OPERATOR = re.compile(rf"({_TAG})|!+|\[ ?\](?= *[^ \n,\]}}#])")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdd2\ufffe\uffff]")
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*(?=[^\s#])", re.MULTILINE)
 _ODD_SPACE = re.compile("[\t\xa0\u2000-\u200a\u202f\u3000]")
