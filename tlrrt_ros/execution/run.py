@@ -137,7 +137,11 @@ class Run:
         if self.done and self.plan.stays:
             self._check_end()
         if self._under_way:
-            gaps, most, place = self.tracker.strays, OFF_PATH * self.tolerance, "its path"
+            gaps, most, place = (
+                self.tracker.locate(positions),
+                OFF_PATH * self.tolerance,
+                "its path",
+            )
         else:
             gaps, most = norms(positions - self.plan.prefix[0]), self.tolerance
             place = "the plan's beginning"
@@ -153,7 +157,9 @@ class Run:
         if not self.begun:
             self.begun = True
             self.observe(self.plan.prefix[0], now)
-        self._under_way = True
+        if not self._under_way:
+            self._under_way = True
+            self.tracker.locate(team.positions)
         gaps = norms(team.positions[:, None] - team.positions) - self._touching
         twists = self.tracker.step(team, dt, np.array([gaps, self._watcher.room()]))
         self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps

@@ -131,7 +131,7 @@ class Supervisor:
         """Zero velocity at once: for shutdown, an error, or a clock that stands still."""
         self._twists, self._now = np.zeros((len(self.robots), 4)), None
         if self._run is not None:
-            self._run.tracker.interrupt(None)
+            self._run.tracker.interrupt()
         return self._twists
 
     def step(self, now: float, poses: Mapping[str, Pose | str]) -> np.ndarray | None:
@@ -151,7 +151,7 @@ class Supervisor:
             self._delayed = 0.0 if run.tracker.waiting_for is None else self._delayed + dt
         else:
             self._twists = run.limits.brake(self._twists, dt)
-            run.tracker.interrupt(team and team.positions)
+            run.tracker.interrupt()
             self._delayed = 0.0
         self._standing = 0.0 if self._twists.any() else self._standing + dt
         self._quiet = 0.0 if active or self._twists.any() else self._quiet + dt

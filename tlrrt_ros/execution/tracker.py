@@ -61,8 +61,8 @@ class Tracker:
         self._lost = False
         self.laps = 0
         self.arrived = False  # at the end of a plan whose cycle is a stay
-        self.errors = np.zeros(len(limits.speed))  # from each robot's place
-        self.strays = np.zeros(len(limits.speed))  # from anywhere nearby on its route
+        self._errors = np.zeros(len(limits.speed))  # from each robot's place
+        self._own = np.zeros(len(limits.speed))  # each robot's progress
         self.waiting_for: int | None = None  # the robot that slows or halts the team
 
     @property
@@ -76,14 +76,18 @@ class Tracker:
     def halted(self) -> bool:
         return self._rate < 0.1
 
-    def interrupt(self, positions: np.ndarray | None) -> None:
-        """Note that the robots are being stopped by other means, and where they are."""
+    def interrupt(self) -> None:
+        """Note that the robots are being stopped by other means."""
         self._lost, self._rate, self.waiting_for = True, 0.0, None
         self._past.clear()
-        if positions is not None and self._index < len(self._legs):
-            self._fit(self._legs[self._index], positions)
-        elif positions is not None:
-            self.strays = norms(self._home - positions)
+
+    def locate(self, positions: np.ndarray) -> np.ndarray:
+        """Find the team on the plan, before each step. Returns each robot's distance from the
+        part of its route that is near the team's progress.
+        """
+        if self._index == len(self._legs):
+            return norms(self._home - positions)
+        return self._fit(self._legs[self._index], positions)
 
     def step(self, team: Team, dt: float, room: np.ndarray) -> np.ndarray:
         """The twists for the next `dt` seconds.
@@ -95,15 +99,15 @@ class Tracker:
         if self._index == len(self._legs):
             return self._settle(team, dt)
         leg = self._legs[self._index]
-        own = self._fit(leg, team.positions)
         if self._lost:
             self._s, self._lost = self._fitted, False
         while len(self._past) > 1 and self._past[1][0] <= self._time - self._latency:
             self._past.popleft()
         target = min(max(self._fitted, self._past[0][1] if self._past else self._s), self._s)
         offset = leg.at(target) - team.positions
-        self.errors = norms(offset)
+        self._errors = norms(offset)
         if self._s >= leg.length and self._has_arrived(leg, team):
+            self.locate(team.positions)
             return self.step(team, dt, room)
 
         before = self._s
@@ -119,14 +123,14 @@ class Tracker:
 
         half = self._rate * TURN_TIME / 2
         course, turn_rates = leg.course(target, half)[0], leg.course(middle, half)[1] / TURN_TIME
-        self._follow_route(leg, team.positions, own, target, offset, course)
+        self._follow_route(leg, team.positions, target, offset, course)
         correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
         twists = self._steering.twists(ahead, correction, offset, course, team.headings)
         twists[:, 3] += turn_rates
         return twists
 
     def _fit(self, leg: Leg, positions: np.ndarray) -> np.ndarray:
-        """Project the team onto the leg near its last progress. Returns each robot's own."""
+        """Project the team, and each robot by itself, onto the leg near their last progress."""
         low = max(min(self._fitted, self._s) - WINDOW, 0.0)
         high = min(self._s + WINDOW, leg.length)
         span = slice(leg.segment(low), leg.segment(high) + 1)
@@ -143,8 +147,8 @@ class Tracker:
         each = np.minimum(np.maximum(along / (squares + 1e-18), first[:, None]), last[:, None])
         distances = norms(relative - each[:, :, None] * velocities)
         nearest, robots = distances.argmin(axis=0), np.arange(len(positions))
-        self.strays = distances[nearest, robots]
-        return starts[nearest] + each[nearest, robots]
+        self._own = starts[nearest] + each[nearest, robots]
+        return distances[nearest, robots]
 
     def _has_arrived(self, leg: Leg, team: Team) -> bool:
         """If every robot is at the leg's end, begin the next."""
@@ -159,8 +163,8 @@ class Tracker:
 
     def _pace(self, leg: Leg, team: Team, room: np.ndarray) -> float:
         """The rate that the robots' errors allow."""
-        worst = int(self.errors.argmax())
-        pace = (HALT - self.errors[worst] / self._tolerance) / (HALT - SLOW)
+        worst = int(self._errors.argmax())
+        pace = (HALT - self._errors[worst] / self._tolerance) / (HALT - SLOW)
         at_end = self._s >= leg.length
         self.waiting_for = worst if pace < 0.9 or at_end else None
         if self._past and self._past[0][0] <= self._time - self._latency:
@@ -210,31 +214,30 @@ class Tracker:
         self,
         leg: Leg,
         positions: np.ndarray,
-        own: np.ndarray,
         target: float,
         offset: np.ndarray,
         course: np.ndarray,
     ) -> None:
         """Turn the offset of a robot that is far behind along its route, not across a corner."""
-        for robot in np.flatnonzero((self.errors > self._tolerance) & (own < target)):
-            k = leg.segment(own[robot])
+        for robot in np.flatnonzero((self._errors > self._tolerance) & (self._own < target)):
+            k = leg.segment(self._own[robot])
             last = leg.segment(target)
             course[robot] = leg.headings[k, robot]
             reach = norms(leg.points[k + 1 : last + 1, robot] - positions[robot])
             beyond = np.flatnonzero(reach > SLOW * self._tolerance)
             if len(beyond):
                 towards = leg.points[k + 1 + beyond[0], robot] - positions[robot]
-                offset[robot] = towards * self.errors[robot] / reach[beyond[0]]
+                offset[robot] = towards * self._errors[robot] / reach[beyond[0]]
 
     def _settle(self, team: Team, dt: float) -> np.ndarray:
         """Close the last of the gap to where the plan stays."""
         offset = self._home - team.positions
-        self.errors = self.strays = norms(offset)
-        worst = int(self.errors.argmax())
-        near = self.errors[worst] <= SLOW * self._tolerance
+        self._errors = norms(offset)
+        worst = int(self._errors.argmax())
+        near = self._errors[worst] <= SLOW * self._tolerance
         self.waiting_for = None if near else worst
         self._waited += dt
-        self.arrived = near and (self.errors[worst] < SETTLED or self._waited > 1.0)
+        self.arrived = near and (self._errors[worst] < SETTLED or self._waited > 1.0)
         correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
         course = np.full(len(offset), np.nan)
         return self._steering.twists(0 * offset, correction, offset, course, team.headings)
