@@ -76,7 +76,7 @@ def test_parameters_are_described(module_ros, status):
 def test_a_bad_parameter_ends_the_start_with_its_reason(ros):
     node = ros.run(sys.executable, SAMPLE, "--ros-args", "-p", "rate:=0.5")
     assert node.wait() == 2
-    assert node.output == "error: parameter rate must be a number from 1 to 100, not 0.5\n"
+    assert node.output == "parameter rate must be a number from 1 to 100, not 0.5\n"
 
 
 def test_last_messages_get_out_after_ctrl_c(ros):

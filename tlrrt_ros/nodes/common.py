@@ -257,6 +257,6 @@ def run(make_node: Callable[[], BaseNode]) -> int:
     try:
         spin(make_node)
     except TlrrtError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(error, file=sys.stderr)
         return error.exit_status
     return 0

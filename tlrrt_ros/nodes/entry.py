@@ -26,7 +26,7 @@ def start(executable: str) -> int:
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: os._exit(0))  # nothing has moved yet
     if not has_ros():
-        print(f"error: {NO_ROS}", file=sys.stderr)
+        print(NO_ROS, file=sys.stderr)
         return 2
     return importlib.import_module(f"tlrrt_ros.nodes.{executable}").main()
 

@@ -28,7 +28,10 @@ class Param:
         if self.choices:
             return "one of " + ", ".join(self.choices)
         noun = _NOUNS[type(self.default)]
-        return f"{noun} from {self.range[0]:g} to {self.range[1]:g}" if self.range else noun
+        form = "" if isinstance(self.default, int) else "g"
+        return (
+            f"{noun} from {self.range[0]:{form}} to {self.range[1]:{form}}" if self.range else noun
+        )
 
     def refusal(self, value: Any) -> str:
         """Why `value` will not do, or "" if it will."""

@@ -1,0 +1,81 @@
+# Every node parameter, at its default. Change a copy, and pass it to the launch file or to
+# `tlrrt run` as params_file:=FILE. Those marked "fixed" are read once, at the node's start;
+# `ros2 param set` changes the others.
+#
+# Launch arguments set these, so they are not listed below:
+#   mission       every node: path of the mission file. Fixed.
+#   map_frame     every node: the frame of the map, the regions and the plan. Fixed.
+#   use_sim_time  every node: follow /clock.
+#   autostart     executor: set out on each task without a call of executor/start.
+
+/**/planner:
+  ros__parameters:
+    # Seed of the random choices (default: the mission's); -1 leaves it unset. From -1 to
+    # 9223372036854775807.
+    seed: -1
+    # Seconds to search for (default: the mission's, or 10); 0 leaves it unset. From 0 to 1e+06.
+    time_limit: 0.0
+    # Return the first plan, unrefined.
+    first: false
+    # Iterations per tree; lifts the default time limit; 0 leaves it unset. From 0 to 1000000000.
+    iterations: 0
+    # How to sample. One of biased, uniform.
+    sampling: biased
+    # The connection radius. One of rrt-star, theory, zero.
+    radius: rrt-star
+    # Improve the tree's plan.
+    refine: true
+    # Order the goals and coordinate the robots; off, the bias is the paper's.
+    look_ahead: true
+    # Longest step per robot, as a share of the workspace's size. From 0.0001 to 1000.
+    step: 0.25
+    # Chance to grow a node that is closest to acceptance. From 0.5 to 0.999.
+    p_closest: 0.9
+    # Chance that a robot heads for its region, not anywhere. From 0.5 to 0.9999.
+    p_target: 0.99
+    # Chance that a robot without a goal stays put. From 0 to 1.
+    p_idle: 0.99
+    # Spread of a biased step, as a share of the workspace's size. From 0.0001 to 10.
+    sigma_distance: 0.3333333333333333
+    # Spread of a biased step's direction, in radians. From 0 to 3.14159.
+    sigma_angle: 0.02908882086657216
+    # Seconds spent on improving a plan while the robots hold. From 0 to 3600. Fixed.
+    replan_time: 0.3
+
+/**/executor:
+  ros__parameters:
+    # Velocity commands per second. From 10 to 200. Fixed.
+    rate: 20.0
+    # Longest time in seconds from a command to the odometry that shows it. From 0.05 to 2. Fixed.
+    latency: 0.25
+    # Seconds without a robot's odometry after which the team holds. From 0.05 to 10.
+    pose_timeout: 0.3
+    # cmd_vel is a TwistStamped, not a Twist. Fixed.
+    enable_stamped_cmd_vel: false
+    # The robots' body frame. Fixed.
+    base_frame: base_link
+
+/**/simulator:
+  ros__parameters:
+    # Odometry messages per second. From 5 to 500. Fixed.
+    rate: 30.0
+    # Standard deviation of each pose, in m and rad. From 0 to 1.
+    noise: 0.0
+    # Seconds from a command to its effect. From 0 to 5.
+    lag: 0.0
+    # Random stalls per robot and second. From 0 to 10.
+    stall_rate: 0.0
+    # Mean seconds of a stall. From 0 to 3600.
+    stall_duration: 1.0
+    # Seconds without a command after which a robot stops. From 0.05 to 2.
+    command_timeout: 0.3
+    # Robots, separated by commas, that stand still whatever they are told.
+    stalled: ""
+    # Robots, separated by commas, that send no odometry.
+    silent: ""
+    # Seed of the noise and the stalls. From 0 to 2147483647. Fixed.
+    seed: 0
+    # cmd_vel is a TwistStamped, not a Twist. Fixed.
+    enable_stamped_cmd_vel: false
+    # The robots' body frame. Fixed.
+    base_frame: base_link
