@@ -86,7 +86,6 @@ def test_a_large_formula_is_translated_in_another_process():
     assert not is_quick(tour(7))
     buchi = translate(tour(7))
     assert (len(buchi.edges), sum(map(len, buchi.edges))) == (2**7, 3**7)
-    assert is_quick(tour(7))
 
 
 def test_a_long_sequence_is_quick():

@@ -93,9 +93,8 @@ def translate(formula: Formula, stop: Callable[[], bool] | None = None) -> Buchi
 
 
 def is_quick(formula: Formula) -> bool:
-    """Whether `translate` will answer in milliseconds, without starting a process."""
-    outline, _ = _abstract(formula)
-    return outline in _cache or _is_small(outline)
+    """Whether `translate` surely answers in milliseconds, without starting a process."""
+    return _is_small(_abstract(formula)[0])
 
 
 def _abstract(formula: Formula) -> tuple[_Outline, tuple[Formula, ...]]:
