@@ -1,0 +1,1 @@
+"""Measurements of the planner and the executor. `python -m benchmarks --help` lists them."""

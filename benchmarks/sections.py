@@ -1,0 +1,255 @@
+"""What the benchmark measures. Each section is a function that makes its table's rows."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks import bounds, missions
+from benchmarks.tables import Row, Table
+from benchmarks.worker import Run, measure, printed_by, whole_process
+from tlrrt_ros import examples
+from tlrrt_ros.mission.read import load_mission, parse_mission
+
+Draw = Callable[[int], missions.Spec]  # the mission for a seed
+
+# From the paper's tables: seconds to the first plan, and the best cost that it reports.
+PAPER = {
+    "sequence": (38.7, 0.507),
+    "patrol_s25": (0.4, 1.48),
+    "patrol_s20": (0.4, 1.56),
+    "patrol_s15": (0.6, 1.57),
+    "patrol_s10": (1.0, 1.67),
+    "team_08": (3.3, 2.42),
+    "team_16": (17.5, 6.81),
+    "team_24": (17.4, 6.85),
+    "team_32": (75.8, 9.73),
+    "team_40": (97.0, 11.51),
+    "team_48": (148.4, 14.61),
+    "team_56": (374.1, 16.50),
+}
+_FIRST, _MEMORY = {"First plan, s": "first_plan_s"}, {"Peak memory, MB": "memory_mb"}
+_COST = {"Cost": "cost", "Cost / lower bound": "ratio"}
+_LARGEST = 200  # robots; this team gets six times the time limit
+
+
+@dataclass(frozen=True)
+class Setup:
+    folder: Path  # for the generated missions
+    time_limit: float
+    further: tuple[Path, ...] = ()
+
+    def row(self, name: str, draw: Draw, facts: dict[str, Any], **options: Any) -> Row:
+        """A row that plans the drawn missions with `options`."""
+
+        def once(seed: int) -> list[Run]:
+            file = missions.save(draw(seed), self.folder / f"{name}_{seed}.yaml")
+            return _rated(file, {"seed": seed, "time_limit": self.time_limit, **options})
+
+        return Row(name, once, facts=facts)
+
+
+def _rated(file: Path, *options: dict[str, Any]) -> list[Run]:
+    """The runs, with their cost over the lower bound where there is one."""
+    mission, runs = load_mission(file), measure(file, *options)
+    sequence, bound = _sequence()
+    if (mission.task, mission.regions, mission.robots, mission.workspace) != sequence:
+        bound = bounds.lower_bound(mission) or 0.0
+    for run in runs:
+        if bound and "cost" in run:
+            run.update(bound=bound, ratio=run["cost"] / bound)
+    return runs
+
+
+@cache
+def _sequence() -> tuple[tuple, float]:
+    """The first study, and its own bound, which knows the order of its visits."""
+    mission = parse_mission(missions.sequence())
+    bound = bounds.ordered_bound(mission, [("l2", "l1", "l3"), ("l5", "l6", "l4")])
+    return (mission.task, mission.regions, mission.robots, mission.workspace), bound
+
+
+def _fixed(spec: missions.Spec) -> Draw:
+    return lambda seed: spec
+
+
+def _studies() -> dict[str, Draw]:
+    studies = {"sequence": _fixed(missions.sequence())}
+    studies |= {f"patrol_s{s}": _fixed(missions.patrol(s / 100)) for s in (25, 20, 15, 10)}
+    return studies | {f"team_{n:02}": partial(missions.team, n) for n in range(8, 57, 8)}
+
+
+def paper(setup: Setup) -> Table:
+    rows = [
+        setup.row(name, draw, dict(zip(("paper_s", "paper_cost"), PAPER[name])))
+        for name, draw in _studies().items()
+    ]
+    largest = partial(missions.team, _LARGEST)
+    rows.append(setup.row(f"team_{_LARGEST}", largest, {}, time_limit=6 * setup.time_limit))
+    rows[-1].most_seeds = 3
+    return Table(
+        "The paper's studies",
+        f"Default settings, with a time limit of {setup.time_limit:g} s, and six times that for"
+        f" {_LARGEST} robots. Each seed draws a new team mission. The paper's times are from other"
+        " hardware, and its team missions are other draws of the same recipe.",
+        {"Paper: first plan, s": "paper_s", **_FIRST, "Done, s": "planning_s"}
+        | {"Paper: cost": "paper_cost", **_COST, **_MEMORY},
+        rows,
+    )
+
+
+def baseline(setup: Setup) -> Table:
+    rows = []
+    for name, draw in _studies().items():
+        options: dict[str, Any] = {
+            "first": True,
+            "look_ahead": False,
+            "refine": False,
+            "p_idle": 1.0,
+        }
+        if name == "sequence":
+            options["sampling"] = "uniform"
+        if name.startswith("team"):
+            options |= {"radius": "zero", "step": 1e3}
+        rows.append(setup.row(name, draw, {"paper_s": PAPER[name][0]}, **options))
+        rows[-1].may_fail = True
+    return Table(
+        "Baseline",
+        "The first plan with the paper's settings, no look-ahead and no refinement: uniform"
+        " sampling for `sequence`, and radius zero with unlimited steps for the teams. Unlike"
+        " the paper's, these plans are valid between waypoints too. The time limit is"
+        f" {setup.time_limit:g} s.",
+        {"Paper: first plan, s": "paper_s", **_FIRST, **_COST, **_MEMORY},
+        rows,
+    )
+
+
+def uniform(setup: Setup) -> Table:
+    file = missions.save(missions.sequence(), setup.folder / "sequence.yaml")
+    published: dict[str, tuple[float | str, ...]] = {
+        "rrt-star": (0.572, 0.541, 0.525, "-"),
+        "theory": (0.543, 0.514, 0.507, "-"),
+    }
+    fixed = {"sampling": "uniform", "look_ahead": False, "refine": False}
+
+    def four(seed: int, **options: Any) -> list[Run]:
+        return _rated(file, *({"seed": 4 * seed + k, **fixed, **options} for k in range(4)))
+
+    return Table(
+        "Uniform sampling",
+        "`sequence` with uniform sampling, no look-ahead or refinement, and four runs a seed.",
+        {"Paper: cost": "paper_cost", **_COST, "Done, s": "planning_s"},
+        [
+            Row(
+                f"radius {radius}, {count} iterations",
+                partial(four, radius=radius, iterations=count),
+                may_fail=True,
+                facts={"paper_cost": cost},
+            )
+            for radius, costs in published.items()
+            for count, cost in zip((600, 800, 1000, 3000), costs)
+        ],
+    )
+
+
+def ompl(setup: Setup) -> Table:
+    if importlib.util.find_spec("ompl") is None:
+        return Table(
+            "OMPL's RRT*", "Skipped: OMPL is not installed. It is the extra `bench`.", {}, []
+        )
+
+    def once(file: Path, limit: float, planner: str, seed: int) -> list[Run]:
+        return measure(file, {"seed": seed, "time_limit": limit}, planner=planner)
+
+    rows = []
+    for world in ("slalom", "clutter", "clutter_3d"):
+        file = missions.save(missions.reach(world), setup.folder / f"{world}.yaml")
+        rows += [
+            Row(
+                f"{world}, {limit:g} s, {name}", partial(once, file, limit, kind), 3, kind == "ompl"
+            )
+            for limit in (0.1, 1.0)
+            for kind, name in (("tlrrt", "TL-RRT*"), ("ompl", "OMPL"))
+        ]
+    return Table(
+        "OMPL's RRT*",
+        "A point robot reaches a ball among boxes, and both planners get the same time limit. OMPL"
+        " has its default settings and one thread, and calls an exact, compiled test of each move"
+        " through Python. Its simplifier runs after the time limit.",
+        {"Path length": "length", "After OMPL's simplifier": "shortened"},
+        rows,
+    )
+
+
+def growth(setup: Setup) -> Table:
+    row = partial(setup.row, first=True, time_limit=6 * setup.time_limit)
+    rows = [
+        row(f"robots_{count}", partial(missions.team, count), {"robots": count})
+        for count in (8, 16, 32, 56, 104, _LARGEST)
+    ]
+    for factor in (1, 10, 100):
+        rows.append(row(f"cells_x{factor}", _fixed(missions.finer_demo(factor, setup.folder)), {}))
+    rows += [row(f"tour_{n}", partial(missions.stations, 1, n, "F"), {}) for n in (3, 30)]
+    rows += [row(f"rounds_{n}", partial(missions.stations, 2, n, "GF"), {}) for n in (4, 40)]
+    return Table(
+        "Growth",
+        "First plans. `robots` is the team study. `cells` is the demo, with its map of 44,200 cells"
+        " resampled. On that map, `tour` is one robot with n places to visit in any order, and"
+        " `rounds` is two robots with n recurring goals.",
+        {**_FIRST, "Cost": "cost", **_MEMORY},
+        rows,
+    )
+
+
+def process(setup: Setup) -> Table:
+    patrol = missions.save(missions.patrol(0.25), setup.folder / "patrol_s25.yaml")
+    return Table(
+        "Whole process",
+        "`tlrrt plan --first` from start to exit, with the kernels already compiled.",
+        {"Process, s": "process_s", **_FIRST},
+        [Row(file.stem, partial(whole_process, file)) for file in (patrol, examples.path("demo"))],
+    )
+
+
+def further(setup: Setup) -> Table:
+    def once(file: Path, seed: int) -> list[Run]:
+        return _rated(file, {"seed": seed, "time_limit": setup.time_limit})
+
+    return Table(
+        "Further missions",
+        f"The files given with `--missions`, with a time limit of {setup.time_limit:g} s.",
+        {**_FIRST, "First cost": "first_plan_cost", "Done, s": "planning_s", **_COST, **_MEMORY},
+        [Row(file.stem, partial(once, file)) for file in setup.further],
+    )
+
+
+def _program(name: str, *words: str) -> Row:
+    return Row(name, lambda seed: printed_by(*words), most_seeds=1)
+
+
+def execution(setup: Setup) -> Table:
+    rows = [
+        _program("Noise, lag and stalls", "benchmarks.execution", "sweep", "--seeds", "2"),
+        _program("A thousand laps", "benchmarks.execution", "laps"),
+    ]
+    return Table("Execution", "In simulation, without ROS.", {}, rows)
+
+
+def ros(setup: Setup) -> Table:
+    if importlib.util.find_spec("rclpy") is None:
+        return Table("With ROS", "Skipped: ROS 2 is not installed.", {}, [])
+    rows = [
+        _program("From a blocking map to moving again", "benchmarks.replan"),
+        _program("Twenty robots", "benchmarks.execution", "team"),
+    ]
+    return Table("With ROS", "The nodes run as separate processes, with the simulator.", {}, rows)
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (paper, baseline, uniform, ompl, growth, process, further, execution, ros)
+}
