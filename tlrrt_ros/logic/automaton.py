@@ -1,0 +1,141 @@
+"""The task's Büchi automaton, composed on demand from one small automaton per part.
+
+A letter is an integer whose bit i says that `guards[i]` holds. Time is continuous, so each letter
+may repeat. A part's state is its automaton's state and the acceptance sets that it has passed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice, product
+
+import networkx as nx
+
+from tlrrt_ros.logic.formula import Formula, all_of, any_of
+from tlrrt_ros.logic.translate import Buchi, Edge, translate
+
+Local = tuple[int, int]
+State = tuple[Local, ...]
+
+_MOST_SUCCESSORS = 32  # guesses multiply across parts
+_MOST_REMEMBERED = 200_000
+
+
+def bits(mask: int) -> list[int]:
+    return [i for i in range(mask.bit_length()) if mask >> i & 1]
+
+
+def components(edges: Sequence[Sequence[Edge]]) -> list[int]:
+    """For each state, a number that the states of its strongly connected component share."""
+    if len(edges) == 1:
+        return [0]
+    graph = nx.DiGraph({q: [edge.target for edge in out] for q, out in enumerate(edges)})
+    number = {q: min(group) for group in nx.strongly_connected_components(graph) for q in group}
+    return [number[q] for q in range(len(edges))]
+
+
+class Part:
+    """One part's automaton, with its guards numbered as in the whole task."""
+
+    def __init__(self, formula: Formula, buchi: Buchi, numbers: Sequence[int]) -> None:
+        def renumber(mask: int) -> int:
+            return sum(1 << numbers[i] for i in bits(mask))
+
+        self.formula, self.initial = formula, buchi.initial
+        self.full = (1 << buchi.sets) - 1
+        self.mask = renumber((1 << len(numbers)) - 1)
+        self.edges = [
+            [Edge(e.target, renumber(e.needs), renumber(e.forbids), e.marks) for e in out]
+            for out in buchi.edges
+        ]
+        self._component = components(self.edges)
+        self._read: dict[tuple[Local, int], tuple[Local, ...]] = {}
+
+    def follow(self, local: Local, edge: Edge) -> Local:
+        same = self._component[local[0]] == self._component[edge.target]
+        return edge.target, local[1] | edge.marks if same else 0
+
+    def _reach(self, local: Local, letter: int) -> set[Local]:
+        found: set[Local] = set()
+        pending = [local]
+        while pending:
+            here = pending.pop()
+            for edge in self.edges[here[0]]:
+                if letter & edge.needs == edge.needs and not letter & edge.forbids:
+                    there = self.follow(here, edge)
+                    if there not in found:
+                        found.add(there)
+                        pending.append(there)
+        return found
+
+    def read(self, local: Local, letter: int) -> tuple[Local, ...]:
+        """The states that repeating `letter` leads to, and in which it can go on repeating."""
+        key = local, letter & self.mask
+        known = self._read.get(key)
+        if known is None:
+            found = self._reach(*key)
+            known = self._read[key] = tuple(
+                (q, marks)
+                for q, marks in sorted(found)
+                if not any(p == q and more != marks and more & marks == marks for p, more in found)
+                and any(p == q for p, _ in self._reach((q, marks), letter))
+            )
+        return known
+
+
+class Automaton:
+    """The product of the parts' automata. Only the states that a search meets are ever built."""
+
+    def __init__(self, parts: Sequence[Formula], stop: Callable[[], bool] | None = None) -> None:
+        numbers: dict[Formula, int] = {}
+        self.parts = []
+        for formula in parts:
+            buchi = translate(formula, stop)
+            own = [numbers.setdefault(guard, len(numbers)) for guard in buchi.guards]
+            self.parts.append(Part(formula, buchi, own))
+        self.guards = tuple(numbers)
+        self.initial: State = tuple((part.initial, 0) for part in self.parts)
+        self._successors: dict[tuple[State, int], tuple[State, ...]] = {}
+
+    def successors(self, state: State, letter: int) -> tuple[State, ...]:
+        known = self._successors.get((state, letter))
+        if known is None:
+            choices = [part.read(local, letter) for part, local in zip(self.parts, state)]
+            known = tuple(islice(product(*choices), _MOST_SUCCESSORS))
+            if math.prod(map(len, choices)) > _MOST_SUCCESSORS:
+                known += tuple(islice(product(*(c[::-1] for c in choices)), _MOST_SUCCESSORS))
+            if len(self._successors) > _MOST_REMEMBERED:
+                self._successors.clear()
+            self._successors[state, letter] = known
+        return known
+
+    def run(self, states: Iterable[State], word: Iterable[int]) -> tuple[State, ...]:
+        """The states after a sequence of letters."""
+        now = tuple(states)
+        for letter in word:
+            after = dict.fromkeys(s for state in now for s in self.successors(state, letter))
+            now = tuple(islice(after, 4 * _MOST_SUCCESSORS))
+        return now
+
+    def accepting(self, state: State, home: State | None = None) -> bool:
+        """Whether every part has passed all its sets and, if given, is back in its `home` state."""
+        if any(marks != part.full for part, (_, marks) in zip(self.parts, state)):
+            return False
+        return home is None or all(a[0] == b[0] for a, b in zip(state, home))
+
+    def lap(self, state: State, letter: int) -> tuple[State, ...]:
+        """The states in which a cycle begins from `state`: nothing passed before counts."""
+        return self.successors(tuple((q, 0) for q, _ in state), letter)
+
+    def needs(self, mask: int) -> Formula:
+        return all_of(self.guards[i] for i in bits(mask))
+
+    def opens(self, edges: Iterable[Edge]) -> Formula:
+        """What makes one of `edges`, or a better one, open.
+
+        The task is monotone in its guards, so a guard that holds needlessly never does harm.
+        """
+        masks = {edge.needs for edge in edges}
+        least = [m for m in masks if not any(o != m and o & m == o for o in masks)]
+        return any_of(map(self.needs, sorted(least)))
