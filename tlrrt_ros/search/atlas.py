@@ -1,0 +1,199 @@
+"""Geodesic guidance for a problem: where its places are, and each robot's way to them.
+
+Everything here is a pure function of its arguments, so threads may share an atlas.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cache, lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from tlrrt_ros.logic.clauses import Place, projection
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of
+from tlrrt_ros.logic.split import operands
+from tlrrt_ros.search.labels import Circuit
+from tlrrt_ros.search.problem import Problem
+from tlrrt_ros.search.routes import Field, Ground, fenced_lengths, field_to, settle, shortest
+from tlrrt_ros.world import roadmap as roadmaps
+from tlrrt_ros.world.roadmap import Roadmap, beside_corners
+from tlrrt_ros.world.vec import V, lift
+from tlrrt_ros.world.zones import AREA, BALL
+
+_NOBODY = np.zeros(1, bool)
+_FIELD_BYTES = 100e6
+
+
+def length_of(way: np.ndarray) -> float:
+    corners = way.tolist()
+    return sum(map(math.dist, corners, corners[1:])) if corners else math.inf
+
+
+def _shared_radii(radii: np.ndarray) -> list[float]:
+    """Each radius rounded up to one that is a little larger, so that many share a roadmap."""
+    shared: dict[float, float] = {}
+    larger = math.inf
+    for radius in sorted(set(radii.tolist()), reverse=True):
+        shared[radius] = larger = larger if radius >= 0.75 * larger else radius
+    return [shared[radius] for radius in radii.tolist()]
+
+
+class Terrain:
+    """A roadmap cut down to a fence, shared by the robots of one size."""
+
+    def __init__(self, atlas: Atlas, radius: float, fence: Formula) -> None:
+        self._atlas, self.radius = atlas, radius
+        problem = atlas.problem
+        self._ground = Ground(problem.space.walls, problem.circuit_of(fence), radius, _NOBODY)
+        self.roadmap = atlas.roadmap(radius)
+        if fence != TRUE:
+            self.roadmap = self.roadmap._replace(length=fenced_lengths(self._ground, self.roadmap))
+        most = int(_FIELD_BYTES / 16 / 16 / max(len(self.roadmap.points), 1))
+        self._to_place, self.to_point = cache(self._place_field), lru_cache(most)(self._point_field)
+        self.ground = cache(lambda own: self._ground._replace(radius=own))
+        self._unlinked = np.full(len(self.roadmap.points), np.inf), self.roadmap.first
+
+    def _place_field(self, place: Place) -> Field:
+        return field_to(self._ground, self.roadmap, self._atlas.spots(self.radius, place))
+
+    def _point_field(self, radius: float, point: V) -> Field:
+        return field_to(self.ground(radius), self.roadmap, np.array([point]))
+
+    def way_to_place(self, radius: float, start: V, place: Place) -> np.ndarray:
+        return shortest(self.ground(radius), self.roadmap, self._to_place(place), start)
+
+    def way_to_point(self, radius: float, start: V, end: V) -> np.ndarray:
+        ground = self.ground(radius)
+        way = shortest(ground, self.roadmap, Field(*self._unlinked, np.array([end])), start)
+        return (
+            way if len(way) else shortest(ground, self.roadmap, self.to_point(radius, end), start)
+        )
+
+
+class Atlas:
+    """A higher `level` has finer roadmaps and looks harder for room in a place."""
+
+    def __init__(self, problem: Problem, level: int) -> None:
+        self.problem, self.level = problem, level
+        self.radii: list[float] = problem.radii.tolist()
+        self.sizes = _shared_radii(problem.radii) if level == 0 else self.radii
+        self.roadmap, self.spots = cache(self._roadmap), cache(self._spots)
+        self._terrains, self.plain = cache(self._terrain), cache(self._plain_place)
+        self._shares, self._concerns = cache(self._shares_of), cache(self._concerning)
+        self.terrain = cache(self._terrain_of)
+        self._reach = lru_cache(100_000)(self._reach_place)
+
+    def _overlap(self, zones: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        space, packed = self.problem.space, self.problem.zones
+        low = np.vstack([packed.low[zones], space.low]).max(axis=0)
+        return low, np.vstack([packed.high[zones], space.high]).min(axis=0)
+
+    def _landmarks(self) -> np.ndarray:
+        """Points that let a roadmap pass around zones to avoid, and through zones to stay in."""
+        problem, zones = self.problem, self.problem.zones
+        gap, dimension = 0.004 * problem.space.size, zones.dimension
+        goals = [p.args[0] for p in problem.parts if p.op in "FG"]
+        goals = [g.args[0] if g.op == "F" else g for g in goals if g.op in ("F", "atom")]
+        visited = {g.region for g in goals if g.op == "atom"}
+        rooms = [
+            z for z, (name, inside) in enumerate(problem.literals) if inside and name not in visited
+        ]
+        found = [np.empty((0, 3))]
+        for z, (_, inside) in enumerate(problem.literals):
+            low, high = self._overlap([z])
+            if inside and (z in rooms or self.level):
+                found.append([(low + high) / 2])
+            if zones.kind[z] == AREA and (not inside or self.level):
+                corners = beside_corners(zones.edges[zones.first[z] : zones.first[z + 1]], gap)
+                found.append(corners.reshape(4, 2, -1, 3)[:2, 1].reshape(-1, 3)[:200])
+            elif not inside:
+                ways = lift(np.array(list(np.ndindex(*[2] * dimension))) * 2 - 1.0)
+                reach = (high - low) / 2 + (0 if zones.kind[z] == BALL else gap)
+                found.append((low + high) / 2 + ways * reach)
+        for pair in combinations(rooms[:40], 2):
+            low, high = self._overlap(list(pair))
+            if (low <= high).all():
+                found.append([(low + high) / 2])
+        return np.concatenate(found)
+
+    def _roadmap(self, radius: float) -> Roadmap:
+        return roadmaps.build(self.problem.space, radius, self.level, self._landmarks())
+
+    def _spots(self, radius: float, place: Place) -> np.ndarray:
+        """Points of `place` at which a robot fits, many of them on its outline."""
+        problem, space = self.problem, self.problem.space
+        table = problem.table_of(place)
+        within = table[table[:, 1] == 1, 0].tolist()
+        boxes = [self._overlap(within)] if within else [self._overlap([z]) for z in table[:, 0]]
+        rng, found = np.random.default_rng(self.level), [np.empty((0, 3))]
+        for low, high in boxes:
+            if (low > high).any():
+                continue
+            room = np.prod((high - low)[: space.dimension] / (2 * radius) + 1)
+            count = int(min(max(2 * room, 48), 64 + 6 * len(self.radii))) * 3**self.level
+            if space.workspace.grid is not None:
+                count = max(count, int(min(room, 400)))
+            for effort in (1, 16):
+                points = low + (high - low) * rng.uniform(-0.15, 1.15, (count * effort, 3))
+                good = settle(space.walls, problem.zones, table, points, radius, problem.inset)
+                points = points[good & space.fits(points, radius)]
+                if len(points) > count // 8:
+                    break
+            found.append(points[:count])
+        return np.concatenate(found)
+
+    def _plain_place(self, place: Place) -> Place:
+        """The place without the zones to avoid that lie nowhere near it."""
+        zone = self.problem.zone
+        within = [zone[item] for item in place if item[1]]
+        if not within or len(within) == len(place):
+            return place
+        boxes = {item: self._overlap([*within, zone[item]]) for item in place}
+        return tuple(item for item, (low, high) in boxes.items() if item[1] or (low <= high).all())
+
+    def spots_for(self, robot: int, place: Place) -> np.ndarray:
+        return self.spots(self.sizes[robot], self.plain(place))
+
+    def _shares_of(self, invariant: Formula) -> dict[int, list[Formula]]:
+        shares: dict[int, list[Formula]] = {}
+        for part in operands(all_of([self.problem.always, invariant]), "&"):
+            for name in dict.fromkeys(node.robot for node in part.atoms()):
+                shares.setdefault(self.problem.number[name], []).append(part)
+        return shares
+
+    def _concerning(self, robot: int, invariant: Formula) -> Formula:
+        return all_of(self._shares(invariant).get(robot, ()))
+
+    def duties(self, robot: int, invariant: Formula) -> Circuit:
+        """The parts of the invariant that name the robot."""
+        return self.problem.circuit_of(self._concerns(robot, invariant))
+
+    def _terrain(self, radius: float, fence: Formula) -> Terrain:
+        return Terrain(self, radius, fence)
+
+    def _terrain_of(self, robot: int, invariant: Formula) -> Terrain:
+        fence = projection(self._concerns(robot, invariant), self.problem.names[robot])
+        return self._terrains(self.sizes[robot], fence)
+
+    def _reach_place(self, terrain: Terrain, radius: float, start: V, place: Place) -> tuple:
+        if not len(self.spots(terrain.radius, place)):
+            return math.inf, np.empty((0, 3))
+        way = terrain.way_to_place(radius, start, place)
+        return length_of(way), way
+
+    def reach(
+        self, robot: int, start: V, place: Place, invariant: Formula
+    ) -> tuple[float, np.ndarray]:
+        """The length and corners of the robot's way into `place`; infinite if there is none."""
+        if self.problem.is_in(start, place):
+            return 0.0, np.array([start])
+        terrain = self.terrain(robot, invariant)
+        return self._reach(terrain, self.radii[robot], start, self.plain(place))
+
+    def way(self, robot: int, start: V, end: V, invariant: Formula) -> np.ndarray:
+        """The corners of the robot's way to a point; none if there is no way."""
+        if start == end:
+            return np.array([start])
+        return self.terrain(robot, invariant).way_to_point(self.radii[robot], start, end)

@@ -1,0 +1,42 @@
+"""The search's time limit and cancellation."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+
+class Stop(Exception):
+    """Unwinds a search whose time is up, or that was cancelled."""
+
+
+class Clock:
+    def __init__(self, limit: float | None, cancel: threading.Event | None) -> None:
+        self._began, self._cancel = time.perf_counter(), cancel
+        self.limit = math.inf if limit is None else limit
+        self.reserve = 0.0  # seconds kept back for checking the last plan
+        self.on_check: Callable[[], None] = lambda: None
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancel is not None and self._cancel.is_set()
+
+    def part(self, share: float, most: float) -> Clock:
+        """A clock for a side job, with a share of the time that is left."""
+        clock = Clock(min((self.limit - self.elapsed) * share, most), self._cancel)
+        clock.on_check = self.on_check
+        return clock
+
+    def expired(self) -> bool:
+        return self.cancelled or self.elapsed + self.reserve >= self.limit
+
+    def check(self) -> None:
+        if self.expired():
+            raise Stop
+        self.on_check()

@@ -1,0 +1,146 @@
+"""Steer the whole team through a list of steps, one leg at a time, with look-ahead.
+
+Robots are planned one after another, each around those before it. One that finds no way is moved
+to the front, so an idle robot makes way only when it must.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.logic.clauses import Place
+from tlrrt_ros.logic.formula import TRUE, Formula
+from tlrrt_ros.search.atlas import Atlas, length_of
+from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.pace import pace
+from tlrrt_ros.search.yielding import Traffic, detour, lay, swerve
+from tlrrt_ros.world.vec import V, as_vector, kernel_rng
+
+_MOST_SLICES = 48
+
+
+class Step(NamedTuple):
+    """A joint goal: where some robots must be at once, and what must hold on the way there."""
+
+    invariants: tuple[Formula, ...]  # alternatives, the safest first
+    places: dict[int, Place]
+    pins: dict[int, V]  # the points that robots are due at; any point of their place will do
+    exact: bool = False  # unless this is set
+
+
+def without_straights(path: np.ndarray) -> np.ndarray:
+    """The path without the waypoints at which it does not turn in the joint space."""
+    path = path[np.r_[True, (path[1:] != path[:-1]).any(axis=(1, 2))]]
+    if len(path) < 3:
+        return path
+    moves = np.diff(path, axis=0).reshape(len(path) - 1, -1)
+    moves /= np.linalg.norm(moves, axis=1, keepdims=True)
+    return path[np.r_[True, np.abs(np.diff(moves, axis=0)).max(axis=1) > 1e-11, True]]
+
+
+class Driver:
+    """`daring` from 0 to 1 is how far the choices stray from the plainest ones."""
+
+    def __init__(self, atlas: Atlas, rng: np.random.Generator, clock: Clock, daring: float) -> None:
+        self._atlas, self._rng, self._clock, self._daring = atlas, rng, clock, daring
+        self._kernel_rng = kernel_rng(rng)
+        self.stuck = -1  # the last robot that found no way
+
+    def drive(self, start: np.ndarray, steps: Sequence[Step]) -> Iterator[np.ndarray]:
+        """Yield each step's leg, from the end of the last. Ends early if a leg cannot be found."""
+        durations = self._durations(start, steps)
+        for j, step in enumerate(steps):
+            wishes: dict[int, tuple[V, float]] = {}
+            for later in range(len(steps) - 1, j - 1, -1):
+                share = durations[j] / durations[j : later + 1].sum()
+                wishes.update((i, (pin, share)) for i, pin in steps[later].pins.items())
+            legs = (self._leg(start, step, invariant, wishes) for invariant in step.invariants)
+            leg = next((leg for leg in legs if leg is not None), None)
+            if leg is None:
+                return
+            yield leg
+            start = leg[-1]
+
+    def _durations(self, start: np.ndarray, steps: Sequence[Step]) -> np.ndarray:
+        """The joint length that each leg should have for the sum to be least."""
+        last = {i: (0, as_vector(point)) for i, point in enumerate(start)}
+        spans, lengths = [], []
+        for j, step in enumerate(steps):
+            for i, pin in step.pins.items():
+                since, point = last[i]
+                length = length_of(self._atlas.way(i, point, pin, TRUE))
+                if 0 < length < math.inf:
+                    spans.append((since, j + 1))
+                    lengths.append(length)
+                last[i] = j + 1, pin
+        return pace(np.array(spans, np.int64).reshape(-1, 2), np.array(lengths, float), len(steps))
+
+    def _leg(
+        self, start: np.ndarray, step: Step, invariant: Formula, wishes: dict[int, tuple[V, float]]
+    ) -> np.ndarray | None:
+        atlas, rng = self._atlas, self._rng
+        ways = []
+        for i, point in enumerate(map(as_vector, start)):
+            end, share = wishes.get(i, (point, 0.0))
+            way = atlas.way(i, point, end, invariant)
+            if not len(way) and i in step.pins and not step.exact:
+                way = atlas.reach(i, point, step.places.get(i, ()), invariant)[1]
+            if not len(way) and i in step.pins:
+                return None
+            ways.append((way, share) if len(way) else (start[i : i + 1], 0.0))
+        lengths = [length_of(way) * share for way, share in ways]
+        order = sorted(
+            range(len(start)), key=lambda i: (lengths[i] > 0, i not in step.pins, -lengths[i])
+        )
+        if rng.random() < self._daring:
+            order = rng.permutation(order).tolist()
+        stride = atlas.terrain(order[-1], invariant).roadmap.reach * 0.8
+        slices = min(int(max(lengths) / stride) + 2, _MOST_SLICES)
+        slices = max(slices, *(len(way) + len(way) // 2 for way, _ in ways))
+
+        tried = set()
+        for attempt in range(min(2 * len(start) - 1, 8)):
+            motion = np.empty((slices * (1 + attempt // 4) + 1, len(start), 3))
+            for i, (way, share) in enumerate(ways):
+                lay(motion, i, way, share)
+            stuck, motion = self._coordinate(motion, order, step, invariant, attempt)
+            if stuck is None:
+                return without_straights(motion)
+            self.stuck = stuck
+            if stuck == order[0]:
+                return None
+            tried.add(tuple(order))
+            order = [stuck, *(i for i in order if i != stuck)]
+            if tuple(order) in tried:
+                order = rng.permutation(order).tolist()
+        return None
+
+    def _coordinate(
+        self, motion: np.ndarray, order: list[int], step: Step, invariant: Formula, attempt: int
+    ) -> tuple[int | None, np.ndarray]:
+        """The robot that found no way, or None, and the motion."""
+        atlas, problem = self._atlas, self._atlas.problem
+        planned = np.zeros(len(order), bool)
+        for i in order:
+            self._clock.check()
+            place, duties = problem.table_of(step.places.get(i, ())), atlas.duties(i, invariant)
+            walls = problem.space.walls
+            traffic = Traffic(walls, duties, motion, problem.radii, planned, i, place, step.exact)
+            if not swerve(traffic, self._kernel_rng):
+                terrain = atlas.terrain(i, invariant)
+                far = terrain.to_point(atlas.radii[i], as_vector(motion[-1, i])).far
+                haste = terrain.roadmap.reach * (
+                    0.5 if attempt == 0 else 4 ** self._rng.uniform(-1, 2)
+                )
+                effort = int(300_000 * (1 + attempt / 2 + 2 * self._daring))
+                when, where = detour(traffic, terrain.roadmap, far, haste, effort)
+                if not len(when):
+                    return i, motion
+                motion = motion[when]
+                motion[:, i] = where
+            planned[i] = True
+        return None, motion

@@ -1,0 +1,171 @@
+"""`plan`: from a mission to a checked plan, or to the reason why there is none."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import threading
+from collections.abc import Callable
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from tlrrt_ros.errors import CancelledError, InputError, NoPlanError
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.mission.validate import validate
+from tlrrt_ros.search.clock import Clock, Stop
+from tlrrt_ros.search.leadin import clear_start
+from tlrrt_ros.search.options import DEFAULT_TIME_LIMIT, Options, Progress
+from tlrrt_ros.search.problem import Lasso, Problem
+from tlrrt_ros.search.refine.refiner import Refiner
+from tlrrt_ros.search.results import Results
+from tlrrt_ros.search.scout import Guide
+from tlrrt_ros.search.tlrrt import Search
+from tlrrt_ros.search.warmup import warm_up
+
+_LEVELS = 3
+_ROUNDS_A_LEVEL = 3  # fruitless ones, before the roadmaps are made finer
+_STALL_ROUNDS, _STALL_GAIN = 4, 1e-3
+
+
+def plan(
+    mission: Mission | str | os.PathLike[str],
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Any,
+) -> Plan:
+    """Find a low-cost plan for a mission or a mission file. `options` are the fields of Options.
+
+    The search ends at its time limit, once it has stopped improving, or when `cancel` is set,
+    and returns the best plan so far. Raises InputError, ImpossibleError or NoPlanError.
+    """
+    known = [option.name for option in fields(Options)]
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
+    chosen = Options(**options)
+    if not isinstance(mission, Mission):
+        mission = load_mission(mission)
+    warm_up(lambda _: on_progress(Progress("compiling", 0.0, 0, None)) if on_progress else None)
+    limit = chosen.time_limit or mission.settings.time_limit
+    clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel)
+    validate(mission)
+    return _Planner(mission, chosen, clock, Results(mission, clock, on_progress)).run()
+
+
+class _Planner:
+    def __init__(self, mission: Mission, options: Options, clock: Clock, results: Results) -> None:
+        self._mission, self._options, self._clock, self._results = mission, options, clock, results
+        self._seed = mission.settings.seed if options.seed is None else options.seed
+        self._proof_tried = False
+        self._margin_to_blame: bool | None = None  # unknown
+
+    def run(self) -> Plan:
+        with contextlib.suppress(Stop, CancelledError):
+            self._plan()
+        if self._results.best is not None:
+            return self._results.finished()
+        if self._clock.cancelled:
+            raise CancelledError("cancelled before a plan was found")
+        raise NoPlanError(self._excuse())
+
+    def _plan(self) -> None:
+        try:
+            problem = Problem(self._mission, self._clock.expired)
+        except InputError:
+            self._prove()  # a task too large to translate may still be plainly impossible
+            raise
+        start = clear_start(problem) if problem.initial else None
+        found = None if start is None else self._search(problem, start)
+        if found is None:
+            self._prove()
+            self._try_without_margin()
+        elif self._options.refine and not self._options.first:
+            self._results.phase = "refining"
+            Refiner(found[0], self._seed, self._results.offer).run(found[1])
+
+    def _search(self, problem: Problem, start: np.ndarray) -> tuple[Guide, Lasso] | None:
+        """Run TL-RRT* on ever finer roadmaps, until it has a plan or no hope."""
+        options, clock = self._options, self._clock
+        for level in range(_LEVELS):
+            guide, last = Guide(problem, start, level, clock), level == _LEVELS - 1
+            if not guide.roots:
+                return None
+            search = Search(guide, options, np.random.default_rng([self._seed, level]))
+            self._results.watch(search)
+            lost = min(map(guide.compass.distance, guide.roots)) == math.inf
+            while not lost or last:
+                if (lasso := self._round(search)) is not None:
+                    return guide, self._improve(search, problem, lasso)
+                self._prove()
+                lost = lost or search.prefix.lost
+                if options.iterations and (last or not lost):
+                    return None
+                if (lost and last) or clock.elapsed > clock.limit / 2:
+                    self._try_without_margin()
+                    if self._margin_to_blame and lost and last:
+                        return None
+                if search.prefix.looks_ahead and search.rounds >= _ROUNDS_A_LEVEL and not last:
+                    break
+            self._prove()
+        return None
+
+    def _round(self, search: Search) -> Lasso | None:
+        best = None
+        for lasso in search.round():
+            if self._results.offer(lasso):
+                best = lasso
+            else:
+                search.forget_best()
+        return best
+
+    def _improve(self, search: Search, problem: Problem, lasso: Lasso) -> Lasso:
+        """Without refinement, the trees themselves go on for as long as they gain."""
+        options, stalled = self._options, 0
+        if options.first or options.refine or options.iterations:
+            return lasso
+        while stalled < _STALL_ROUNDS and problem.cost(lasso) > 0:
+            better = self._round(search) or lasso
+            gained = problem.cost(better) < problem.cost(lasso) * (1 - _STALL_GAIN)
+            lasso, stalled = better, 0 if gained else stalled + 1
+        return lasso
+
+    def _prove(self) -> None:
+        """Raise ImpossibleError if that can be proved. Solvable missions seldom get here."""
+        if not self._proof_tried:
+            from tlrrt_ros.search.proof import prove_impossible
+
+            self._proof_tried = True
+            for quick in (True, False):
+                if error := prove_impossible(self._mission, quick=quick, stop=self._clock.expired):
+                    raise error
+
+    def _try_without_margin(self) -> None:
+        if self._margin_to_blame is not None or self._mission.margin == 0:
+            return
+        bare, clock = self._mission.with_margin(0.0), self._clock.part(0.5, DEFAULT_TIME_LIMIT)
+        planner = _Planner(bare, replace(Options(), first=True), clock, Results(bare, clock, None))
+        planner._proof_tried = True
+        try:
+            planner.run()
+        except NoPlanError:
+            self._margin_to_blame = False
+        else:
+            self._margin_to_blame = True
+
+    def _excuse(self) -> str:
+        results, search = self._results, self._results.search
+        text = f"no plan found in {self._clock.elapsed:.1f} s and {results.iterations} iterations."
+        if search is not None:
+            text += " " + search.account()
+        if self._margin_to_blame:
+            return text + (
+                f" The margin of {self._mission.margin:g} m alone stands in the way: with margin 0"
+                " there is a plan. Lower `planner.margin`, or make more room."
+            )
+        more = "more iterations" if self._options.iterations else "a longer time limit"
+        return f"{text} The task is not proved impossible, so {more} may help."

@@ -1,0 +1,1 @@
+"""Make a valid plan cheaper: reorder its goals, and pull its motion taut."""

@@ -1,0 +1,234 @@
+"""A plan under change, and the one test that every change must pass.
+
+A change is written into `trial`. `attempt` keeps it if it pays, collides with nothing, and leaves
+the task satisfied. Each move's word is remembered, so only the changed moves are spelled again.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.jit import B1, B2, F1, F3, I1, I2, I3, entry, inner
+from tlrrt_ros.search.labels import ROBOT, Circuit, Scratch, append, scratch_for, spell
+from tlrrt_ros.search.problem import Lasso, Problem
+from tlrrt_ros.search.verdict import Program, satisfied
+from tlrrt_ros.world.pairs import first_conflict, meets_any
+from tlrrt_ros.world.vec import put, row, square
+from tlrrt_ros.world.walls import Walls, clear
+from tlrrt_ros.world.zones import spans
+
+EVERYONE = -1  # in place of a robot's number
+
+
+class Path(NamedTuple):
+    """Move k leads from waypoint k to k + 1. The last waypoint is always the same as `entry`."""
+
+    points: F3
+    trial: F3
+    squares: F1  # of the moves' joint lengths
+    entry: int
+    weight: float
+
+
+class Words(NamedTuple):
+    letters: I3  # slots 2k and 2k + 1 belong to move k: its word, and a trial's
+    sizes: I1
+    slot: I1
+    first: I1  # the letter of the very first instant
+    flat: I2  # room for the whole word
+    table: B2
+
+
+class Rules(NamedTuple):
+    walls: Walls
+    circuit: Circuit
+    program: Program
+    radii: F1
+    own: I2  # the circuit's leaves, by robot
+    own_first: I1
+    concerns: B2  # the parts of the task that name each robot; the last row has all
+    everyone: B1
+    inset: float
+
+
+class Draft(NamedTuple):
+    path: Path
+    words: Words
+    rules: Rules
+    scratch: Scratch
+    changed: I2  # work space: a changed move, and whether it was spelled again
+    squares: F1  # work space
+    order: I1
+
+
+def rules_of(problem: Problem) -> Rules:
+    robots, leaves = len(problem.radii), problem.circuit.leaves
+    own = leaves[np.argsort(leaves[:, ROBOT], kind="stable")]
+    concerns = np.zeros((robots + 1, len(problem.parts)), bool)
+    for p, part in enumerate(problem.parts):
+        concerns[[*(problem.number[node.robot] for node in part.atoms()), robots], p] = True
+    return Rules(
+        problem.space.walls,
+        problem.circuit,
+        problem.program,
+        problem.radii,
+        own,
+        np.searchsorted(own[:, ROBOT], np.arange(robots + 1)),
+        concerns,
+        np.ones(robots, bool),
+        problem.inset,
+    )
+
+
+def draft_of(problem: Problem, rules: Rules, lasso: Lasso) -> Draft | None:
+    """None if the lasso fails the test."""
+    points, entry = lasso
+    if entry == 0:  # the start is fixed, and the cycle's first waypoint need not be
+        points, entry = np.concatenate([points[:1], points]), 1
+    moves, width = len(points) - 1, len(problem.first_letter)
+    longest = min(rules.circuit.room + 1, 4 * rules.circuit.outputs + 24)
+    words = Words(
+        np.empty((2 * moves, longest, width), np.int64),
+        np.zeros(2 * moves, np.int64),
+        np.arange(moves) * 2,
+        problem.first_letter,
+        np.empty((moves * longest + 2, width), np.int64),
+        np.empty((rules.program.height, moves * longest + 2), bool),
+    )
+    path = Path(points.copy(), points.copy(), np.zeros(moves), entry, problem.weight)
+    work = np.empty((moves, 2), np.int64), np.empty(moves), np.arange(len(rules.radii))
+    draft = Draft(path, words, rules, scratch_for(rules.circuit), *work)
+    return draft if _prove(draft) else None
+
+
+def lasso_of(draft: Draft) -> Lasso:
+    """The draft's waypoints, without repeats."""
+    points, entry = draft.path.points, draft.path.entry
+    new = np.r_[True, (points[1:] != points[:-1]).any(axis=(1, 2))]
+    return Lasso(points[new], int(new[: entry + 1].sum()) - 1)
+
+
+@inner
+def _task_holds(words: Words, program: Program, entry: int, parts: B1) -> bool:
+    size, loop = append(words.flat, 0, words.first), 0
+    for k in range(len(words.slot) + 1):
+        if k == entry:  # the cycle begins with a copy of the prefix's last letter
+            for w in range(len(words.first)):
+                words.flat[size, w] = words.flat[size - 1, w]
+            loop, size = size, size + 1
+        if k < len(words.slot):
+            for t in range(words.sizes[words.slot[k]]):
+                size = append(words.flat, size, words.letters[words.slot[k], t])
+    return satisfied(program, words.flat, size, loop, parts, words.table)
+
+
+@inner
+def _same_labels(path: Path, rules: Rules, robot: int, k: int, ranges: F1) -> bool:
+    """Whether each of the robot's literals keeps one value all through move k, before and after."""
+    zones = rules.circuit.zones
+    for leaf in range(rules.own_first[robot], rules.own_first[robot + 1]):
+        total = 0
+        for points in (path.points, path.trial):
+            a, b = row(points[k], robot), row(points[k + 1], robot)
+            found = spans(zones, rules.own[leaf, 1], a, b, ranges)
+            if found and (ranges[0] > 0 or ranges[1] < 1):
+                return False
+            total += found
+        if total == 2:
+            return False
+    return True
+
+
+@inner
+def _valid(draft: Draft, robot: int, count: int) -> bool:
+    """Test the changed moves. On success their words are the current ones."""
+    path, words, rules, changed = draft.path, draft.words, draft.rules, draft.changed
+    for c in range(count):
+        starts, ends = path.trial[changed[c, 0]], path.trial[changed[c, 0] + 1]
+        if robot == EVERYONE:
+            if first_conflict(rules.walls, starts, ends, rules.radii, draft.order)[0] >= 0:
+                return False
+            continue
+        a, b = row(starts, robot), row(ends, robot)
+        if not clear(rules.walls, a, b, rules.radii[robot]):
+            return False
+        if meets_any(robot, a, b, starts, ends, rules.radii, rules.everyone):
+            return False
+    good, differs, nowhere = True, False, (0.0, 0.0, 0.0)
+    for c in range(count):
+        k = changed[c, 0]
+        changed[c, 1] = robot == EVERYONE or not _same_labels(
+            path, rules, robot, k, draft.scratch.spans
+        )
+        if changed[c, 1]:
+            old, new = words.slot[k], words.slot[k] ^ 1
+            starts, ends, out = path.trial[k], path.trial[k + 1], words.letters[new]
+            size = spell(
+                rules.circuit,
+                starts,
+                ends,
+                rules.everyone,
+                -1,
+                nowhere,
+                nowhere,
+                draft.scratch,
+                out,
+            )
+            words.sizes[new], words.slot[k] = size, new
+            good, differs = good and size > 0, differs or size != words.sizes[old]
+            for t in range(size):
+                for w in range(len(words.first)):
+                    differs = differs or out[t, w] != words.letters[old, t, w]
+    if good and (
+        not differs or _task_holds(words, rules.program, path.entry, rules.concerns[robot])
+    ):
+        return True
+    for c in range(count):
+        words.slot[changed[c, 0]] ^= changed[c, 1]
+    return False
+
+
+@inner
+def _square(points: F3, k: int) -> float:
+    total = 0.0
+    for i in range(points.shape[1]):
+        total += square(row(points[k], i), row(points[k + 1], i))
+    return total
+
+
+@inner
+def attempt(draft: Draft, robot: int, first: int, last: int, allowance: float) -> bool:
+    """Keep the trial of waypoints `first` to `last` if it is valid and adds under `allowance`."""
+    path, count, extra = draft.path, 0, 0.0
+    points, trial = path.points, path.trial
+    for k in range(max(first - 1, 0), min(last + 1, len(path.squares))):
+        if robot == EVERYONE:
+            after = _square(trial, k)
+        else:
+            a, b = row(trial[k], robot), row(trial[k + 1], robot)
+            old_a, old_b = row(points[k], robot), row(points[k + 1], robot)
+            if a == old_a and b == old_b:
+                continue
+            after = max(path.squares[k] - square(old_a, old_b), 0.0) + square(a, b)
+        weight = path.weight if k < path.entry else 1 - path.weight
+        extra += weight * (math.sqrt(after) - math.sqrt(path.squares[k]))
+        draft.changed[count, 0], draft.squares[count] = k, after
+        count += 1
+    good = count > 0 and extra < allowance and _valid(draft, robot, count)
+    source, copy = (trial, points) if good else (points, trial)
+    for k in range(first, last + 1):
+        for i in range(max(robot, 0), robot + 1 if robot >= 0 else points.shape[1]):
+            put(copy[k], i, row(source[k], i))
+    for c in range(count if good else 0):
+        k = draft.changed[c, 0]  # a short move is summed anew: subtraction has left it noise
+        short = draft.squares[c] < 1e-3 * path.squares[k]
+        path.squares[k] = _square(points, k) if short else draft.squares[c]
+    return good
+
+
+@entry
+def _prove(draft: Draft) -> bool:
+    return attempt(draft, EVERYONE, 0, len(draft.path.squares), np.inf)

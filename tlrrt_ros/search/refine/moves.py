@@ -1,0 +1,217 @@
+"""Kernels that propose changes to a draft: shortcuts, slides, and fewer waypoints."""
+
+from __future__ import annotations
+
+import math
+
+from tlrrt_ros.jit import I1, entry, inner
+from tlrrt_ros.search.labels import INSIDE, ZONE
+from tlrrt_ros.search.refine.draft import EVERYONE, Draft, Path, Rules, attempt
+from tlrrt_ros.world.vec import (
+    V,
+    below,
+    direction,
+    distance,
+    foot,
+    lerp,
+    put,
+    row,
+    shift,
+    square,
+    uniform,
+)
+from tlrrt_ros.world.walls import off_wall
+from tlrrt_ros.world.zones import inside, project
+
+
+@inner
+def _others(path: Path, robot: int, first: int, last: int) -> float:
+    """The joint length of the other robots' motion between two waypoints."""
+    total = 0.0
+    for k in range(first, last):
+        own = square(row(path.points[k], robot), row(path.points[k + 1], robot))
+        total += math.sqrt(max(path.squares[k] - own * (1 + 1e-12), 0.0))
+    return total
+
+
+@inner
+def _line(path: Path, robot: int, first: int, last: int, a: V, b: V, blend: float) -> None:
+    """Try a straight line, paced by the others' motion, which makes the joint length least."""
+    total, done = _others(path, robot, first, last), 0.0
+    for k in range(first + 1, last):
+        done += _others(path, robot, k - 1, k)
+        p = lerp(a, b, done / total if total > 0 else (k - first) / (last - first))
+        put(path.trial[k], robot, lerp(row(path.points[k], robot), p, blend) if blend < 1 else p)
+    put(path.trial[first], robot, a)
+    put(path.trial[last], robot, b)
+
+
+@inner
+def _corner(path: Path, robot: int, k: int, limit: int) -> int:
+    """The waypoint from `k` towards `limit` at which the robot next turns."""
+    step, origin = 1 if limit > k else -1, row(path.points[k], robot)
+    while k != limit:
+        here, after = row(path.points[k], robot), row(path.points[k + step], robot)
+        if square(here, foot(here, origin, after)) > 1e-10 * square(origin, after):
+            break
+        k += step
+    return k
+
+
+@inner
+def _arm(path: Path, robot: int, k: int, limit: int, rng: I1) -> int:
+    """The far end of a straight stretch from `k`: mostly the next corner, else a nearer waypoint."""
+    end = _corner(path, robot, k, limit)
+    if uniform(rng) < 0.7 or end == k:
+        return end
+    return k + (1 + below(rng, abs(end - k))) * (1 if end > k else -1)
+
+
+@inner
+def _nudge(rules: Rules, robot: int, p: V, ideal: V, along: V, rng: I1) -> V:
+    """A point near `p`: towards `ideal`, towards `along` or at random, mostly in the same zones."""
+    kind, share = uniform(rng), 300.0 ** -(uniform(rng) ** 1.5)
+    q = lerp(p, along if kind < 0.2 else ideal, share)
+    if kind > 0.65:
+        q = shift(p, direction(rng, rules.walls.dimension), share * distance(p, ideal))
+    q = off_wall(rules.walls, q, rules.radii[robot] + rules.inset)
+    if uniform(rng) < 0.85:
+        zones = rules.circuit.zones
+        for leaf in range(rules.own_first[robot], rules.own_first[robot + 1]):
+            zone, into = rules.own[leaf, ZONE], rules.own[leaf, INSIDE] == 1
+            if inside(zones, zone, p) == into:
+                q = project(zones, zone, q, into, rules.inset)
+    return q
+
+
+@inner
+def _pull(path: Path, robot: int, k: int, end: int, weight: float) -> float:
+    """How hard an arm pulls on its corner `k`, per metre (a Weiszfeld weight)."""
+    own = square(row(path.points[k], robot), row(path.points[end], robot))
+    others = _others(path, robot, min(k, end), max(k, end))
+    return weight / max(math.sqrt(others * others + own), 1e-12)
+
+
+@inner
+def _shortcut(draft: Draft, robot: int, k: int, low: int, high: int, rng: I1) -> None:
+    path = draft.path
+    first, last = max(k - 1, low), min(k + 1, high)
+    if uniform(rng) < 0.5:
+        first = max(k - int((high - low + 1) ** uniform(rng)), low)
+        last = min(k + int((high - low + 1) ** uniform(rng)), high)
+    else:
+        first, last = _arm(path, robot, k, low, rng), _arm(path, robot, k, high, rng)
+    a, b = row(path.points[first], robot), row(path.points[last], robot)
+    _line(path, robot, first, last, a, b, 1.0 if uniform(rng) < 0.6 else 10.0 ** -uniform(rng))
+    attempt(draft, robot, first, last, -draft.rules.inset / 100)
+
+
+@inner
+def _slide(draft: Draft, robot: int, k: int, low: int, high: int, rng: I1) -> None:
+    """Move a corner in space, in time, or both, with straight arms."""
+    path = draft.path
+    first, last = _arm(path, robot, k, low, rng), _arm(path, robot, k, high, rng)
+    a, p, b = (
+        row(path.points[first], robot),
+        row(path.points[k], robot),
+        row(path.points[last], robot),
+    )
+    kind = uniform(rng)
+    if kind < 0.75:
+        before, after = _pull(path, robot, k, first, 1.0), _pull(path, robot, k, last, 1.0)
+        ideal = lerp(a, b, after / (before + after))
+        p = _nudge(draft.rules, robot, p, ideal, a if uniform(rng) < 0.5 else b, rng)
+    if kind > 0.65:
+        k += int((last - first) ** uniform(rng)) * (2 * below(rng, 2) - 1)
+        k = min(max(k, first + 1), last - 1)
+    _line(path, robot, first, k, a, p, 1.0)
+    _line(path, robot, k, last, p, b, 1.0)
+    attempt(draft, robot, first, last, -draft.rules.inset / 100)
+
+
+@inner
+def _parked(path: Path, robot: int) -> bool:
+    """Whether the robot stays put in the cycle."""
+    for k in range(path.entry, len(path.squares)):
+        if row(path.points[k], robot) != row(path.points[k + 1], robot):
+            return False
+    return True
+
+
+@inner
+def _enter(draft: Draft, robot: int, park: bool, allowance: float, rng: I1) -> None:
+    """Move the point at which the robot joins the cycle or, if `park`, spends all of it."""
+    path, entry, end = draft.path, draft.path.entry, len(draft.path.squares)
+    first = _arm(path, robot, entry, 0, rng)
+    a, p = row(path.points[first], robot), row(path.points[entry], robot)
+    if park:
+        if allowance > 0:
+            p = row(path.points[entry + below(rng, end - entry)], robot)
+        else:
+            p = _nudge(draft.rules, robot, p, a, a, rng) if uniform(rng) < 0.95 else a
+        for k in range(entry, end + 1):
+            put(path.trial[k], robot, p)
+    else:
+        out = _arm(path, robot, entry, end - 1, rng)
+        back = _arm(path, robot, end, out, rng)
+        b, c = row(path.points[out], robot), row(path.points[back], robot)
+        onward = _pull(path, robot, entry, out, 1 - path.weight)
+        inward = _pull(path, robot, end, back, 1 - path.weight)
+        arriving = _pull(path, robot, entry, first, path.weight)
+        ideal = lerp(
+            lerp(b, c, inward / (onward + inward)), a, arriving / (arriving + onward + inward)
+        )
+        p = _nudge(draft.rules, robot, p, ideal, b if uniform(rng) < 0.5 else c, rng)
+        _line(path, robot, entry, out, p, b, 1.0)
+        _line(path, robot, back, end, c, p, 1.0)
+    _line(path, robot, first, entry, a, p, 1.0)
+    attempt(draft, robot, first, end, allowance)
+
+
+@entry
+def tighten(draft: Draft, trials: int, parking: float, rng: I1) -> None:
+    """Make random proposals for single robots. To park a robot may cost up to `parking`."""
+    path, entry, end = draft.path, draft.path.entry, len(draft.path.squares)
+    for _ in range(trials // 4):
+        robot = below(rng, len(draft.rules.radii))
+        parked = _parked(path, robot)
+        k = 1 + below(rng, entry if parked else end)
+        low, high = (0, entry) if k <= entry else (entry, end)
+        if uniform(rng) < 0.8:
+            k = (
+                _corner(path, robot, k - 1, high)
+                if uniform(rng) < 0.5
+                else _corner(path, robot, k, low)
+            )
+        for _ in range(4):
+            kind = uniform(rng)
+            if k == 0 or (kind < 0.25 and low < k < high):
+                _shortcut(draft, robot, max(k, 1), low, high, rng)
+            elif low < k < high:
+                _slide(draft, robot, k, low, high, rng)
+            elif kind < 0.1 and not parked:
+                _enter(draft, robot, True, parking, rng)
+                break
+            else:
+                _enter(draft, robot, parked, -draft.rules.inset / 100, rng)
+
+
+@entry
+def prune(draft: Draft, allowance: float) -> None:
+    """Turn each waypoint that can be spared, for under `allowance`, into a repeat of the last."""
+    points, trial, entry = draft.path.points, draft.path.trial, draft.path.entry
+    end = len(points) - 1
+    for k in range(1, end):
+        for merging in range(0 if k == entry else 1 if k + 1 in (entry, end) else 2):
+            for i in range(points.shape[1]):
+                a, p, q = row(points[k - 1], i), row(points[k], i), row(points[k + 1], i)
+                put(trial[k], i, a)
+                if merging:  # of this waypoint and the next, each robot keeps its sharper turn
+                    here, there = (
+                        square(p, foot(p, a, q)),
+                        square(q, foot(q, p, row(points[k + 2], i))),
+                    )
+                    straight = max(here, there) < 1e-12 * square(p, q)
+                    put(trial[k + 1], i, lerp(p, q, 0.5) if straight else p if here > there else q)
+            if attempt(draft, EVERYONE, k, k + merging, allowance):
+                break

@@ -1,0 +1,134 @@
+"""Drive a team through an outline, collisions and all."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tlrrt_ros.logic.clauses import Literal, Place, joined, support
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of
+from tlrrt_ros.search.legs import Driver, Step
+from tlrrt_ros.search.problem import Lasso
+from tlrrt_ros.search.refine.outline import presumed
+from tlrrt_ros.search.refine.reorder import Schedule
+from tlrrt_ros.search.scout import spread_out
+from tlrrt_ros.search.verdict import accepts
+from tlrrt_ros.world.vec import V, as_vector
+
+
+def drive_through(driver: Driver, start: np.ndarray, steps: list[Step]) -> np.ndarray | None:
+    legs = list(driver.drive(start, steps))
+    return (
+        np.concatenate([start[None], *(leg[1:] for leg in legs)])
+        if len(legs) == len(steps)
+        else None
+    )
+
+
+def _along(way: np.ndarray, share: float) -> V:
+    lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(way, axis=0), axis=1))]
+    return as_vector(np.array([np.interp(share * lengths[-1], lengths, axis) for axis in way.T]))
+
+
+class Realiser:
+    def __init__(self, schedule: Schedule, rng: np.random.Generator) -> None:
+        self._schedule, self._rng = schedule, rng
+        self._problem, self._atlas = schedule.guide.problem, schedule.guide.atlas
+        self._stages, self._entry = schedule.outline.shape.tolist()
+        self._before, self._after = schedule.work.before.tolist(), schedule.work.after.tolist()
+        # Robots that share a point of the board each get a real one of their own.
+        self._real: dict[tuple[int, int], V] = {}
+        self._find_essentials()
+
+    def _find_essentials(self) -> None:
+        """Find guards that suffice at each stage, and on the leg after it, by dropping the rest."""
+        stages, guards = self._stages, len(self._problem.guards)
+        word = np.repeat(self._schedule.work.word[: stages + 1], 2, axis=0)[1:]
+        packed = word.view(np.uint8)  # stage s is row 2s + 1
+        truth = np.unpackbits(packed, axis=1, bitorder="little")[:, :guards].astype(bool)
+        self._true = truth[1::2].copy()
+        following, order = [*range(1, stages), self._entry], self._rng.permutation(guards).tolist()
+        legs = [
+            (2 * s + 2, g)
+            for lasts in (False, True)
+            for s in range(stages)
+            for g in order
+            if self._true[following[s], g] == lasts
+        ]
+        for t, g in legs + [(2 * s + 1, g) for s in range(1, stages) for g in order]:
+            if truth[t, g]:
+                packed[t, g // 8] ^= 1 << g % 8
+                truth[t, g] = not accepts(self._problem.program, word, 2 * self._entry + 1)
+                packed[t, g // 8] |= int(truth[t, g]) << g % 8
+        self._at, self._between = truth[1::2], truth[2::2]
+
+    def _guards(self, chosen: np.ndarray) -> Formula:
+        return all_of(self._problem.guards[g] for g in np.flatnonzero(chosen))
+
+    def _invariant(self, s: int, end: int) -> Formula:
+        """What must hold from stage `s` to stage `end`, some of it only until that is met."""
+        needed, lasts = self._between[s], self._true[end]
+        until = any_of(
+            [self._guards(needed & ~lasts), self._guards(self._at[end] | self._between[end])]
+        )
+        return all_of([self._guards(needed & lasts), until])
+
+    def _places(self, s: int) -> dict[int, Place]:
+        problem, stations = self._problem, self._schedule.stations
+        before, after, board = self._before[s], self._after[s], stations.board
+
+        def truth(name: str, item: Literal) -> bool:
+            i, zone = problem.number[name], problem.zone[item]
+            was, will = board.labels[before[i], zone], board.labels[after[i], zone]
+            return presumed.py_func(was, will, item[1], self._schedule.judge.wary)  # type: ignore[attr-defined]
+
+        places = {i: stations.places[board.group[p]] for i, p in enumerate(before) if p == after[i]}
+        new = (self._at[s] | self._between[s]) & ~self._between[s - 1] | self._at[
+            s
+        ] & ~self._between[s]
+        for name, item in support(self._guards(new), truth):
+            places[problem.number[name]] = joined(places.get(problem.number[name], ()), item)
+        return places
+
+    def _point(self, robot: int, point: int) -> V:
+        return self._real.get((robot, point)) or as_vector(self._schedule.stations.points[point])
+
+    def _step(self, s: int) -> Step | None:
+        before, after, pinned = self._before[s], self._after[s], self._schedule.outline.pins[s] >= 0
+        standing = [i for i, p in enumerate(before) if p == after[i] and (pinned[i] or p != i)]
+        standing.sort(key=lambda i: ((i, before[i]) not in self._real, pinned[i]))
+        places, wishes = self._places(s), {i: self._point(i, before[i]) for i in standing}
+        pins = spread_out(self._atlas, places, wishes, self._rng, 0.0)
+        if pins is None:
+            return None
+        self._real.update(((i, before[i]), pin) for i, pin in pins.items())
+        pins = {i: pin for i, pin in pins.items() if pinned[i] or s == self._entry}
+        return Step((self._invariant(s - 1, s),), places, pins)
+
+    def lasso(self, driver: Driver) -> Lasso | None:
+        """The motion, or None if the driver fails. It may yet fail the task."""
+        entry, steps = self._entry, []
+        for s in range(1, self._stages):
+            if (step := self._step(s)) is None:
+                return None
+            steps.append(step)
+        ends = list(enumerate(zip(self._before[entry], self._after[entry])))
+        for i, (u, v) in ends:  # a robot between two points joins the cycle on its way
+            if u != v and len(
+                way := self._atlas.way(i, self._point(i, u), self._point(i, v), TRUE)
+            ):
+                steps[entry - 1].pins[i] = _along(way, self._schedule.work.share[i])
+        prefix = drive_through(driver, self._schedule.guide.start, steps[:entry])
+        if prefix is None:
+            return None
+        home = dict(enumerate(map(as_vector, prefix[-1])))
+        for s, step in enumerate(steps[entry:], entry + 1):
+            step.pins.update(
+                {
+                    i: home[i]
+                    for i, (u, v) in ends
+                    if i in step.pins and u == v == self._before[s][i]
+                }
+            )
+        back = Step((self._invariant(self._stages - 1, entry),), {}, home, exact=True)
+        cycle = drive_through(driver, prefix[-1], [*steps[entry:], back])
+        return None if cycle is None else Lasso.of(prefix, cycle)

@@ -1,0 +1,89 @@
+"""Turn the scout's itinerary into an outline, and anneal it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tlrrt_ros.logic.clauses import Place
+from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.labels import ROBOT, ZONE
+from tlrrt_ros.search.refine.anneal import Judge, Outline, anneal, assess
+from tlrrt_ros.search.refine.board import Stations
+from tlrrt_ros.search.refine.outline import Work
+from tlrrt_ros.search.scout import Guide, Stage
+from tlrrt_ros.world.vec import V, kernel_rng
+
+_BATCH = 500  # steps between two looks at the clock
+
+
+class Schedule:
+    """An outline of the scout's stages, on the points of `stations`."""
+
+    def __init__(
+        self, guide: Guide, stations: Stations, prefix: list[Stage], cycle: list[Stage], wary: bool
+    ) -> None:
+        self.guide, self.stations, problem = guide, stations, guide.problem
+        circuit, program, robots = problem.circuit, problem.program, len(guide.start)
+        rows = [np.arange(robots)]
+        latest = rows[0].copy()
+        for stage in [*prefix, None, *cycle[:-1]]:
+            if stage is None:  # the cycle begins with everyone where the prefix has left them
+                rows.append(latest.copy())
+                continue
+            rows.append(np.full(robots, -1))
+            for i, pin in stage.step.pins.items():
+                rows[-1][i] = latest[i] = self._point(i, stage.step.places[i], pin, latest[i])
+        room = len(rows) + 8
+        pins = np.concatenate([rows, np.full((8, robots), -1)])
+        self.outline = Outline(pins, np.array([len(rows), len(prefix) + 1]))
+        count = np.empty(len(circuit.gates), np.int64)
+        self.judge = Judge(circuit.leaves, circuit.gates, circuit.outputs, count, program, wary)
+        self.work = Work(
+            np.empty((room * robots, 2), np.int64),
+            np.empty(room * robots),
+            np.empty(room + 1),
+            np.empty(room + 1),
+            np.zeros(robots),
+            np.empty((room, robots), np.int64),
+            np.empty((room, robots), np.int64),
+            np.tile(problem.first_letter, (room + 1, 1)),
+            np.zeros(len(stations.board.capacity), np.int64),
+            np.ones(len(problem.parts), bool),
+            np.empty((program.height, room + 1), bool),
+        )
+        self.cost, crowding = assess(stations.board, self.judge, self.outline, self.work)
+        self.valid = crowding >= 0
+
+    def _point(self, robot: int, place: Place, pin: V, latest: int) -> int:
+        """The board's stand-in for a pin: in the same zones if possible, and near."""
+        problem, stations, board = self.guide.problem, self.stations, self.stations.board
+        zones = np.unique(problem.circuit.leaves[problem.circuit.leaves[:, ROBOT] == robot, ZONE])
+        labels = np.array(problem.labels(pin))[zones]
+        group = stations.group_of.get((robot, self.guide.atlas.plain(place)))
+        if group is None or (board.labels[latest, zones] == labels).all():
+            return latest
+        points = np.arange(board.first[group], board.first[group + 1])
+        unlike = (board.labels[np.ix_(points, zones)] != labels).sum(axis=1)
+        return int(
+            points[np.lexsort([np.linalg.norm(stations.points[points] - pin, axis=1), unlike])[0]]
+        )
+
+    def anneal(self, effort: float, heat: float, rng: np.random.Generator, clock: Clock) -> None:
+        board, current, state = self.stations.board, self.outline, kernel_rng(rng)
+        trial, best = (Outline(current.pins.copy(), current.shape.copy()) for _ in range(2))
+        stages, pins = current.shape[0], int((current.pins[1:] >= 0).sum())
+        heats = np.geomspace(heat, 1e-3 / pins, int(effort * (stages**2 + 4 * pins + 20)))
+        for begin in range(0, len(heats), _BATCH):
+            clock.check()
+            anneal(
+                board,
+                self.judge,
+                current,
+                trial,
+                best,
+                self.work,
+                heats[begin : begin + _BATCH],
+                state,
+            )
+        self.outline = best
+        self.cost = assess(board, self.judge, best, self.work)[0]

@@ -1,0 +1,88 @@
+"""The gate between the search and its user: no plan passes that the checker has not passed."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tlrrt_ros.mission.check import check
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan, cost_of
+from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.options import Progress
+from tlrrt_ros.search.problem import Lasso
+from tlrrt_ros.search.tlrrt import Search
+from tlrrt_ros.world.vec import lift
+
+_REPORT_SECONDS = 0.25
+_TREE_SEGMENTS = 4000
+
+
+class Results:
+    """Keeps the best plan, and reports progress on the thread that made it."""
+
+    def __init__(
+        self, mission: Mission, clock: Clock, on_progress: Callable[[Progress], None] | None
+    ) -> None:
+        self._mission, self._clock, self._on_progress = mission, clock, on_progress
+        self.best: Plan | None = None
+        self.phase = "searching"
+        self.search: Search | None = None
+        self.refused = 0
+        self._earlier_iterations = 0
+        self._stats: dict[str, float] = {}
+        self._reported, self._thread = -math.inf, threading.get_ident()
+        clock.on_check = self._tick
+
+    @property
+    def iterations(self) -> int:
+        return self._earlier_iterations + (self.search.iterations if self.search else 0)
+
+    def watch(self, search: Search) -> None:
+        self._earlier_iterations, self.search = self.iterations, search
+
+    def offer(self, lasso: Lasso) -> bool:
+        """Keep the lasso if it is the best so far. False if the checker finds a fault in it."""
+        mission, clock = self._mission, self._clock
+        prefix, cycle, start = lasso.prefix, lasso.cycle, lift(mission.starts)
+        if (prefix[0] != start).any():  # the move that takes the robots out of the margin
+            prefix = np.concatenate([start[None], prefix])
+        prefix, cycle = (part[..., : mission.dimension].copy() for part in (prefix, cycle))
+        cost = cost_of(prefix, cycle, mission.settings.prefix_weight)
+        if self.best is not None and cost.total > self.best.cost.total:
+            return True
+        planned = mission.with_margin(mission.margin)
+        plan, began = Plan(mission.names, prefix, cycle, cost, mission=planned), clock.elapsed
+        if check(mission, plan):
+            self.refused += 1
+            return False
+        clock.reserve = min(clock.elapsed - began, clock.limit / 10)
+        self._stats = self._stats or {"first_plan_s": clock.elapsed, "first_plan_cost": cost.total}
+        self.best = plan
+        self.best = self.finished()
+        self._report()
+        return True
+
+    def finished(self) -> Plan:
+        assert self.best is not None
+        stats = {"planning_s": self._clock.elapsed, "iterations": self.iterations}
+        return replace(self.best, stats=self._stats | stats)
+
+    def _tick(self) -> None:
+        due = self._clock.elapsed > self._reported + _REPORT_SECONDS
+        if due and self._on_progress and threading.get_ident() == self._thread:
+            self._report()
+
+    def _report(self) -> None:
+        if self._on_progress is not None:
+            self._reported, tree = self._clock.elapsed, None
+            if self.search is not None and self.phase == "searching":
+                most = _TREE_SEGMENTS // len(self._mission.robots) + 1
+                tree = self.search.current.tree.edges(most)[..., : self._mission.dimension]
+            self._on_progress(
+                Progress(self.phase, self._reported, self.iterations, self.best, tree)
+            )

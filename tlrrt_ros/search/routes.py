@@ -1,0 +1,152 @@
+"""Kernels for one robot's shortest way over a roadmap, within what an invariant allows it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
+from tlrrt_ros.search.labels import Circuit, Scratch, in_place, kept, scratch_for
+from tlrrt_ros.world.roadmap import Roadmap, spread
+from tlrrt_ros.world.vec import V, distance, put, row, square
+from tlrrt_ros.world.walls import Walls, clear, off_wall
+from tlrrt_ros.world.zones import Zones, project
+
+
+class Ground(NamedTuple):
+    """Where one robot may go."""
+
+    walls: Walls
+    fence: Circuit  # one guard, over robot 0
+    radius: float
+    nobody: B1  # a team of one, inactive: `kept` then reads the move from its arguments alone
+
+
+class Field(NamedTuple):
+    """The way from every node to the nearest of some goals."""
+
+    far: F1
+    toward: I1  # the next node, or -1 - g for goal g
+    goals: F2
+
+
+@inner
+def _fenced(ground: Ground, a: V, b: V, scratch: Scratch) -> bool:
+    unused = ground.walls.solids
+    return kept(ground.fence, unused, unused, ground.nobody, 0, a, b, scratch)
+
+
+@inner
+def _passable(ground: Ground, a: V, b: V, scratch: Scratch) -> bool:
+    return clear(ground.walls, a, b, ground.radius) and _fenced(ground, a, b, scratch)
+
+
+@entry
+def fenced_lengths(ground: Ground, roadmap: Roadmap) -> np.ndarray:
+    """The edges' lengths, infinite for those that cross the fence."""
+    lengths, scratch = roadmap.length.copy(), scratch_for(ground.fence)
+    for n in range(len(roadmap.points)):
+        for e in range(roadmap.first[n], roadmap.first[n + 1]):
+            a, b = row(roadmap.points, n), row(roadmap.points, roadmap.target[e])
+            if not _fenced(ground, a, b, scratch):
+                lengths[e] = np.inf
+    return lengths
+
+
+@entry
+def field_to(ground: Ground, roadmap: Roadmap, goals: F2) -> Field:
+    points, scratch = roadmap.points, scratch_for(ground.fence)
+    far, toward = np.full(len(points), np.inf), np.zeros(len(points), np.int64)
+    for reach in (roadmap.reach, 3 * roadmap.reach, np.inf):
+        linked = False
+        for g in range(len(goals)):
+            goal = row(goals, g)
+            for n in range(len(points)):
+                gap = square(row(points, n), goal)
+                if gap < min(reach, far[n]) ** 2 and _passable(
+                    ground, row(points, n), goal, scratch
+                ):
+                    far[n], toward[n], linked = np.sqrt(gap), -1 - g, True
+        if linked:
+            break
+    spread(roadmap, far, toward)
+    return Field(far, toward, goals)
+
+
+@inner
+def _way_on(
+    ground: Ground, roadmap: Roadmap, field: Field, p: V, scratch: Scratch
+) -> tuple[float, int]:
+    """The distance from `p` to the goals, and the first hop in the form of `Field.toward`."""
+    nearest = -1
+    for g in range(len(field.goals)):
+        if g == 0 or square(p, row(field.goals, g)) < square(p, row(field.goals, nearest)):
+            nearest = g
+    if nearest >= 0 and _passable(ground, p, row(field.goals, nearest), scratch):
+        return distance(p, row(field.goals, nearest)), -1 - nearest
+    best, hop = np.inf, 0
+    for reach in (roadmap.reach, 3 * roadmap.reach, 12 * roadmap.reach):
+        for n in range(len(roadmap.points)):
+            q = row(roadmap.points, n)
+            if square(p, q) < reach * reach:
+                total = distance(p, q) + field.far[n]
+                if total < best and _passable(ground, p, q, scratch):
+                    best, hop = total, n
+        if best < np.inf:
+            break
+    return best, hop
+
+
+@entry
+def distances(ground: Ground, roadmap: Roadmap, field: Field, points: F2) -> np.ndarray:
+    result, scratch = np.empty(len(points)), scratch_for(ground.fence)
+    for i in range(len(points)):
+        result[i] = _way_on(ground, roadmap, field, row(points, i), scratch)[0]
+    return result
+
+
+@entry
+def shortest(ground: Ground, roadmap: Roadmap, field: Field, p: V) -> np.ndarray:
+    """The corners of a taut way from `p` to a goal, both included; none if there is no way."""
+    scratch = scratch_for(ground.fence)
+    total, hop = _way_on(ground, roadmap, field, p, scratch)
+    if total == np.inf:
+        return np.empty((0, 3))
+    size, n = 2, hop
+    while n >= 0:
+        size, n = size + 1, field.toward[n]
+    way = np.empty((size, 3))
+    put(way, 0, p)
+    for k in range(1, size - 1):
+        put(way, k, row(roadmap.points, hop))
+        hop = field.toward[hop]
+    put(way, size - 1, row(field.goals, -1 - hop))
+    kept_count = 1
+    for k in range(1, size):
+        if k == size - 1 or not _passable(
+            ground, row(way, kept_count - 1), row(way, k + 1), scratch
+        ):
+            put(way, kept_count, row(way, k))
+            kept_count += 1
+    return way[:kept_count].copy()
+
+
+@entry
+def settle(
+    walls: Walls, zones: Zones, place: I2, points: F2, radius: float, inset: float
+) -> np.ndarray:
+    """Pull each point into `place` and off the walls, by turns. Says where the first worked."""
+    result = np.zeros(len(points), np.bool_)
+    for i in range(len(points)):
+        p = row(points, i)
+        for _ in range(12):
+            before = p
+            for k in range(len(place)):
+                p = project(zones, place[k, 0], p, place[k, 1] == 1, inset)
+            p = off_wall(walls, p, radius + inset)
+            if square(p, before) < inset * inset / 4:
+                break
+        put(points, i, p)
+        result[i] = in_place(zones, place, p)
+    return result

@@ -1,0 +1,202 @@
+"""Look-ahead: a whole itinerary through the automaton, as if robots could not block each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.clauses import GaveUp, Place, cheapest
+from tlrrt_ros.logic.compass import Compass
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of
+from tlrrt_ros.search.atlas import Atlas
+from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.legs import Step
+from tlrrt_ros.search.problem import Problem
+from tlrrt_ros.world.vec import V, as_vector
+
+
+class Stage(NamedTuple):
+    """A step, and the positions and state that it should lead to."""
+
+    step: Step
+    positions: np.ndarray
+    state: State
+
+
+class Home(NamedTuple):
+    """What a cycle must return to."""
+
+    positions: np.ndarray
+    state: State
+
+
+class Guide:
+    """A problem with its geodesics and its pruned automaton, and the start that trees grow from."""
+
+    def __init__(self, problem: Problem, start: np.ndarray, level: int, clock: Clock) -> None:
+        self.problem, self.start, self.clock = problem, start, clock
+        self.atlas = Atlas(problem, level)
+        self._points = list(map(as_vector, start))
+        self.compass = Compass(problem.automaton, self._feasible)
+        self.roots = problem.automaton.run(problem.initial, [problem.letter(start)])
+
+    def _feasible(self, guard: Formula) -> bool:
+        self.clock.check()
+        try:
+            return self.clause(guard, self._points, TRUE) is not None
+        except GaveUp:
+            return True
+
+    def clause(
+        self, guard: Formula, points: list[V], invariant: Formula, bias: np.ndarray | None = None
+    ) -> dict[int, Place] | None:
+        """Cheap places that make `guard` hold. `bias` scales each robot's distances."""
+        number = self.problem.number
+
+        def price(name: str, place: Place) -> float:
+            i = number[name]
+            length = self.atlas.reach(i, points[i], place, invariant)[0]
+            return length if bias is None else length * bias[i]
+
+        found = cheapest(guard, price)
+        return None if found is None else {number[name]: place for name, place in found.items()}
+
+
+class Scout:
+    """Depth first, the nearest goal first. `daring` from 0 to 1 blurs the distances."""
+
+    def __init__(self, guide: Guide, rng: np.random.Generator, daring: float) -> None:
+        self._guide, self._rng, self._daring = guide, rng, daring
+        self._automaton, self._compass = guide.problem.automaton, guide.compass
+        self._patience = int((200 + 20 * len(self._automaton.parts)) * (1 + 10 * daring))
+        self._bias = np.exp(rng.normal(0, 0.7 * daring, len(guide.start)))
+
+    def lasso(self, positions: np.ndarray, state: State) -> tuple[list[Stage], list[Stage]] | None:
+        """The stages to an accepting state that can be cycled through, and those of its cycle."""
+        for prefix in self._explore(positions, state, None):
+            home = Home(*prefix[-1][1:]) if prefix else Home(positions, state)
+            roots = self._automaton.lap(home.state, self._guide.problem.letter(home.positions))
+            if any(self._automaton.accepting(root, home.state) for root in roots):
+                return prefix, []
+            for root in roots:
+                if (cycle := self.cycle(home.positions, root, home)) is not None:
+                    return prefix, cycle
+        return None
+
+    def cycle(self, positions: np.ndarray, state: State, home: Home) -> list[Stage] | None:
+        return next(self._explore(positions, state, home), None)
+
+    def _explore(
+        self, positions: np.ndarray, state: State, home: Home | None
+    ) -> Iterator[list[Stage]]:
+        back = home and home.state
+        if self._compass.distance(state, back) == math.inf:
+            return
+        if home is None and self._compass.distance(state) == 0:
+            yield []
+        seen, trail = {state}, []
+        stack = [self._stages(positions, state, home)]
+        while stack and self._patience > 0:
+            stage = next(stack[-1], None)
+            if stage is None:
+                stack.pop()
+                del trail[-1:]
+            elif stage.step.exact:
+                yield [*trail, stage]
+            elif stage.state not in seen:
+                seen.add(stage.state)
+                self._patience -= 1
+                trail.append(stage)
+                if home is None and self._compass.distance(stage.state) == 0:
+                    yield list(trail)
+                stack.append(self._stages(stage.positions, stage.state, home))
+
+    def _invariants(self, state: State, toward: State) -> tuple[Formula, ...]:
+        options = self._compass.hold(state, toward), self._compass.hold(state)
+        return tuple(dict.fromkeys(options[:: 1 if self._rng.random() >= self._daring / 2 else -1]))
+
+    def _stages(self, positions: np.ndarray, state: State, home: Home | None) -> Iterator[Stage]:
+        """The stages that can follow, the most promising first."""
+        problem, compass, back = self._guide.problem, self._compass, home and home.state
+        if home is not None:
+            for after in self._automaton.successors(state, problem.letter(home.positions)):
+                if self._automaton.accepting(after, back):
+                    pins = dict(enumerate(map(as_vector, home.positions)))
+                    step = Step(self._invariants(state, after), {}, pins, exact=True)
+                    yield Stage(step, home.positions, after)
+        points, hold = list(map(as_vector, positions)), compass.hold(state)
+        for detours in (False, True):
+            for places in self.clauses(compass.aims(state, back, detours), points, hold):
+                if (pins := self.pins(places, points, hold)) is None:
+                    continue
+                then = positions.copy()
+                for i, pin in pins.items():
+                    then[i] = pin
+                afters = self._automaton.successors(state, problem.letter(then))
+                for distance, after in sorted((compass.distance(s, back), s) for s in afters):
+                    if distance < math.inf and not compass.blocked(after, state, back):
+                        yield Stage(Step(self._invariants(state, after), places, pins), then, after)
+
+    def clauses(
+        self, aims: list[Formula], points: list[V], hold: Formula
+    ) -> list[dict[int, Place]]:
+        """A clause for each aim that has one, the cheapest first."""
+        guide, ranked = self._guide, []
+        for aim in aims:
+            guide.clock.check()
+            try:
+                places = guide.clause(all_of([aim, hold]), points, hold, self._bias)
+            except GaveUp:
+                continue
+            if places is not None:
+                lengths = (guide.atlas.reach(i, points[i], p, hold)[0] for i, p in places.items())
+                blur = math.exp(self._rng.normal(0, self._daring))
+                ranked.append((math.hypot(*lengths) * blur, places))
+        return [places for _, places in sorted(ranked, key=lambda pair: pair[0])]
+
+    def pins(self, places: dict[int, Place], points: list[V], hold: Formula) -> dict[int, V] | None:
+        """A point of its own for each robot that must enter, leave or remain in a region."""
+        atlas, wishes = self._guide.atlas, {}
+        for i, place in places.items():
+            length, way = atlas.reach(i, points[i], place, hold)
+            if length > 0 or any(inside for _, inside in place):
+                wishes[i] = length, as_vector(way[-1])
+        nearest_first = {i: wishes[i][1] for i in sorted(wishes, key=lambda i: wishes[i][0])}
+        return spread_out(atlas, places, nearest_first, self._rng, self._daring)
+
+
+def spread_out(
+    atlas: Atlas,
+    places: dict[int, Place],
+    wishes: dict[int, V],
+    rng: np.random.Generator,
+    daring: float,
+) -> dict[int, V] | None:
+    """The wished points, moved within their places until no two robots overlap there."""
+    radii, robots = atlas.problem.radii, list(wishes)
+    for attempt in range(int(rng.random() < daring / 2), 6):
+        pins = np.array(list(wishes.values())).reshape(-1, 3)
+        slope = rng.normal(size=3) if attempt else None
+        for k, i in enumerate(robots):
+            apart = radii[robots[:k]] + radii[i] + atlas.problem.inset
+            if slope is None and (np.linalg.norm(pins[:k] - pins[k], axis=1) >= apart).all():
+                continue
+            spots = (
+                np.vstack([pins[k], atlas.spots_for(i, places[i])])
+                if places.get(i)
+                else pins[k : k + 1]
+            )
+            spots = spots[(cdist(spots, pins[:k]) >= apart).all(axis=1)]
+            if not len(spots):
+                break
+            # Packing from one side wastes the least room.
+            rank = np.linalg.norm(spots - pins[k], axis=1) if slope is None else spots @ slope
+            pins[k] = spots[rank.argmin()]
+        else:
+            return dict(zip(robots, map(as_vector, pins)))
+    return None

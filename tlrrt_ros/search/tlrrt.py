@@ -1,0 +1,144 @@
+"""TL-RRT*: a prefix tree, suffix trees from its accepting nodes, and the cheapest pair.
+
+This is Algorithm 1 of Luo, Kantaros and Zavlanos, made anytime by running it in rounds of
+growing effort. It is probabilistically complete; docs/algorithm.md has the conditions.
+"""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.mission.plan import joint_length
+from tlrrt_ros.search.grower import Grower
+from tlrrt_ros.search.legs import without_straights
+from tlrrt_ros.search.options import Options
+from tlrrt_ros.search.problem import Lasso
+from tlrrt_ros.search.scout import Guide, Home, Scout
+
+_SUFFIX_TREES = 3, 8  # in a round of the anytime search, and in a run of fixed length
+
+
+class Search:
+    def __init__(self, guide: Guide, options: Options, rng: np.random.Generator) -> None:
+        self._guide, self._options, self._rng = guide, options, rng
+        self.prefix = self.current = Grower(guide, options, rng)
+        self.iterations = self.rounds = 0
+        self._best = math.inf
+        self._failures: Counter[State] = Counter()
+        self._tried: Counter[int] = Counter()
+        self._cycle_length = self.prefix.best_length
+        if options.radius == "theory":
+            self._estimate_lengths()
+
+    def _estimate_lengths(self) -> None:
+        """The theory radius needs the optimal cost. An itinerary's length stands in for it."""
+        guide = self._guide
+        for state in guide.roots[:4]:
+            if found := Scout(guide, self._rng, 0.0).lasso(guide.start, state):
+                points = np.array(
+                    [guide.start, *(stage.positions for part in found for stage in part)]
+                )
+                self.prefix.best_length = joint_length(points[: len(found[0]) + 1])
+                self._cycle_length = joint_length(points[len(found[0]) :])
+                return
+
+    def round(self) -> Iterator[Lasso]:
+        """Grow the trees some more, and yield each pair that is cheaper than the last."""
+        fixed = self._options.iterations
+        effort = fixed or (12 if self.prefix.looks_ahead else 200) << min(self.rounds, 20)
+        hurry = self._options.first or (not fixed and self._best == math.inf)
+        self.rounds += 1
+        left, suffixes = effort, _SUFFIX_TREES[bool(fixed)]
+        while left and suffixes:
+            left -= self._grow(self.prefix, left, hurry)
+            for node in self._candidates(1 if hurry else suffixes):
+                suffixes -= 1
+                if (lasso := self._close(node, effort, hurry)) is not None:
+                    yield lasso
+                    if hurry:
+                        return
+            if self.prefix.lost and self.rounds == 1 and not fixed:
+                return
+
+    def _grow(self, grower: Grower, most: int, hurry: bool) -> int:
+        """Up to `most` iterations or, in a hurry, up to a new goal. Returns how many it took."""
+        self.current = grower
+        known = len(grower.goals) if grower is self.prefix and self._tried else 0
+        for done in range(most):
+            if hurry and len(grower.goals) > known and (done or grower is not self.prefix):
+                return done
+            if grower.lost and done == 1 and hurry and not self._options.iterations:
+                return done
+            self._guide.clock.check()
+            grower.iterate()
+            self.iterations += 1
+        return most
+
+    def _candidates(self, most: int) -> list[int]:
+        """Accepting nodes to try: the best of each state, then the second best, and so on."""
+        tree, compass = self.prefix.tree, self._guide.compass
+        foreseen, seen, ranked = set(self.prefix.foreseen), Counter[State](), []
+        for node in sorted(
+            self.prefix.goals, key=lambda n: (self._tried[n], n not in foreseen, tree.nodes.cost[n])
+        ):
+            if self._guide.problem.weight * tree.nodes.cost[node] < self._best:
+                state = tree.state_of(node)
+                hopeless = compass.distance(state) > 0
+                fresh = node in foreseen and not self._tried[node]
+                ranked.append((not fresh, seen[state] + self._failures[state] + 4 * hopeless, node))
+                seen[state] += 1
+        ranked.sort(key=lambda rank: rank[:2])
+        cheapest = min((rank[2] for rank in ranked), key=tree.nodes.cost.__getitem__, default=None)
+        nodes = [rank[2] for rank in ranked[:most]]
+        return nodes if most == 1 or cheapest in (None, *nodes) else [cheapest, *nodes[:-1]]  # type: ignore[list-item]
+
+    def _close(self, node: int, effort: int, hurry: bool) -> Lasso | None:
+        """Grow a suffix tree from an accepting node. Returns the pair if it is the best so far."""
+        problem, prefix = self._guide.problem, self.prefix.tree.path_to(node)
+        state = self.prefix.tree.state_of(node)
+        self._tried[node] += 1
+        suffix = Grower(self._guide, self._options, self._rng, Home(prefix[-1], state))
+        suffix.best_length = self._cycle_length
+        if suffix.tree.size and not suffix.goals:  # a goal at the root is a stay, which is free
+            self._grow(suffix, effort, hurry)
+        if not suffix.goals:
+            self._failures[state] += 1
+            self.prefix.shun(state)
+            return None
+        tree = suffix.tree
+        ends = tree.sites[[tree.site_of(goal) for goal in suffix.goals]]
+        costs = tree.nodes.cost[suffix.goals] + np.linalg.norm(ends - prefix[-1], axis=(1, 2))
+        cycle = np.concatenate([tree.path_to(suffix.goals[costs.argmin()]), prefix[-1:]])
+        lasso = Lasso.of(without_straights(prefix), without_straights(cycle))
+        if problem.cost(lasso) >= self._best:
+            return None
+        self._best = problem.cost(lasso)
+        return lasso
+
+    def forget_best(self) -> None:
+        """The last pair was refused, so dearer ones are of interest again."""
+        self._best = math.inf
+
+    def account(self) -> str:
+        """How far the search got, for a user who has no plan."""
+        grower, compass = self.current, self._guide.compass
+        if grower is self.prefix and grower.goals:
+            return "It got through the task once, but found no cycle that keeps it satisfied."
+        back, state = grower.home and grower.home.state, grower.furthest()
+        labels = dict.fromkeys(part.label for part in self._guide.problem.parts)
+        left = list(dict.fromkeys(part.label for part in compass.unfinished(state, back)))
+        if not left:
+            return "It got through the task, but found no way back to the start of its cycle."
+        goal = "".join(
+            f", which needs {aim}" for aim in compass.aims(state, back)[:1] if len(left) == 1
+        )
+        stuck = textwrap.shorten(left[0] + goal, 200, placeholder=" ...")
+        where = " of the cycle" if grower.home else ""
+        done = f"{len(labels) - len(left)} of the {len(labels)} parts{where}"
+        return f"It met {done}, and was stuck on {stuck}."
