@@ -61,3 +61,9 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write_atomically(pipe, b"plan")
         assert reader.read() == b"plan" and pipe.is_fifo()
+
+
+def test_a_write_knows_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    write_atomically("~/plan", b"new")
+    assert (tmp_path / "plan").read_text() == "new"

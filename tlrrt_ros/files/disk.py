@@ -133,6 +133,7 @@ def write_atomically(path: PathLike, data: bytes) -> None:
     """Replace the file at `path` whole, or leave it as it was."""
     path = Path(path)
     try:
+        path = path.expanduser() if path.parts[:1] == ("~",) else path
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # such as /dev/stdout, which must not be replaced
             return
