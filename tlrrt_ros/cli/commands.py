@@ -20,6 +20,7 @@ from tlrrt_ros.mission import check as checker
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import load_plan, plan_from_json, plan_to_json, save_plan
 from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.mission.validate import validate
 from tlrrt_ros.search.options import Options
 
 
@@ -29,6 +30,7 @@ def plan(args: argparse.Namespace) -> int:
     output = None if args.output == "-" else args.output
     _check_outputs([source], output, args.plot)
     mission = load_mission(source)
+    validate(mission)
 
     # These are slow to import, so bad input is refused first.
     from tlrrt_ros.search.planner import plan as search

@@ -18,3 +18,4 @@ define:
 task: >
   GF(courier.pharmacy & F handover) & GF nurse.lab
   & GF guard.store & GF guard.office & G !any.wet_floor
+planner: {time_limit: 2}

@@ -184,6 +184,12 @@ class Scene:
 
     def _arrows(self, route: np.ndarray, colour: Any) -> None:
         """An arrowhead on each long leg of a route, unless the robot also comes back that way."""
+        if len(route) < 2:
+            return
+        line = shapely.simplify(
+            shapely.LineString(route), self.size / 1000, preserve_topology=False
+        )
+        route = shapely.get_coordinates(line)  # without the waypoints that only others need
         steps = np.diff(route, axis=0)
         legs = shapely.linestrings(np.stack([route[:-1], route[1:]], axis=1))
         for k in np.flatnonzero(np.linalg.norm(steps, axis=1) > self.size / 14):
