@@ -136,8 +136,7 @@ def test_the_manual_names_every_flag_and_its_lines_run(tlrrt, capsys):
 
 def test_checking_imports_nothing_slow():
     code = (
-        "import sys; from benchmarks import missions
-from tlrrt_ros.cli import main; main(['check', 'm.yaml', 'none.json']);"
+        "import sys; from tlrrt_ros.cli import main; main(['check', 'm.yaml', 'none.json']);"
         "print({'numba', 'matplotlib', 'rich', 'spot', 'scipy', 'rclpy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

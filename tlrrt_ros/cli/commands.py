@@ -124,8 +124,8 @@ def _summary(found: Plan) -> str:
     cycle = "then stay" if found.stays else f"cycle {cost.cycle:.4g}"
     return (
         f"Cost {cost.total:.4g} (prefix {cost.prefix:.4g}, {cycle}),"
-        f" {len(found.waypoints)} waypoints. First plan after {stats['first_plan_s']:.2g} s,"
-        f" done after {stats['planning_s']:.2f} s."
+        f" {len(found.waypoints)} waypoints. First plan after {stats['first_plan_s']:.3g} s,"
+        f" done after {stats['planning_s']:.3g} s."
     )
 
 

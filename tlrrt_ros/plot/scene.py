@@ -42,11 +42,11 @@ class Scene:
     def __init__(self, mission: Mission) -> None:
         self.mission, count = mission, len(mission.robots)
         self.flat, self.named = mission.dimension == 2, count <= len(ROBOTS)
-        wheel = colormaps["turbo"](0.05 + 0.9 * (0.381966 * np.arange(count) % 1))
+        wheel = colormaps["turbo"](0.05 + 0.9 * (0.381966 * np.arange(count) % 1))[:, :3] * 0.82
         self.colours = list(ROBOTS[:count] if self.named else wheel)
         self.weight = float(np.clip(3.6 / np.sqrt(count), 0.45, 2.0))  # of a route, in points
 
-        low, high = _view(mission)
+        low, high = self._view = _view(mission)
         self.size = float((high - low).max())
         wide, tall = (high - low)[:2] / (high - low)[:2].max() if self.flat else (1.0, 0.75)
         width, height = np.array([wide, tall]) * min(8.4 / wide, 7.0 / tall)
@@ -114,7 +114,7 @@ class Scene:
 
     def label(self, point: np.ndarray, words: str, **style: Any) -> Any:
         style = {"ha": "center", "va": "center", "size": 9, "zorder": 8, **style}
-        return self.axes.text(*point, _short(words), path_effects=HALO, clip_on=True, **style)
+        return self.axes.text(*point, _short(words), path_effects=HALO, **style)
 
     def _floor(self) -> None:
         workspace = self.mission.workspace
@@ -145,9 +145,14 @@ class Scene:
         for name, shape in self.mission.regions.items():
             colour = FORBIDDEN if name in forbidden else GOAL
             self._shape(shape, colour, 0.2 if self.flat else 0.12, zorder=2)
-            low, high = np.array(shape.bounds.low), np.array(shape.bounds.high)
+            low, high = np.clip([shape.bounds.low, shape.bounds.high], *self._view)
+            if (low == high).any():  # out of the picture
+                continue
             spot, align = (low + high) / 2, "center"
-            if not self.flat or (high - low).min() < self.size / 16:
+            gaps = np.linalg.norm(self.mission.starts - spot, axis=1) - self.mission.radii
+            if self.named and gaps.min() < self.size / 25:  # a robot and its name are in the way
+                spot[-1], align = low[-1] - self.size / 200, "top"
+            elif not self.flat or (high - low).min() < self.size / 16:
                 spot[-1], align = high[-1] + self.size / 300, "bottom"
             elif isinstance(shape, Polygon):
                 spot = shapely.get_coordinates(shapely.point_on_surface(shape.area))[0]
