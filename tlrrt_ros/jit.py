@@ -71,7 +71,7 @@ def _digest(module_name: str) -> str:
     """Covers the kernels that a module imports too: numba misses a change in a callee's file."""
     module = sys.modules[module_name]
     sources = [v.py_func if hasattr(v, "py_func") else v for v in vars(module).values()]
-    used = {getattr(source, "__module__", None) for source in sources} - {module_name}
+    used = {getattr(source, "__module__", "") for source in sources} - {module_name}
     compiled = {kernel.py_func.__module__ for kernel, _ in _kernels}
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
     digest.update(f"{numba.__version__} {sys.version_info[:2]}".encode())
@@ -81,19 +81,15 @@ def _digest(module_name: str) -> str:
 
 
 def _declare(function: _Function, public: bool, allocates: bool) -> _Function:
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder() / _digest(function.__module__))
+    config: Any = numba.config
+    options: dict[str, Any] = {"_nrt": allocates, "no_cpython_wrapper": not public}
+    options["no_cfunc_wrapper"] = True
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(_cache_folder() / _digest(function.__module__))
     try:
-        kernel = numba.njit(
-            cache=True,
-            nogil=True,
-            error_model="numpy",
-            _nrt=allocates,
-            no_cpython_wrapper=not public,
-            no_cfunc_wrapper=True,
-        )(function)
+        kernel: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     finally:
-        numba.config.CACHE_DIR = previous
+        config.CACHE_DIR = previous
     _kernels.append((kernel, public))
     return kernel
 

@@ -18,7 +18,7 @@ class _PartCompass:
         self.part = part
         self.edges = [[edge for edge in out if feasible(edge.needs)] for out in part.edges]
         self._before: list[list[int]] = [[] for _ in self.edges]
-        component, passed = components(self.edges), {}
+        component, passed = components(self.edges), dict[int, int]()
         self._marked: dict[int, set[int]] = {k: set() for k in bits(part.full)}
         for q, out in enumerate(self.edges):
             for edge in out:
@@ -119,7 +119,7 @@ class Compass:
         return all_of(self._lasting(k, q) for k, (q, _) in enumerate(state))
 
     def blocked(self, state: State, before: State, home: State | None) -> bool:
-        """Whether the step from `before` began an invariant that rules out some part's next step."""
+        """Whether the step from `before` began an invariant that bars some part's next step."""
         always = self._always(state)
         return always != self._always(before) and any(
             part.distance(local, back) > 0

@@ -49,7 +49,7 @@ def _factors(formula: Formula) -> Iterator[Formula]:
             else:
                 yield temporal("G", part)
     elif op == "F":
-        inner = [part for part in _factors(args[0])]
+        inner = tuple(_factors(args[0]))
         later = [arg for arg in inner if _eventual(arg)]
         now = all_of(arg for arg in inner if arg not in later)
         if later and now == TRUE:

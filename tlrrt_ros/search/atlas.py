@@ -104,7 +104,7 @@ class Atlas:
         for z, (_, inside) in enumerate(problem.literals):
             low, high = self._overlap([z])
             if inside and (z in rooms or self.level):
-                found.append([(low + high) / 2])
+                found.append((low + high)[None] / 2)
             if zones.kind[z] == AREA and (not inside or self.level):
                 corners = beside_corners(zones.edges[zones.first[z] : zones.first[z + 1]], gap)
                 found.append(corners.reshape(4, 2, -1, 3)[:2, 1].reshape(-1, 3)[:200])
@@ -115,7 +115,7 @@ class Atlas:
         for pair in combinations(rooms[:40], 2):
             low, high = self._overlap(list(pair))
             if (low <= high).all():
-                found.append([(low + high) / 2])
+                found.append((low + high)[None] / 2)
         return np.concatenate(found)
 
     def _roadmap(self, radius: float) -> Roadmap:

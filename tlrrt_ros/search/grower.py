@@ -54,10 +54,11 @@ class Grower:
         self._biased = BiasedSampler(guide, options, rng, home)
         self._distances: list[float] = []  # by state number
         self._by_distance: dict[float, list[int]] = {}
-        self._itineraries, self._stuck = 0, -1
+        self._iterations, self._itineraries, self._stuck = 0, 0, -1
         self._note(0, closing=True)
 
     def iterate(self) -> None:
+        self._iterations += 1
         tree, step = self.tree, step_size(self._problem, self._options)
         if self._options.sampling == "uniform":
             sample = self._uniform.sample()
@@ -99,10 +100,14 @@ class Grower:
                     return node
         return favour_newest(self._by_distance[least], self._rng)
 
-    def _connect(self, point: np.ndarray, parent: int, neighbours: bool = True) -> int | None:
-        """Near, Extend and Rewire for a new position. Returns its site, if the tree takes it."""
+    def _connect(self, point: np.ndarray, parent: int, passing: bool = False) -> int | None:
+        """Near, Extend and Rewire for a new position. Returns its site, if the tree takes it.
+
+        A waypoint that a leg is only `passing` hangs from its parent alone. So does every one
+        until look-ahead has had its first try, which seldom needs more.
+        """
         tree, near = self.tree, np.array([parent])
-        if neighbours:
+        if not passing and (self._iterations > 1 or not self.looks_ahead):
             radius = connection_radius(
                 self._problem, self._options, tree.site_count, self.best_length
             )
@@ -113,7 +118,7 @@ class Grower:
         if site is not None:
             if len(moves.sites) > 1:
                 tree.rewire(site, moves)
-            self._note(site, closing=neighbours)
+            self._note(site, closing=not passing)
         return site
 
     def _note(self, site: int, closing: bool) -> None:
@@ -170,7 +175,7 @@ class Grower:
     def _walk(self, site: int | None, leg: np.ndarray) -> int | None:
         for k in range(1, len(leg)):
             if site is not None:
-                site = self._connect(leg[k], site, neighbours=k == len(leg) - 1)
+                site = self._connect(leg[k], site, passing=k < len(leg) - 1)
         return site
 
     def _follow(self, node: int, stages: list[Stage], driver: Driver) -> int | None:

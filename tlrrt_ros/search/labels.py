@@ -33,7 +33,7 @@ class Scratch(NamedTuple):
     spans: F1
     times: F1
     events: I1  # twice the leaf, plus one on leaving its zone
-    count: I1  # of each gate's true inputs
+    tally: I1  # of each gate's true inputs
     letter: I1  # 64 guards a number
     single: I2  # room for a word of one letter
 

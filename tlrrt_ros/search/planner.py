@@ -95,12 +95,17 @@ class _Planner:
             guide, last = Guide(problem, start, level, clock), level == _LEVELS - 1
             if not guide.roots:
                 return None
-            search = Search(guide, options, np.random.default_rng([self._seed, level]))
-            self._results.watch(search)
+            search, refused = self._new_search(guide), self._results.refused
             lost = min(map(guide.compass.distance, guide.roots)) == math.inf
             while not lost or last:
                 if (lasso := self._round(search)) is not None:
                     return guide, self._improve(search, problem, lasso)
+                if self._results.refused > refused:
+                    # Rounding has made the tree and the checker differ, and the tree would
+                    # only offer the same path again.
+                    refused = self._results.refused
+                    search = self._new_search(guide)
+                    continue
                 self._prove()
                 lost = lost or search.prefix.lost
                 if options.iterations and (last or not lost):
@@ -113,6 +118,12 @@ class _Planner:
                     break
             self._prove()
         return None
+
+    def _new_search(self, guide: Guide) -> Search:
+        rng = np.random.default_rng([self._seed, guide.atlas.level, self._results.refused])
+        search = Search(guide, self._options, rng)
+        self._results.watch(search)
+        return search
 
     def _round(self, search: Search) -> Lasso | None:
         best = None

@@ -121,6 +121,6 @@ class BiasedSampler:
         return sample
 
     def repair(self, start: np.ndarray, end: np.ndarray) -> None:
-        """With many robots nearly every sample has a conflict, so mend it instead of rejecting it."""
+        """With many robots nearly every sample has a conflict, so mend it, not reject it."""
         problem = self._guide.problem
         growth.repair(problem.space.walls, problem.radii, start, end, self._kernel_rng)

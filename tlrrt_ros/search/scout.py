@@ -99,7 +99,7 @@ class Scout:
             return
         if home is None and self._compass.distance(state) == 0:
             yield []
-        seen, trail = {state}, []
+        seen, trail = {state}, list[Stage]()
         stack = [self._stages(positions, state, home)]
         while stack and self._patience > 0:
             stage = next(stack[-1], None)
@@ -126,8 +126,8 @@ class Scout:
         if home is not None:
             for after in self._automaton.successors(state, problem.letter(home.positions)):
                 if self._automaton.accepting(after, back):
-                    pins = dict(enumerate(map(as_vector, home.positions)))
-                    step = Step(self._invariants(state, after), {}, pins, exact=True)
+                    ends = dict(enumerate(map(as_vector, home.positions)))
+                    step = Step(self._invariants(state, after), {}, ends, exact=True)
                     yield Stage(step, home.positions, after)
         points, hold = list(map(as_vector, positions)), compass.hold(state)
         for detours in (False, True):

@@ -48,7 +48,8 @@ class Tree:
         self._word_number: dict[int, int] = {}
         self._transitions: dict[int, list[int]] = {}
         self._index: cKDTree | None = None
-        self._most_near = max(4000 // len(root), 16)
+        width = max((len(problem.parts) / 4) ** 3, 1)  # each neighbour then has many states
+        self._most_near = max(int(4000 / len(root) / width), 8)
         self._add(root, [(self._number(state), -1) for state in states], [0.0] * len(states))
 
     def _number(self, state: State) -> int:
@@ -98,7 +99,7 @@ class Tree:
         )
 
     def near(self, point: np.ndarray, radius: float) -> np.ndarray:
-        """The sites within `radius`; for a large team only the nearest, as each costs more."""
+        """The sites within `radius`; for a large team or a wide task only the nearest."""
         held = self._indexed()
         squares = growth.squares_to(self.sites, held, self.site_count, point, radius**2)
         sites = held + np.flatnonzero(squares <= radius**2)

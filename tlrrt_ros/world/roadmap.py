@@ -19,6 +19,8 @@ from tlrrt_ros.world.walls import are_clear, centre
 
 _MOST_LANDMARKS = 250  # up to this many corners are linked to all others in sight
 _MOST_SEEDS = 1_500_000
+# Within a cell. Irrational, or nodes would fall on the outlines of shapes with round numbers.
+_OFFSETS = 0.3**0.5, 0.2**0.5, 0.27**0.5
 
 
 class Roadmap(NamedTuple):
@@ -33,7 +35,7 @@ def _lattice(space: Space, spacing: float) -> np.ndarray:
     sides = (space.high - space.low)[: space.dimension]
     spacing = max(spacing, (sides.prod() / _MOST_SEEDS) ** (1 / space.dimension))
     counts = np.ceil(sides / spacing).clip(1, _MOST_SEEDS).astype(int)
-    axes = [(np.arange(n) + 0.5) * side / n for n, side in zip(counts, sides)]
+    axes = [(np.arange(n) + at) * side / n for n, side, at in zip(counts, sides, _OFFSETS)]
     return lift(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, space.dimension)) + space.low
 
 

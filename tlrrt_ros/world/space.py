@@ -103,7 +103,7 @@ class Space:
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         """Which points lie in the extent and inside no outline. `fits` minds the solids too."""
-        inside = ((points >= self.low) & (points <= self.high)).all(axis=1)
+        inside = np.asarray(((points >= self.low) & (points <= self.high)).all(axis=1))
         if (grid := self.workspace.grid) is not None:
             cells = np.floor(grid.to_cells(points[:, :2])).astype(int)[:, ::-1]
             inside &= ((cells >= 0) & (cells < grid.free.shape)).all(axis=1)

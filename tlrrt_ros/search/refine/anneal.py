@@ -17,7 +17,7 @@ class Judge(NamedTuple):
     leaves: I2
     gates: I2
     outputs: int
-    count: I1
+    tally: I1
     program: Program
     wary: bool
 
@@ -177,7 +177,7 @@ def _crowding(board: Board, judge: Judge, outline: Outline, work: Work) -> int:
     stages, entry = outline.shape[0], outline.shape[1]
     bracket(outline.pins, stages, entry, work.before, work.after)
     excess = read(
-        board, judge.leaves, judge.gates, judge.outputs, judge.count, stages, judge.wary, work
+        board, judge.leaves, judge.gates, judge.outputs, judge.tally, stages, judge.wary, work
     )
     good = satisfied(judge.program, work.word, stages + 1, entry + 1, work.parts, work.table)
     return excess if good else -1

@@ -12,12 +12,14 @@ from tlrrt_ros.world.vec import (
     below,
     direction,
     distance,
+    dot,
     foot,
     lerp,
     put,
     row,
     shift,
     square,
+    sub,
     uniform,
 )
 from tlrrt_ros.world.walls import off_wall
@@ -60,7 +62,7 @@ def _corner(path: Path, robot: int, k: int, limit: int) -> int:
 
 @inner
 def _arm(path: Path, robot: int, k: int, limit: int, rng: I1) -> int:
-    """The far end of a straight stretch from `k`: mostly the next corner, else a nearer waypoint."""
+    """The far end of a straight stretch from `k`: mostly the next corner, else nearer."""
     end = _corner(path, robot, k, limit)
     if uniform(rng) < 0.7 or end == k:
         return end
@@ -196,22 +198,49 @@ def tighten(draft: Draft, trials: int, parking: float, rng: I1) -> None:
                 _enter(draft, robot, parked, -draft.rules.inset / 100, rng)
 
 
+@inner
+def _keep_sharper(path: Path, k: int) -> None:
+    """Merge waypoint `k` into the next: each robot keeps the one at which it turns more."""
+    points = path.points
+    for i in range(points.shape[1]):
+        a, p, q = row(points[k - 1], i), row(points[k], i), row(points[k + 1], i)
+        here, there = square(p, foot(p, a, q)), square(q, foot(q, p, row(points[k + 2], i)))
+        straight = max(here, there) < 1e-12 * square(p, q)
+        put(path.trial[k + 1], i, lerp(p, q, 0.5) if straight else p if here > there else q)
+
+
+@inner
+def _square_off(path: Path, k: int, side: float, beyond: float) -> None:
+    """Merge waypoint `k` into the next, where the moves before and after them come closest.
+
+    That clears whatever the two were bending round. `side` chooses between those two moves.
+    """
+    points = path.points
+    uu = uv = vv = uw = vw = 0.0
+    for i in range(points.shape[1]):
+        p, q = row(points[k], i), row(points[k + 1], i)
+        u, v, w = sub(p, row(points[k - 1], i)), sub(q, row(points[k + 2], i)), sub(q, p)
+        uu, uv, vv = uu + dot(u, u), uv + dot(u, v), vv + dot(v, v)
+        uw, vw = uw + dot(u, w), vw + dot(v, w)
+    scale = beyond / max(uu * vv - uv * uv, 1e-9 * uu * vv, 1e-300)
+    s, t = max((uw * vv - vw * uv) * scale, 0.0), max((uw * uv - vw * uu) * scale, 0.0)
+    for i in range(points.shape[1]):
+        before = lerp(row(points[k], i), row(points[k - 1], i), -s)
+        after = lerp(row(points[k + 1], i), row(points[k + 2], i), -t)
+        put(path.trial[k + 1], i, lerp(before, after, side))
+
+
 @entry
 def prune(draft: Draft, allowance: float) -> None:
     """Turn each waypoint that can be spared, for under `allowance`, into a repeat of the last."""
-    points, trial, entry = draft.path.points, draft.path.trial, draft.path.entry
-    end = len(points) - 1
+    path, end = draft.path, len(draft.path.squares)
     for k in range(1, end):
-        for merging in range(0 if k == entry else 1 if k + 1 in (entry, end) else 2):
-            for i in range(points.shape[1]):
-                a, p, q = row(points[k - 1], i), row(points[k], i), row(points[k + 1], i)
-                put(trial[k], i, a)
-                if merging:  # of this waypoint and the next, each robot keeps its sharper turn
-                    here, there = (
-                        square(p, foot(p, a, q)),
-                        square(q, foot(q, p, row(points[k + 2], i))),
-                    )
-                    straight = max(here, there) < 1e-12 * square(p, q)
-                    put(trial[k + 1], i, lerp(p, q, 0.5) if straight else p if here > there else q)
-            if attempt(draft, EVERYONE, k, k + merging, allowance):
+        for way in range(0 if k == path.entry else 1 if k + 1 in (path.entry, end) else 8):
+            for i in range(path.points.shape[1]):
+                put(path.trial[k], i, row(path.points[k - 1], i))
+            if way == 1:
+                _keep_sharper(path, k)
+            elif way > 1:
+                _square_off(path, k, (way - 1) % 3 / 2, 1.02 if way < 5 else 1.5)
+            if attempt(draft, EVERYONE, k, k + min(way, 1), allowance):
                 break

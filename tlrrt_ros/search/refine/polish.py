@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +16,7 @@ from tlrrt_ros.search.refine.moves import prune, tighten
 from tlrrt_ros.world.vec import kernel_rng
 
 _BATCH = 2000  # trials between two looks at the clock
-_PRUNING = 0.005  # the share of the cost that all waypoints together are worth
+_WAYPOINTS = 0.012  # one waypoint of n is worth this share of the cost, over n
 _PARKING = 0.002  # the share of the cost that it is worth to let a robot stay put
 _SETTLED = 5e-4
 _MOST_PASSES, _MOST_SPLIT, _MOST_SPLICED = 40, 150, 400
@@ -35,23 +36,43 @@ class Polisher:
         self._problem, self._rules, self._rng, self._clock = problem, rules, rng, clock
         self._kernel_rng = kernel_rng(rng)
 
+    def merit(self, lasso: Lasso) -> float:
+        """The cost with a surcharge for waypoints, at which real robots slow down."""
+        return self._problem.cost(lasso) * (1 + _WAYPOINTS * math.log(len(lasso.points)))
+
+    def beats(self, lasso: Lasso, other: Lasso) -> bool:
+        cost = self._problem.cost
+        return cost(lasso) < cost(other) and self.merit(lasso) < self.merit(other)
+
     def passes(self, lasso: Lasso) -> Iterator[Lasso]:
-        """The plan after each pass, until passes stop paying. Nothing if the lasso is invalid."""
-        problem, settled = self._problem, 0
+        """The best plan after each pass, until passes stop paying. Nothing if it is invalid."""
+        best, settled = lasso, 0
         for count in range(_MOST_PASSES):
-            before = problem.cost(lasso)
-            if count % 3 == 2 and len(lasso.points) < _MOST_SPLIT:
-                lasso = _halved(lasso)
-            draft = draft_of(problem, self._rules, lasso)
+            if count % 4 == 3 and len(best.points) < _MOST_SPLIT:
+                lasso = _halved(best)
+            cost, draft = self._problem.cost(lasso), self._draft(lasso)
             if draft is None:
                 return
-            self._tighten(draft, before, min(8 << count, 64))
-            prune(draft, _PRUNING * before / len(lasso.points))
-            lasso = self._spliced(lasso_of(draft))
-            yield lasso
-            settled = settled + 1 if problem.cost(lasso) >= before * (1 - _SETTLED) else 0
-            if settled == 3:
+            self._tighten(draft, cost, min(8 << count, 64))
+            lasso = self._spliced(self._pruned(draft, _WAYPOINTS * cost / len(lasso.points)))
+            settled = 0 if self.merit(lasso) < self.merit(best) * (1 - _SETTLED) else settled + 1
+            best = lasso if self.merit(lasso) < self.merit(best) else best
+            yield best
+            if settled == 4:
                 return
+
+    def _draft(self, lasso: Lasso) -> Draft | None:
+        self._clock.check()
+        return draft_of(self._problem, self._rules, lasso)
+
+    def _pruned(self, draft: Draft | None, allowance: float) -> Lasso:
+        for _ in range(4):
+            assert draft is not None
+            prune(draft, allowance)
+            lasso = lasso_of(draft)
+            if len(lasso.points) >= len(draft.path.points) - 1 or not (draft := self._draft(lasso)):
+                break
+        return lasso
 
     def _tighten(self, draft: Draft, cost: float, effort: int) -> None:
         waypoints, robots = draft.path.points.shape[:2]
@@ -63,15 +84,11 @@ class Polisher:
     def _spliced(self, lasso: Lasso) -> Lasso:
         """Cut out whole stretches, stop early, or join the cycle elsewhere, while that is valid."""
         for _ in range(20):
-            shorter = next(filter(self._valid, self._splices(lasso)), None)
+            shorter = next(filter(self._draft, self._splices(lasso)), None)
             if shorter is None:
                 break
             lasso = shorter
         return lasso
-
-    def _valid(self, lasso: Lasso) -> bool:
-        self._clock.check()
-        return draft_of(self._problem, self._rules, lasso) is not None
 
     def _splices(self, lasso: Lasso) -> Iterator[Lasso]:
         problem, (points, entry) = self._problem, lasso

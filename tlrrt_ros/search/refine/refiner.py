@@ -91,9 +91,10 @@ class Refiner:
             start = next((x for x in drafts if x and draft_of(self._problem, self._rules, x)), None)
         if start is None:
             return
-        before = cost(start)
+        before, kept = cost(start), best
         for done, lasso in enumerate(polisher.passes(start)):
-            keep(lasso)
+            if polisher.beats(lasso, kept):
+                keep(kept := lasso)
             if number == 0 and done == 1:
                 return  # the first round is short, for callers in a hurry
             if done > 0 and cost(lasso) - 6 * (before - cost(lasso)) > 1.02 * cost(best):
