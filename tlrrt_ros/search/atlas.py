@@ -23,6 +23,7 @@ from tlrrt_ros.world.vec import V, lift
 from tlrrt_ros.world.zones import AREA, BALL
 
 _NOBODY = np.zeros(1, bool)
+_MIDDLE = 0.24**0.5  # not quite, since the middle of a triangle's box is on its outline
 _FIELD_BYTES = 100e6
 
 
@@ -104,7 +105,7 @@ class Atlas:
         for z, (_, inside) in enumerate(problem.literals):
             low, high = self._overlap([z])
             if inside and (z in rooms or self.level):
-                found.append((low + high)[None] / 2)
+                found.append((low + (high - low) * _MIDDLE)[None])
             if zones.kind[z] == AREA and (not inside or self.level):
                 corners = beside_corners(zones.edges[zones.first[z] : zones.first[z + 1]], gap)
                 found.append(corners.reshape(4, 2, -1, 3)[:2, 1].reshape(-1, 3)[:200])
@@ -115,7 +116,7 @@ class Atlas:
         for pair in combinations(rooms[:40], 2):
             low, high = self._overlap(list(pair))
             if (low <= high).all():
-                found.append((low + high)[None] / 2)
+                found.append((low + (high - low) * _MIDDLE)[None])
         return np.concatenate(found)
 
     def _roadmap(self, radius: float) -> Roadmap:

@@ -15,7 +15,7 @@ from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
 from tlrrt_ros.logic.clauses import Literal, literal
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.world.vec import V, row
-from tlrrt_ros.world.zones import Zones, inside, spans
+from tlrrt_ros.world.zones import Zones, firmly, spans
 
 ROBOT, ZONE, INSIDE, GATE = range(4)  # columns of Circuit.leaves
 _SAME_INSTANT = 1e-12
@@ -199,7 +199,7 @@ def kept(
 def in_place(zones: Zones, place: I2, p: V) -> bool:
     """`place` has a row for each literal: its zone, and 1 for inside or 0 for outside."""
     for k in range(len(place)):  # noqa: SIM110 (numba has no generator expressions)
-        if inside(zones, place[k, 0], p) != (place[k, 1] == 1):
+        if not firmly(zones, place[k, 0], p, place[k, 1] == 1):
             return False
     return True
 

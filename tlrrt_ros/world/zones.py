@@ -15,6 +15,7 @@ from tlrrt_ros.world.space import flat_area, outline
 from tlrrt_ros.world.vec import V, clamp, distance, dot, foot, lerp, lift, row, shift, square, sub
 
 BOX, BALL, AREA = 0, 1, 2
+_FIRM = 1e-10
 _ON_EDGE = 1e-26  # squared; a point this near an outline is on it
 
 
@@ -90,6 +91,18 @@ def inside(zones: Zones, z: int, p: V) -> bool:
         if (a[1] > p[1]) != (b[1] > p[1]) and (side > 0) == (b[1] > a[1]):
             odd = not odd
     return odd
+
+
+@inner
+def firmly(zones: Zones, z: int, p: V, into: bool) -> bool:
+    """Whether `p` is on the wanted side of the outline, whichever way rounding goes."""
+    if zones.kind[z] == BOX:  # comparisons are exact
+        return inside(zones, z, p) == into
+    for k in range(4):
+        nudge = (0.6 if k & 1 else -0.6, 0.8 if k & 2 else -0.8, 0.0)
+        if inside(zones, z, shift(p, nudge, _FIRM)) != into:
+            return False
+    return True
 
 
 @inner
