@@ -40,12 +40,18 @@ def test_a_fix_is_joined_with_the_odometry_of_its_own_instant(arrival):
     assert pose.heading == pytest.approx(math.pi / 2)
 
 
-def test_a_restarted_process_recalls_how_the_latched_fix_was_joined():
+@pytest.mark.parametrize("fix_first", [True, False])
+def test_a_restarted_process_recalls_how_the_latched_fix_was_joined(fix_first):
     first, second = drive(Localiser(), [10, 10.1]), drive(Localiser(), [10.2])
-    for localiser in (first, second):
-        localiser.add_fix(10, "map", (5, 5, 0))
+    first.add_fix(10, "map", (5, 5, 0))
+    if not fix_first:
+        second.recall(*first.memory)
+        assert second.memory == first.memory  # so its own report does not erase the echo
+    second.add_fix(10, "map", (5, 5, 0))
+    first.recall(*second.memory)
     second.recall(*first.memory)
-    assert second.locate(10.2).position == pytest.approx((5.2, 5, 0))
+    for localiser in (first, second):
+        assert localiser.locate(10.2).position == pytest.approx((5.2, 5, 0))
 
 
 def test_odometry_that_was_reset_needs_a_new_fix():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from tlrrt_ros.execution.protocol import Report
 from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -39,3 +40,21 @@ def blockage(plan: Plan, progress: float, mission: Mission, planned_in: Workspac
     for fault in (fault for fault in near if fault not in before):
         return f"{fault.partition(': ')[2] or fault}, if it strays by its margin"
     return ""
+
+
+class Lookout:
+    """Checks one plan against each new workspace, once. `blocked` says what it found."""
+
+    def __init__(self, planned_in: Workspace | None = None) -> None:
+        self._planned_in = self.checked = planned_in
+        self.blocked = ""
+
+    def check(self, plan: Plan, last: Report | None, mission: Mission) -> None:
+        if last is not None and last.state in ("done", "fault"):
+            self.blocked = ""
+        elif mission.workspace.known and mission.workspace != self.checked:
+            progress = last.progress if last and last.plan_id == plan.id else 0.0
+            fault = blockage(plan, progress, mission, self._planned_in)
+            self.blocked = fault and f"the new map blocks the plan ({fault})"
+            self.checked = mission.workspace
+            self._planned_in = self._planned_in or mission.workspace

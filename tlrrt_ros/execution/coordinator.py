@@ -8,40 +8,24 @@ from __future__ import annotations
 import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tlrrt_ros.errors import CancelledError, InputError, NoPlanError, TlrrtError
+from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
 from tlrrt_ros.execution.agenda import Agenda, Job
-from tlrrt_ros.execution.blockage import blockage
-from tlrrt_ros.execution.kinematics import norms
+from tlrrt_ros.execution.attempt import Attempt, search_for
+from tlrrt_ros.execution.blockage import Lookout, blockage
 from tlrrt_ros.execution.peer import Peer
-from tlrrt_ros.execution.protocol import SILENCE, Directive, Report, owed_in
+from tlrrt_ros.execution.protocol import SILENCE, Directive, Report
 from tlrrt_ros.execution.search import Search, Ticket
-from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.workspace import Workspace
 
 REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
-ATTEMPTS = 3  # searches that may time out before a replan waits for something to change
-
-
-@dataclass
-class _Attempt:
-    job: Job
-    search: Search
-    assumed: bool  # some start was the mission's, for want of a pose
-    number: int = 1
-    needed: bool = False  # it failed, and the robots are held for want of a plan
-    outcome: Plan | TlrrtError | None = None
-
-    def fits(self, mission: Mission) -> bool:
-        """Whether the robots are still where this search began."""
-        moved = norms(mission.starts - self.search.mission.starts).max()
-        return bool(moved <= max(mission.margin, 0.02))
 
 
 class Coordinator:
@@ -53,16 +37,14 @@ class Coordinator:
     ) -> None:
         self.replan_time, self._wall = replan_time, wall
         self.plan: Plan | None = None
-        self.status = "waiting", "waiting for a task"
+        self.status = "waiting", "starting" if mission and mission.task else "waiting for a task"
         self._agenda, self._peer = Agenda(mission), Peer(wall)
         self._directive = Directive()
         self._positions: Mapping[str, Sequence[float]] = {}
-        self._attempt: _Attempt | None = None  # the search under way
-        self._failed: _Attempt | None = None  # not to be repeated until something changes
-        self._made: _Attempt | None = None  # the search behind `plan`, until an executor has that
-        self._planned_in: Workspace | None = None
-        self._checked: Workspace | None = None
-        self._blocked, self._held_at = "", 0.0
+        self._attempt: Attempt | None = None  # the search under way
+        self._failed: Attempt | None = None  # not to be repeated until something changes
+        self._made: Attempt | None = None  # the search behind `plan`, until an executor has that
+        self._lookout, self._held_at = Lookout(), 0.0
 
     @property
     def mission(self) -> Mission | None:
@@ -77,9 +59,11 @@ class Coordinator:
         heard, echo = tuple(self._agenda.heard), self._peer.last_on(self._directive.run)
         if echo is not None:  # without what changes all the time, and means nothing later
             echo = replace(echo, progress=float(echo.waypoint), held="", positions=())
-        return replace(self._directive, blocked=bool(self._blocked), heard=heard, echo=echo)
+        return replace(self._directive, blocked=bool(self._lookout.blocked), heard=heard, echo=echo)
 
     def set_map(self, grid: Grid) -> None:
+        if self._agenda.grid is None:  # it may be the word that an adopted hold waits for
+            self._lookout.checked = None
         self._agenda.grid = grid
 
     def set_task(self, text: str) -> None:
@@ -146,7 +130,9 @@ class Coordinator:
         self._adopt()
         if self._attempt and self._attempt.outcome and self._peer.settled:
             self._conclude(self._attempt)
-        self._check_map()
+        if (active := self._agenda.active) and self.plan:
+            last = self._peer.last_on(active.run)
+            self._lookout.check(self.plan, last, self._agenda.on_map(active.mission))
         job, reason = self._need()
         if self._attempt is not None and self._attempt.job is not job:
             self._abandon()
@@ -159,7 +145,7 @@ class Coordinator:
             return None
         mission = self._agenda.on_map(job.mission)
         if mission.task is None or not mission.workspace.known:
-            self._hold(self._blocked)
+            self._hold(self._lookout.blocked)
             if self.status[0] != "failed":
                 self.status = "waiting", f"waiting for a {'map' if mission.task else 'task'}"
             return None
@@ -177,15 +163,10 @@ class Coordinator:
             return self._agenda.wanted, "planning a new task"
         last = self._peer.last_on(job.run)
         request = last.request if last and last.plan_id == self._directive.plan_id else ""
-        made = self._made
-        if (
-            made
-            and made.assumed
-            and not self.report
-            and not made.fits(self._placed(job.mission)[0])
-        ):
+        made = None if self.report else self._made
+        if made and made.assumed and not made.fits(self._placed(job.mission)[0]):
             request = "the robots are not at the mission's starts"
-        reason = self._blocked or request or "planner/plan was called" * job.awaited
+        reason = self._lookout.blocked or request or "planner/plan was called" * job.awaited
         return job if reason else None, f"replanning: {reason}"
 
     def _begin(self, job: Job, reason: str) -> Search | None:
@@ -194,11 +175,7 @@ class Coordinator:
             mission = self._placed(self._agenda.on_map(job.mission))[0]
             if mission.workspace != failed.search.mission.workspace or not failed.fits(mission):
                 failed = None
-            elif (
-                type(failed.outcome) is not NoPlanError
-                or failed.number >= ATTEMPTS
-                or not self.plan
-            ):
+            elif self.plan is None or not failed.worth_repeating:
                 self._hold(f"{reason}, which failed: {failed.outcome}")
                 failed.needed = True
                 return None
@@ -213,15 +190,10 @@ class Coordinator:
             return None
         return self._attempt.search
 
-    def _attempt_for(self, job: Job, number: int = 1) -> _Attempt:
+    def _attempt_for(self, job: Job, number: int = 1) -> Attempt:
         mission, assumed = self._placed(self._agenda.on_map(job.mission))
-        last, haste, options = self._peer.last_on(job.run), None, dict(job.options)
-        if last is not None and last.begun:
-            mission = replace(mission, resume=Resume(last.plan_id, owed_in(last, mission)))
-            haste = None if job.awaited else self.replan_time
-        if number > 1:
-            options["seed"] = number + 7919
-        return _Attempt(job, Search(mission, haste, options), assumed, number)
+        search = search_for(job, mission, self._peer.last_on(job.run), self.replan_time, number)
+        return Attempt(job, search, assumed, number)
 
     def _placed(self, mission: Mission) -> tuple[Mission, bool]:
         """`mission` from where the robots are, and whether any is only assumed at its start."""
@@ -232,7 +204,7 @@ class Coordinator:
         starts = [(*known.get(robot.name, robot.start), 0.0)[:size] for robot in mission.robots]
         return mission.starting_at(np.array(starts)), not known.keys() >= set(mission.names)
 
-    def _conclude(self, attempt: _Attempt) -> None:
+    def _conclude(self, attempt: Attempt) -> None:
         job, plan, self._attempt = attempt.job, attempt.outcome, None
         if job is not (self._agenda.wanted or self._agenda.active):
             return
@@ -256,8 +228,8 @@ class Coordinator:
         self._directive = Directive(
             plan.id, job.run, self._peer.plan_id, start, job.laps, stop=stop
         )
-        self.plan, self._failed, self._made, self._blocked = plan, None, None, ""
-        self._planned_in = self._checked = planned_in
+        self.plan, self._lookout = plan, Lookout(planned_in)
+        self._failed = self._made = None
         self._peer.expect(self._directive)
         self._settle_status()
 
@@ -284,25 +256,11 @@ class Coordinator:
         self._publish(job, plan, None)
         job.answer(plan)
         if report.blocked:  # by a map that this planner may not have heard yet
-            self._blocked = "the last map blocked the plan"
+            self._lookout.blocked = "the last map blocked the plan"
             if agenda.grid is None:
-                self._checked = job.mission.workspace
+                self._lookout.checked = job.mission.workspace
                 self._failed = self._attempt_for(job)
                 self._failed.outcome = InputError("that map has not arrived again")
-
-    def _check_map(self) -> None:
-        job = self._agenda.active
-        if job is None or self.plan is None:
-            return
-        last, mission = self._peer.last_on(job.run), self._agenda.on_map(job.mission)
-        if last is not None and last.state in ("done", "fault"):
-            self._blocked = ""
-        elif mission.workspace.known and mission.workspace != self._checked:
-            progress = last.progress if last and last.plan_id == self.plan.id else 0.0
-            fault = blockage(self.plan, progress, mission, self._planned_in)
-            self._blocked = fault and f"the new map blocks the plan ({fault})"
-            self._checked = mission.workspace
-            self._planned_in = self._planned_in or mission.workspace
 
     def _hold(self, reason: str) -> None:
         hold = self._directive.hold

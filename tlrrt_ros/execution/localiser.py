@@ -95,6 +95,8 @@ class Localiser:
         self._bad_fix = ""
         self._origin: Planar | None = None  # the odometry's frame in the map
         self._joined = False  # `_origin` comes from odometry of the same instant as `_fix`
+        self._guessed = False  # there was none that old, so the oldest stood in
+        self._recalled: tuple[float, float, float, float] | None = None
 
     def add_odometry(self, odometry: Odometry, now: float) -> None:
         if not all(abs(value) < 1e9 for value in (*odometry.position, odometry.heading)):
@@ -141,13 +143,15 @@ class Localiser:
     def memory(self) -> tuple[float, float, float, float] | None:
         """What `recall` needs in another process."""
         if self._fix is None or self._origin is None:
-            return None
+            return self._recalled
         return (self._fix[0], *self._origin)
 
     def recall(self, stamp: float, x: float, y: float, yaw: float) -> None:
         """Use another process's join of a latched fix that is older than our odometry."""
-        if self._fix and self._history and stamp == self._fix[0] < self._history[0][0]:
-            self._origin, self._joined = (x, y, yaw), True
+        if self._recalled is None or stamp != self._recalled[0]:
+            self._recalled = stamp, x, y, yaw
+            if self._guessed and self._fix and self._fix[0] == stamp:
+                self._origin, self._guessed = (x, y, yaw), False
 
     def locate(self, now: float, timeout: float = math.inf) -> Pose | str:
         """The pose at `now`, or why it is unknown."""
@@ -173,7 +177,7 @@ class Localiser:
         self._history.clear()
         self._origin, self._joined = None, False
         if self._fix is not None and self._fix[0] <= until:
-            self._fix = None
+            self._fix = self._recalled = None
 
     def _join(self) -> None:
         if self._fix is None or self._joined or not self._history:
@@ -192,3 +196,6 @@ class Localiser:
                     break
                 later, then = earlier, before
         self._origin = compose(pose, invert(then))
+        self._guessed = 0 < stamp < self._history[0][0]
+        if self._guessed and self._recalled and self._recalled[0] == stamp:
+            self._origin, self._guessed = self._recalled[1:], False

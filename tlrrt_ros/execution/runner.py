@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -27,7 +26,7 @@ class Runner:
 
     Set `coordinator` or `supervisor` to None to kill it, and call `start_planner` or
     `start_executor` for a new one. Robots named in `silent` send no odometry. `options` go to
-    each search, which takes no simulated time unless `charge_searches` is set.
+    each search, which takes one step of simulated time.
     """
 
     def __init__(
@@ -37,7 +36,6 @@ class Runner:
         *,
         seed: int = 0,
         record: bool = True,
-        charge_searches: bool = False,
         **options: Any,
     ) -> None:
         self.mission, self.time = mission, 0.0
@@ -49,14 +47,13 @@ class Runner:
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
         self.plans: list[Plan] = []
         self._track: list[np.ndarray] | None = [self.positions] if record else None
-        self._charge = charge_searches
         self._localisers = {name: Localiser() for name in mission.names}
         self.start_planner()
         self.start_executor()
 
     def start_planner(self, mission: Mission | None = None) -> None:
         self.coordinator: Coordinator | None = Coordinator(mission or self.mission, wall=self._now)
-        self._result: tuple[float, Search, Plan | TlrrtError] | None = None
+        self._result: tuple[Search, Plan | TlrrtError] | None = None
         self._resend()
 
     def start_executor(self, autostart: bool = True) -> None:
@@ -108,13 +105,11 @@ class Runner:
         coordinator.set_positions(
             {name: pose.position for name, pose in poses.items() if not isinstance(pose, str)}
         )
-        if self._result is not None and self._result[0] <= self.time:
-            coordinator.finish(*self._result[1:])
+        if self._result is not None:
+            coordinator.finish(*self._result)
             self._result = None
         if search := coordinator.step():
-            began = time.perf_counter()
-            outcome = self.search(search)
-            self._result = self.time + self._charge * (time.perf_counter() - began), search, outcome
+            self._result = search, self.search(search)
         directive, plan = coordinator.directive, coordinator.plan
         if self.supervisor is not None and self._directives.due(directive, self.time):
             self.supervisor.hear_directive(directive.to_json())

@@ -12,7 +12,8 @@ import numpy as np
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.kinematics import norms
 from tlrrt_ros.execution.localiser import Pose
-from tlrrt_ros.execution.protocol import GRACE, SILENCE, Directive, Report
+from tlrrt_ros.execution.orders import Orders
+from tlrrt_ros.execution.protocol import Directive, Report
 from tlrrt_ros.execution.run import Run, runnable
 from tlrrt_ros.execution.tracker import DEFAULT_LATENCY, Team
 from tlrrt_ros.mission.mission import Mission
@@ -42,20 +43,17 @@ class Supervisor:
         latency: float = DEFAULT_LATENCY,
         wall: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.autostart, self._latency, self._wall = autostart, latency, wall
-        self.planner_seen = False  # set this if a directive is known to be on its way
+        self.autostart, self._latency = autostart, latency
         self._mission, self._id = mission, uuid.uuid4().hex
         self._run: Run | None = None
         self._started = self._paused = False
         self._vetoed = False  # the operator said stop while a plan was being made
-        self._directive, self._directed = Directive(), -math.inf
-        self._orders, self._ordered = Directive(), -math.inf  # the last on the plan being followed
-        self._offered: Plan | None = None
-        self._text, self._offered_at = "", 0.0
-        self._refusal = self._unknown = self._obeyed_stop = ""
+        self.orders = Orders(wall)
+        self._text = self._refusal = self._unknown = self._obeyed_stop = ""
         self._twists = np.zeros((len(self.robots), 4))
         self._now: float | None = None
-        self._standing = self._quiet = math.inf  # seconds since the last motion, and need to brake
+        self._standing = 0.0  # seconds since the last command to move
+        self._quiet = math.inf  # seconds since there was a reason to send commands
         self._delayed = 0.0
         self._held, self._positions = "", np.empty((0, 0))
 
@@ -68,10 +66,6 @@ class Supervisor:
     def plan(self) -> Plan | None:
         return self._run.plan if self._run else None
 
-    @property
-    def echo(self) -> Report | None:
-        return self._directive.echo
-
     def hear_plan(self, text: str) -> None:
         if text == self._text:
             return
@@ -82,18 +76,15 @@ class Supervisor:
         except InputError as error:
             self._refusal = f"a plan was refused: {error}"
             return
-        if self._run is None or plan.id != self._run.plan.id:
-            self._offered, self._offered_at = plan, self._wall()
+        self.orders.offer(plan)
 
     def hear_directive(self, text: str) -> None:
         try:
-            self._directive, self._directed = Directive.from_json(text), self._wall()
+            self.orders.hear(Directive.from_json(text))
         except InputError as error:
             self._refusal = f"a message from the planner was refused: {error}"
-        if self._run is not None and self._directive.plan_id == self._run.plan.id:
-            self._orders, self._ordered = self._directive, self._directed
-        if self._directive.stop not in ("", self._obeyed_stop):
-            self._obeyed_stop, self._started = self._directive.stop, False
+        if self.orders.latest.stop not in ("", self._obeyed_stop):
+            self._obeyed_stop, self._started = self.orders.latest.stop, False
 
     def start(self) -> Reply:
         self._consider_offer(hurry=True)
@@ -117,7 +108,7 @@ class Supervisor:
 
     def stop(self) -> Reply:
         self._started = self._paused = False
-        self._vetoed, self._quiet = bool(self._hold), 0.0
+        self._vetoed, self._quiet = bool(self.orders.hold), 0.0
         return True, "stopped"
 
     def fail(self, message: str) -> None:
@@ -144,9 +135,9 @@ class Supervisor:
             return None
         if team is not None:
             run.observe(team.positions, now)
-        self._vetoed = self._vetoed and bool(self._hold)
+        self._vetoed = self._vetoed and bool(self.orders.hold)
         active = self._started and not (self._paused or run.done or run.failure)
-        if active and team is not None and smooth and not (self._hold or run.request):
+        if active and team is not None and smooth and not (self.orders.hold or run.request):
             self._twists = run.limits.approach(self._twists, run.drive(team, now, dt), dt)
             self._delayed = 0.0 if run.tracker.waiting_for is None else self._delayed + dt
         else:
@@ -166,7 +157,7 @@ class Supervisor:
         run = self._run
         if run is None:
             return Report(self._id, state, message)
-        held = self._held if self._held == self._hold else ""
+        held = self._held if self._held == self.orders.hold else ""
         return Report(
             self._id,
             state,
@@ -181,19 +172,9 @@ class Supervisor:
             held,
             tuple(map(tuple, self._positions.tolist())) if held else (),
             run.lap_limit,
-            self._orders.heard,
-            self._orders.blocked,
+            self.orders.current.heard,
+            self.orders.current.blocked,
         )
-
-    @property
-    def _hold(self) -> str:
-        """The token of the hold in force."""
-        latest, orders, now = self._directive, self._orders, self._wall()
-        # Between a directive and its plan, the old plan must not be taken up again.
-        announced = latest.replaces == orders.plan_id != latest.plan_id
-        if self._offered or (announced and self._run and now - self._directed < SILENCE):
-            return "handover"
-        return orders.hold if orders.blocked or now - self._ordered < SILENCE else ""
 
     def _state(self) -> tuple[str, str]:
         run = self._run
@@ -206,11 +187,11 @@ class Supervisor:
             return "done", "the plan is done" if run.plan.stays else "the last lap is done"
         if self._paused:
             return "paused", "paused; call executor/resume"
-        obstacle = self._unknown or (self._hold and self._orders.reason) or run.request
+        obstacle = self._unknown or (self.orders.hold and self.orders.current.reason) or run.request
         if not self._started:
             words = f"{'stopped' if run.begun else 'ready'}; call executor/start"
             return "idle", "; ".join(filter(None, [words, obstacle]))
-        if obstacle or self._hold:
+        if obstacle or self.orders.hold:
             return "holding", obstacle or "changing to a new plan"
         if self._delayed > PATIENCE and run.tracker.waiting_for is not None:
             name = run.plan.robots[run.tracker.waiting_for]
@@ -232,36 +213,22 @@ class Supervisor:
     def _come_to_rest(self, run: Run, team: Team | None, now: float) -> None:
         """Answer a hold, once the robots stand, with where they stand."""
         stopped = team is not None and self._standing > 0 and team.speeds.max() < AT_REST
-        if not self._hold or not (stopped or self._standing > 2 * self._latency):
+        if not self.orders.hold or not (stopped or self._standing > 4 * self._latency):
             self._held = ""
         elif team is None:
-            self._held, self._positions = self._hold, np.empty((0, 0))
+            self._held, self._positions = self.orders.hold, np.empty((0, 0))
         elif (
-            self._held != self._hold
+            self._held != self.orders.hold
             or self._positions.shape != team.positions.shape
             or norms(team.positions - self._positions).max() > run.tolerance / 2
         ):
             run.observe(team.positions, now, exact=True)  # so `owed` is the state at these points
-            self._held, self._positions = self._hold, team.positions
+            self._held, self._positions = self.orders.hold, team.positions
 
     def _consider_offer(self, hurry: bool = False) -> None:
-        plan, directive = self._offered, self._directive
-        if plan is None:
-            return
-        if directive.plan_id != plan.id:
-            expected = self.planner_seen and self._directed == -math.inf
-            hurry = hurry or (self._run is not None and self._wall() - self._directed > SILENCE)
-            if expected or (self._wall() - self._offered_at < GRACE and not hurry):
-                return
-            directive = Directive(plan.id, plan.id)
-        elif self._run is not None and directive.replaces != self._run.plan.id:
-            self._offered = None  # its planner did not know of this run
-            return
-        if self._twists.any():  # the robots brake first
-            return
-        self._offered = None
         try:
-            self._take(plan, directive)
+            if offer := self.orders.next_plan(moving=bool(self._twists.any()), hurry=hurry):
+                self._take(*offer)
         except InputError as error:
             self._refusal = f"a plan was refused: {error}"
 
@@ -281,5 +248,5 @@ class Supervisor:
                 self._started = echo.state == "paused"
                 self._paused = self._paused or self._started
         self._twists = np.zeros((len(self.robots), 4))
-        self._orders, self._ordered = directive, self._directed
+        self.orders.follow(directive)
         self._refusal = self._held = ""

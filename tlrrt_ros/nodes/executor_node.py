@@ -86,9 +86,9 @@ class ExecutorNode(BaseNode):
     def _step(self) -> None:
         supervisor = self._supervisor
         supervisor.autostart = self.setting("autostart")
-        supervisor.planner_seen = bool(self.count_publishers(DIRECTIVE_TOPIC))
-        if supervisor.echo is not None:
-            self._poses.recall(supervisor.echo.frames)
+        supervisor.orders.expected = bool(self.count_publishers(DIRECTIVE_TOPIC))
+        if echo := supervisor.orders.latest.echo:
+            self._poses.recall(echo.frames)
         self._stepped = self._now()
         twists = supervisor.step(self._stepped, self._poses.poses(self.setting("pose_timeout")))
         self._connect(supervisor.robots)
