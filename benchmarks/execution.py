@@ -1,0 +1,133 @@
+"""Measures execution. Each study prints Markdown, and the exit status is 1 if a run went wrong.
+
+python -m benchmarks.execution sweep [MISSION ...]   noise, lag and stalls, without ROS
+python -m benchmarks.execution laps                  memory over a thousand laps, without ROS
+python -m benchmarks.execution replan [MISSION]      from a blocking map to moving again, in ROS
+python -m benchmarks.execution team                  20 robots while the planner searches, in ROS
+"""
+
+from __future__ import annotations
+
+import argparse
+import resource
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros import examples
+from tlrrt_ros.execution.audit import motion_faults, tracking_errors
+from tlrrt_ros.execution.runner import Runner
+from tlrrt_ros.execution.simulator import Disturbance
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.read import load_mission, parse_mission
+
+MARGIN = 0.05
+ROUGH = Disturbance(noise=0.01, lag=0.1, stall_rate=1 / 30, stall_duration=1.0)
+LONGEST_RUN = 5000.0  # simulated seconds
+
+
+class Result(NamedTuple):
+    faults: list[str]
+    route_error: float
+    team_error: float
+    simulated: float
+    computed: float
+
+
+def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: float) -> Result:
+    """Plan, then run the prefix and one lap."""
+    runner = Runner(mission, disturbance, seed=seed)
+    runner.search = lambda search: search.run(seed=seed, time_limit=time_limit)
+    runner.run(1)
+    if not runner.plans:
+        return Result([f"no plan: {runner.coordinator.status[1]}"], 0, 0, 0, 0)
+    began = time.process_time()
+    ended = runner.run(LONGEST_RUN, lambda r: r.laps or r.state in ("done", "fault"))
+    computed, track = time.process_time() - began, runner.track
+    faults = motion_faults(mission, track)
+    if not ended or runner.report.state == "fault":
+        faults.append(runner.report.message)
+    if len(runner.plans) > 1:
+        faults.append("it needed a replan")
+    route, team = tracking_errors(runner.plans[0], track)
+    return Result(faults, route.max(), team.max(), runner.time, computed)
+
+
+def sweep(args: argparse.Namespace) -> bool:
+    disturbance = ROUGH if args.stalls else replace(ROUGH, stall_rate=0.0)
+    print("| Mission | Drive | Clean runs | Off route, mm | Out of step, mm | Run, s | Speed-up |")
+    print("|---|---|---|---|---|---|---|")
+    clean = True
+    for path in args.missions or map(examples.path, examples.names()):
+        mission = load_mission(path).with_margin(MARGIN)
+        for kind in ("holonomic", "differential")[: 4 - mission.dimension]:
+            robots = tuple(replace(robot, drive=kind) for robot in mission.robots)
+            runs = [
+                drive(replace(mission, robots=robots), seed, disturbance, args.time_limit)
+                for seed in range(args.seeds)
+            ]
+            faults, route, team, simulated, computed = zip(*runs)
+            print(
+                f"| {Path(path).stem} | {kind} | {sum(not each for each in faults)} of {len(runs)} "
+                f"| {1000 * max(route):.0f} | {1000 * max(team):.0f} | {np.median(simulated):.0f} "
+                f"| {sum(simulated) / max(sum(computed), 1e-9):.0f} |",
+                flush=True,
+            )
+            for seed, found in enumerate(faults):
+                if found:
+                    print(f"seed {seed}: {'; '.join(found[:3])}", file=sys.stderr)
+                    clean = False
+    return clean
+
+
+def laps(args: argparse.Namespace) -> bool:
+    mission = parse_mission(
+        {
+            "workspace": {"bounds": [[0, 0], [3, 3]]},
+            "regions": {"west": {"box": [[0, 0], [1.3, 3]]}, "east": {"box": [[1.7, 0], [3, 3]]}},
+            "robots": {
+                "a": {"start": [1, 1], "radius": 0.2},
+                "b": {"start": [2, 2], "radius": 0.2},
+            },
+            "task": "GF(a.west & F a.east) & GF b.west & G(b.west -> F b.east)",
+        }
+    )
+    runner = Runner(mission, ROUGH, record=False, time_limit=args.time_limit)
+    print("| Laps | Resident memory, MB | Python's allocated blocks |\n|---|---|---|")
+    for count in (10, 100, 500, 1000):
+        if not runner.run(60.0 * count, lambda report, count=count: report.laps >= count):
+            print(runner.report.message, file=sys.stderr)
+            return False
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+        print(
+            f"| {count} | {pages * resource.getpagesize() / 1e6:.1f} | {sys.getallocatedblocks()} |"
+        )
+    return True
+
+
+def in_ros(args: argparse.Namespace) -> bool:
+    from benchmarks import execution_ros
+
+    return getattr(execution_ros, args.study)(args)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    studies = {"sweep": sweep, "laps": laps, "replan": in_ros, "team": in_ros}
+    parser.add_argument("study", choices=studies)
+    parser.add_argument("missions", nargs="*", type=Path, help="default: the examples")
+    parser.add_argument("--seeds", type=int, default=5, help="runs, or blockages, per mission")
+    parser.add_argument("--time-limit", type=float, default=2.0, help="seconds for each search")
+    parser.add_argument("--no-stalls", dest="stalls", action="store_false")
+    args = parser.parse_args()
+    return 0 if studies[args.study](args) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

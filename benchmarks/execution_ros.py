@@ -1,0 +1,148 @@
+"""The studies of `benchmarks.execution` that run the nodes, in a ROS domain of their own."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import io
+import json
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Header
+
+from tlrrt_ros import examples
+from tlrrt_ros.execution.kinematics import norms
+from tlrrt_ros.mission.check.spans import contains
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.planfile import plan_from_json
+from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.nodes.conversions import grid_to_msg, point_from_msg
+from tlrrt_ros.world.grid import Grid
+
+CRATE = 0.2  # metres; half the side of what is dropped on a route
+
+
+@contextlib.contextmanager
+def _domain() -> Iterator[Any]:
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+        os.environ.pop(name, None)
+    sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
+    from ros_harness import Ros
+
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        quiet = stack.enter_context(contextlib.ExitStack())
+        yield stack.enter_context(Ros(Path(folder)))
+        quiet.enter_context(contextlib.redirect_stdout(io.StringIO()))  # the nodes' logs
+
+
+def _start(ros: Any, mission: Path, **planner: Any) -> None:
+    ros.start("simulator_node", mission=mission, noise=0.01, lag=0.1)
+    ros.start("executor_node", mission=mission, autostart=True)
+    ros.start("planner_node", mission=mission, **planner)
+
+
+def _with_crate(mission: Mission, cycle: np.ndarray, team: np.ndarray, seed: int) -> Grid:
+    """The map with a crate on a route, clear of the robots and outside every region."""
+    grid, random = mission.workspace.grid, np.random.default_rng(seed)
+    for _ in range(10_000):
+        k, robot = random.integers(len(cycle) - 1), random.integers(len(team))
+        spot = cycle[k, robot] + random.random() * (cycle[k + 1, robot] - cycle[k, robot])
+        around = spot + np.mgrid[-1:2, -1:2].reshape(2, -1).T
+        in_region = any(contains(shape, around).any() for shape in mission.regions.values())
+        if norms(team - spot).min() > 2 and not in_region:
+            column, row = grid.to_cells(spot).astype(int)
+            values, half = grid.values.copy(), round(CRATE / grid.resolution)
+            values[max(row - half, 0) : row + half, max(column - half, 0) : column + half] = 100
+            return replace(grid, values=values)
+    raise SystemExit("there is no room for a crate on this mission's cycle")
+
+
+def replan(args: argparse.Namespace) -> bool:
+    path = (args.missions or [examples.path("demo")])[0].absolute()
+    mission, delays = load_mission(path), []
+    with _domain() as ros:
+        status, plans = ros.status("executor"), ros.listen_json("plan")
+        commands, poses = [], []
+        for name in mission.names:
+            commands.append(ros.listen(Twist, f"{name}/cmd_vel", convert=_timed))
+            poses.append(ros.listen(Odometry, f"{name}/odom"))
+        _start(ros, path, time_limit=args.time_limit)
+        status.wait(state="running", timeout=300)
+        ros.publish("map", grid_to_msg(mission.workspace.grid, Header(frame_id="map")))
+        for seed in range(args.seeds):
+            time.sleep(3)
+            old = plan_from_json(json.dumps(plans.last))
+            team = np.array([point_from_msg(each.last.pose.pose.position, 2) for each in poses])
+            route = old.waypoints if old.stays else old.cycle
+            message = grid_to_msg(_with_crate(mission, route, team, seed), Header(frame_id="map"))
+            status.skip()
+            began = time.monotonic()
+            ros.publish("map", message)
+            status.wait(lambda each, old=old: each["plan_id"] != old.id, state="running")
+            time.sleep(0.5)
+            # The end of the last silence of the whole team.
+            moving = np.sort(
+                [t for each in commands for t, go in each.messages if go and t > began]
+            )
+            gap = np.diff(moving, prepend=began).argmax()
+            delays.append(moving[gap] - began)
+    print("| Mission | Blockages | Median, s | Longest, s |\n|---|---|---|---|")
+    print(f"| {path.stem} | {len(delays)} | {np.median(delays):.2f} | {max(delays):.2f} |")
+    return True
+
+
+def _timed(twist: Twist) -> tuple[float, bool]:
+    return time.monotonic(), twist != Twist()
+
+
+def team(args: argparse.Namespace) -> bool:
+    """A new task holds the robots, so the search that runs here is in a second planner."""
+    names = [f"r{i}" for i in range(20)]
+    document = {
+        "workspace": {"bounds": [[0, 0], [12, 21]]},
+        "regions": {"west": {"box": [[0, 0], [2, 21]]}, "east": {"box": [[10, 0], [12, 21]]}},
+        "robots": {name: {"start": [3, i + 1], "radius": 0.2} for i, name in enumerate(names)},
+        "task": "GF all.west & GF all.east",
+    }
+    print(
+        "| While | Commands per second | 99th percentile of gaps, ms | Longest gap, ms | Moving |"
+    )
+    print("|---|---|---|---|---|")
+    with _domain() as ros:
+        path = ros.folder / "team.yaml"
+        path.write_text(yaml.safe_dump(document, sort_keys=False))
+        status, planner = ros.status("executor"), ros.status("planner")
+        commands = ros.listen(Twist, "r19/cmd_vel", convert=_timed)
+        _start(ros, path, time_limit=args.time_limit)
+        status.wait(state="running", timeout=300)
+
+        def measure(label: str) -> None:
+            first = len(commands.messages)
+            time.sleep(20)
+            times, moving = np.array(commands.messages[first:]).T
+            gaps = 1000 * np.diff(times)
+            print(
+                f"| {label} | {1000 / gaps.mean():.1f} | {np.percentile(gaps, 99):.0f} "
+                f"| {gaps.max():.0f} | {moving.mean():.0%} |"
+            )
+
+        measure("the planner is idle")
+        busy = ros.status("other/planner")
+        endless = {"sampling": "uniform", "iterations": 10**9}
+        ros.start("planner_node", namespace="other", mission=path, **endless)
+        busy.wait(state="planning")
+        time.sleep(5)
+        measure("a planner searches")
+        return busy.last["state"] == "planning" and planner.last["state"] == "planned"
