@@ -1,0 +1,199 @@
+"""The Plan service and the RunMission action, served by the nodes that colcon has installed."""
+
+import math
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+import rooms
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import Point, Twist
+from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
+from ros_harness import PATIENCE, Inbox
+from std_msgs.msg import String
+
+import tlrrt_ros
+from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.mission.check import check
+from tlrrt_ros.mission.planfile import plan_from_json
+from tlrrt_ros.mission.read import apply_task
+from tlrrt_ros.nodes.conversions import point_from_msg
+from tlrrt_ros.nodes.outcomes import Code
+
+PATROL = "GF ann.desk & GF ann.shelf"
+
+
+class Client:
+    def __init__(self, ros):
+        from tlrrt_interfaces.action import RunMission
+        from tlrrt_interfaces.msg import Region
+        from tlrrt_interfaces.srv import Plan
+
+        self.ros, self.Plan, self.RunMission, self.Region = ros, Plan, RunMission, Region
+        self.planner, self.executor = ros.status("planner"), ros.status("executor")
+        self._action = ActionClient(ros.node, RunMission, "executor/run_mission")
+
+    def ask(self, **fields):
+        return self.ros.call_async(self.Plan, "planner/plan_mission", self.Plan.Request(**fields))
+
+    def send(self, **fields):
+        """The goal's handle, and its feedback."""
+        assert self._action.wait_for_server(PATIENCE)
+        feedback = Inbox("feedback", lambda message: message.feedback)
+        goal = self.RunMission.Goal(**{"time_limit": 0.5, **fields})
+        return self.ros.result(self._action.send_goal_async(goal, feedback.add)), feedback
+
+    def result(self, handle):
+        answer = self.ros.result(handle.get_result_async())
+        return answer.status, answer.result
+
+    def set(self, **values):
+        changes = [
+            Parameter(name, value=value).to_parameter_msg() for name, value in values.items()
+        ]
+        request = SetParameters.Request(parameters=changes)
+        results = self.ros.call(SetParameters, "planner/set_parameters", request).results
+        assert all(result.successful for result in results)
+
+
+@pytest.fixture(scope="module")
+def client(module_ros, sourced, interfaces, compiled):
+    module_ros.use(sourced)
+    mission = rooms.write(module_ros.folder)
+    for executable in ("planner_node", "executor_node", "simulator_node"):
+        module_ros.run(executable, "--ros-args", "-p", f"mission:={mission}")
+    module_ros.publish("map", rooms.map_message())
+    client = Client(module_ros)
+    module_ros.until(lambda: client.ask(task="true")().code == Code.SUCCESS)
+    return client
+
+
+def test_the_codes_are_those_of_the_interfaces(client):
+    for code in Code:
+        assert getattr(client.Plan.Response, code.name) == code
+        assert getattr(client.RunMission.Result, code.name) == code
+
+
+def test_concurrent_callers_each_get_their_own_plan_and_nothing_moves(client):
+    tasks = [PATROL, "F bob.desk", "F (ann.shelf & bob.home)"]
+    answers = [client.ask(task=task, time_limit=1.0) for task in tasks]
+    for task, wait in zip(tasks, answers):
+        answer = wait()
+        plan = plan_from_json(answer.plan_json)
+        assert (answer.code, answer.message) == (Code.SUCCESS, plan.summary)
+        assert check(rooms.mission(task), plan) == []
+        assert (answer.robots, answer.cost) == (["ann", "bob"], plan.cost.total)
+        poses = answer.paths[0].poses[answer.cycle_start :]
+        assert np.array_equal([point_from_msg(p.pose.position, 2) for p in poses], plan.cycle[:, 0])
+    assert client.planner.last["state"] == "waiting"
+
+
+def test_regions_starts_and_seed_are_used(client):
+    corners = [Point(x=2.2, y=1.2), Point(x=3.2, y=1.2), Point(x=2.7, y=1.9)]
+    regions = [
+        client.Region(name="spot", points=corners[:1], radius=0.2),
+        client.Region(name="desk", points=corners[1:]),
+        client.Region(name="wedge", points=corners),
+    ]
+    starts = [Point(x=0.5, y=0.5), Point(x=3.0, y=0.5)]
+    task = "F ann.spot & F bob.desk & F bob.wedge"
+    answer = client.ask(task=task, regions=regions, starts=starts, seed=7, time_limit=0.5)()
+    plan = plan_from_json(answer.plan_json)
+    assert plan.prefix[0].tolist() == [[0.5, 0.5], [3.0, 0.5]]
+    assert plan.mission.regions["desk"].low == (2.7, 1.2)
+    assert check(plan.mission.with_grid(rooms.grid()), plan) == []
+
+
+@pytest.mark.parametrize(
+    ("task", "code"),
+    [("F ann.dsek", Code.BAD_REQUEST), ("F (ann.desk & ann.shelf)", Code.IMPOSSIBLE)],
+)
+def test_failures_have_a_code_and_the_library_s_words(client, task, code):
+    with pytest.raises(TlrrtError) as raised:
+        tlrrt_ros.plan(apply_task(rooms.mission("true"), task))
+    answer = client.ask(task=task)()
+    assert (answer.code, answer.message, answer.paths) == (code, str(raised.value), [])
+    status, result = client.result(client.send(task=task)[0])
+    assert (status, result.code, result.message) == (
+        GoalStatus.STATUS_ABORTED,
+        code,
+        answer.message,
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"task": ""}, "no task"),
+        ({"starts": [Point()]}, "one point for each of ann, bob, not 1"),
+        ({"starts": [Point(x=math.nan), Point()]}, "not a finite position"),
+        ({"time_limit": -1.0}, "time_limit must be"),
+        ({"time_limit": math.nan}, "time_limit must be"),
+        ({"seed": -2}, "seed must be"),
+    ],
+)
+def test_bad_fields_are_named(client, fields, words):
+    answer = client.ask(**{"task": PATROL, **fields})()
+    assert answer.code == Code.BAD_REQUEST and words in answer.message
+
+
+def test_a_long_search_blocks_nothing_and_ends_by_timeout_or_cancel(client):
+    client.set(sampling="uniform", step=1e-4, look_ahead=False)  # too short a step to get anywhere
+    try:
+        long = client.ask(task=PATROL, time_limit=1000.0)
+        assert client.ask(task=PATROL, time_limit=0.2)().code == Code.TIMEOUT
+        assert client.ros.trigger("planner/cancel").success
+        assert long().code == Code.CANCELLED
+    finally:
+        client.set(sampling="biased", step=0.25, look_ahead=True)
+
+
+def test_a_goal_is_driven_for_its_laps(client):
+    handle, feedback = client.send(task=PATROL, laps=1)
+    status, result = client.result(handle)
+    assert (status, result.code, result.laps) == (GoalStatus.STATUS_SUCCEEDED, Code.SUCCESS, 1)
+    assert feedback.wait(lambda each: each.waypoint > 0).cost == result.cost > 0
+    assert len(result.paths) == 2
+
+
+def test_a_new_goal_preempts_and_cancel_stops_the_robots(client):
+    first, feedback = client.send(task=PATROL)
+    feedback.wait(lambda each: each.state == "running")
+    second, feedback = client.send(task="GF bob.desk & GF bob.home")
+    status, result = client.result(first)
+    assert (status, result.code) == (GoalStatus.STATUS_ABORTED, Code.CANCELLED)
+    commands = client.ros.listen(Twist, "bob/cmd_vel")
+    commands.wait(lambda twist: twist != Twist())
+    client.executor.skip()
+    second.cancel_goal_async()
+    status, result = client.result(second)
+    assert (status, result.code) == (GoalStatus.STATUS_CANCELED, Code.CANCELLED)
+    client.executor.wait(state="idle")
+    client.ros.until(lambda: commands.messages[-5:] == [Twist()] * 5)
+
+
+def test_a_goal_ends_for_a_newer_task_a_stop_or_wrong_starts(client):
+    for end in (
+        lambda: client.ros.publish("task", String(data="F bob.shelf")),
+        lambda: client.ros.trigger("executor/stop"),
+    ):
+        handle, feedback = client.send(task=PATROL)
+        feedback.wait(lambda each: each.state == "running")
+        end()
+        assert client.result(handle)[1].code == Code.CANCELLED
+    _, result = client.result(client.send(task=PATROL, starts=[Point(x=9.0), Point(x=8.0)])[0])
+    assert result.code == Code.BAD_REQUEST and "from its start in the goal" in result.message
+
+
+def test_the_example_manager_runs_an_errand(ros, sourced, compiled):
+    ros.use(sourced)
+    ros.run("tlrrt", "run", "--no-autostart")
+    manager = ros.run(sys.executable, Path(__file__).parents[2] / "interfaces/example_manager.py")
+    assert manager.wait() == 0
+    assert "ran F guard.spill & G !any.wet_floor: the plan is done" in manager.output
