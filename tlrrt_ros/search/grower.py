@@ -25,6 +25,7 @@ _ROOT = np.zeros(1, np.int64)
 _SHUNNED = 1e6  # added to the distance of a state that has led nowhere
 # The share of iterations that follow a whole itinerary, before and after the first goal node.
 _LOOK_AHEAD = 0.3, 0.03
+_UNIFORM = 0.15  # the share of the other biased iterations that sample uniformly
 
 
 def _covers(state: State, wanted: State) -> bool:
@@ -60,14 +61,18 @@ class Grower:
     def iterate(self) -> None:
         self._iterations += 1
         tree, step = self.tree, step_size(self._problem, self._options)
-        if self._options.sampling == "uniform":
-            sample = self._uniform.sample()
-            site = tree.nearest(sample)
-            self._connect(steer(tree.sites[site], sample, step), site)
-        elif self.looks_ahead and (
+        if self.looks_ahead and (
             not self._itineraries or self._rng.random() < _LOOK_AHEAD[bool(self.goals)]
         ):
             self._look_ahead()
+        elif self._options.sampling == "uniform" or self._rng.random() < _UNIFORM:
+            sample = self._uniform.sample()
+            if self._options.radius == "zero" or self._options.sampling == "biased":
+                # With no neighbours to pass it on, a late state would never spread over old ground.
+                site = tree.nearest_in(int(self._rng.integers(len(tree.states))), sample)
+            else:
+                site = tree.nearest(sample)
+            self._connect(steer(tree.sites[site], sample, step), site)
         else:
             node = self._closest()
             start = tree.sites[tree.site_of(node)]

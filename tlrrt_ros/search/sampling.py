@@ -95,6 +95,10 @@ class BiasedSampler:
             chosen = [aims[k] for k in self._rng.permutation(len(aims))[:3]]
             for places in self._scout.clauses(chosen, points, hold)[:1]:
                 goals = self._scout.pins(places, points, hold) or {}
+                for i, goal in goals.items():  # the nearest point may be taken by an idle robot
+                    spots = atlas.spots_for(i, places[i])
+                    if goal != points[i] and len(spots) and self._rng.random() < 0.5:
+                        goals[i] = as_vector(spots[self._rng.integers(len(spots))])
         ways = {i: atlas.way(i, points[i], goal, hold) for i, goal in goals.items()}
         return {i: way[:2][-1] for i, way in ways.items() if len(way)}
 

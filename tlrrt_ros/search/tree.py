@@ -98,6 +98,13 @@ class Tree:
             held + int(squares.argmin()) if squares.min(initial=math.inf) < best**2 else int(site)
         )
 
+    def nearest_in(self, state: int, point: np.ndarray) -> int:
+        """The nearest of the sites that have a node in the state of that number, or the root."""
+        links = self.nodes.links[: self.size]
+        sites = links[links[:, STATE] == state, SITE]
+        squares = ((self.sites[sites] - point) ** 2).sum(axis=(1, 2))
+        return int(sites[squares.argmin()]) if len(sites) else 0
+
     def near(self, point: np.ndarray, radius: float) -> np.ndarray:
         """The sites within `radius`; for a large team or a wide task only the nearest."""
         held = self._indexed()
