@@ -6,24 +6,32 @@ may repeat. A part's state is its automaton's state and the acceptance sets that
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice, product
+from functools import cached_property
+from itertools import chain, islice, product
+from typing import TypeVar
 
 import networkx as nx
 
 from tlrrt_ros.logic.formula import Formula, all_of, any_of
-from tlrrt_ros.logic.translate import Buchi, Edge, translate
+from tlrrt_ros.logic.split import factors
+from tlrrt_ros.logic.translate import Buchi, Edge, is_quick, translate
 
 Local = tuple[int, int]
 State = tuple[Local, ...]
 
+_T = TypeVar("_T")
 _MOST_SUCCESSORS = 32  # guesses multiply across parts
+_MOST_COMPARISONS = 20_000
 _MOST_REMEMBERED = 200_000
 
 
 def bits(mask: int) -> list[int]:
     return [i for i in range(mask.bit_length()) if mask >> i & 1]
+
+
+def _opens(edge: Edge, letter: int) -> bool:
+    return letter & edge.needs == edge.needs and not letter & edge.forbids
 
 
 def components(edges: Sequence[Sequence[Edge]]) -> list[int]:
@@ -35,10 +43,20 @@ def components(edges: Sequence[Sequence[Edge]]) -> list[int]:
     return [number[q] for q in range(len(edges))]
 
 
+def _combinations(choices: Sequence[Sequence[_T]]) -> tuple[tuple[_T, ...], ...]:
+    """One of each, in every way or, if those are too many, in the first and the last ways."""
+    found = tuple(islice(product(*choices), _MOST_SUCCESSORS))
+    if len(found) == _MOST_SUCCESSORS:
+        found += tuple(islice(product(*(c[::-1] for c in choices)), _MOST_SUCCESSORS))
+    return tuple(dict.fromkeys(found)) if len(found) > 1 else found
+
+
 class Part:
     """One part's automaton, with its guards numbered as in the whole task."""
 
-    def __init__(self, formula: Formula, buchi: Buchi, numbers: Sequence[int]) -> None:
+    def __init__(
+        self, formula: Formula, buchi: Buchi, numbers: Sequence[int], optional: bool
+    ) -> None:
         def renumber(mask: int) -> int:
             return sum(1 << numbers[i] for i in bits(mask))
 
@@ -49,6 +67,10 @@ class Part:
             [Edge(e.target, renumber(e.needs), renumber(e.forbids), e.marks) for e in out]
             for out in buchi.edges
         ]
+        # A state that accepts everything, for a part of an alternative that was not chosen.
+        self.exempt = len(self.edges)
+        if optional:
+            self.edges.append([Edge(self.exempt, 0, 0, self.full)])
         self._component = components(self.edges)
         self._read: dict[tuple[Local, int], tuple[Local, ...]] = {}
 
@@ -56,13 +78,39 @@ class Part:
         same = self._component[local[0]] == self._component[edge.target]
         return edge.target, local[1] | edge.marks if same else 0
 
+    @cached_property
+    def no_worse(self) -> list[frozenset[int]]:
+        """For each state, those of its component that can match its every step, marks and all.
+
+        A cycle that passes all sets and ends in such a state can repeat for ever. It need not,
+        for instance, make a request again just because one was open when it began.
+        """
+        states, guards = range(len(self.edges)), bits(self.mask)
+        pairs = {(q, p) for q in states for p in states if self._component[q] == self._component[p]}
+        if len(pairs) << len(guards) > _MOST_COMPARISONS:
+            return [frozenset([q]) for q in states]
+        letters = [sum(chosen) for chosen in product(*((0, 1 << g) for g in guards))]
+        steps = [[[e for e in out if _opens(e, x)] for x in letters] for out in self.edges]
+
+        def matches(q: int, p: int) -> bool:
+            return all(
+                any((e.target, f.target) in pairs and not e.marks & ~f.marks for f in theirs)
+                for mine, theirs in zip(steps[q], steps[p])
+                for e in mine
+                if self._component[e.target] == self._component[q]
+            )
+
+        while failed := {pair for pair in pairs if not matches(*pair)}:
+            pairs -= failed
+        return [frozenset(p for p in states if (q, p) in pairs) for q in states]
+
     def _reach(self, local: Local, letter: int) -> set[Local]:
         found: set[Local] = set()
         pending = [local]
         while pending:
             here = pending.pop()
             for edge in self.edges[here[0]]:
-                if letter & edge.needs == edge.needs and not letter & edge.forbids:
+                if _opens(edge, letter):
                     there = self.follow(here, edge)
                     if there not in found:
                         found.add(there)
@@ -89,22 +137,33 @@ class Automaton:
 
     def __init__(self, parts: Sequence[Formula], stop: Callable[[], bool] | None = None) -> None:
         numbers: dict[Formula, int] = {}
-        self.parts = []
+        self.parts: list[Part] = []
+        starts: list[list[State]] = []
         for formula in parts:
-            buchi = translate(formula, stop)
-            own = [numbers.setdefault(guard, len(numbers)) for guard in buchi.guards]
-            self.parts.append(Part(formula, buchi, own))
+            wide = formula.op == "|" and not is_quick(formula)
+            # A choice between wide tasks is made at the start: each has an initial state.
+            options = [list(factors(arg)) for arg in formula.args] if wide else [[formula]]
+            members = []
+            for k, option in enumerate(options):
+                for factor in option:
+                    buchi = translate(factor.labelled(formula.label), stop)
+                    own = [numbers.setdefault(guard, len(numbers)) for guard in buchi.guards]
+                    members.append((k, Part(factor.labelled(formula.label), buchi, own, wide)))
+            self.parts.extend(part for _, part in members)
+            starts.append(
+                [
+                    tuple((part.initial if k == chosen else part.exempt, 0) for k, part in members)
+                    for chosen in range(len(options))
+                ]
+            )
         self.guards = tuple(numbers)
-        self.initial: State = tuple((part.initial, 0) for part in self.parts)
+        self.initial = tuple(tuple(chain(*start)) for start in _combinations(starts))
         self._successors: dict[tuple[State, int], tuple[State, ...]] = {}
 
     def successors(self, state: State, letter: int) -> tuple[State, ...]:
         known = self._successors.get((state, letter))
         if known is None:
-            choices = [part.read(local, letter) for part, local in zip(self.parts, state)]
-            known = tuple(islice(product(*choices), _MOST_SUCCESSORS))
-            if math.prod(map(len, choices)) > _MOST_SUCCESSORS:
-                known += tuple(islice(product(*(c[::-1] for c in choices)), _MOST_SUCCESSORS))
+            known = _combinations([p.read(local, letter) for p, local in zip(self.parts, state)])
             if len(self._successors) > _MOST_REMEMBERED:
                 self._successors.clear()
             self._successors[state, letter] = known
@@ -119,10 +178,12 @@ class Automaton:
         return now
 
     def accepting(self, state: State, home: State | None = None) -> bool:
-        """Whether every part has passed all its sets and, if given, is back in its `home` state."""
+        """Whether every part has passed all its sets and is no worse off than at `home`."""
         if any(marks != part.full for part, (_, marks) in zip(self.parts, state)):
             return False
-        return home is None or all(a[0] == b[0] for a, b in zip(state, home))
+        return home is None or all(
+            q == p or q in part.no_worse[p] for part, (q, _), (p, _) in zip(self.parts, state, home)
+        )
 
     def lap(self, state: State, letter: int) -> tuple[State, ...]:
         """The states in which a cycle begins from `state`: nothing passed before counts."""

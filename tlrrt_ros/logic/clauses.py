@@ -71,7 +71,7 @@ def _extra(guard: Formula, clause: Clause, price: Price) -> float:
     return sum(costs) if guard.op in ("&", "true") else min(costs, default=math.inf)
 
 
-def _commit(guard: Formula, clause: Clause, choices: list, price: Price) -> bool:
+def _commit(guard: Formula, clause: Clause, choices: list[Formula], price: Price) -> bool:
     """Add the literals that `guard` forces, and queue its choices. False if that cannot work."""
     changed: dict[str, None] = {}
     for part in guard.args if guard.op == "&" else (guard,):
@@ -79,8 +79,35 @@ def _commit(guard: Formula, clause: Clause, choices: list, price: Price) -> bool
             clause[found[0]] = joined(clause.get(found[0], ()), found[1])
             changed[found[0]] = None
         elif part.op != "true":
-            choices.append((part, False))
+            choices.append(part)
     return all(price(robot, clause[robot]) < math.inf for robot in changed)
+
+
+def _branches(clause: Clause, choices: list[Formula], price: Price) -> list[Formula] | None:
+    """What to try next, in order, with settled choices removed. None if no choice is left."""
+
+    def entailed(robot: str, item: Literal) -> bool:
+        return item in clause.get(robot, ())
+
+    choices[:] = [choice for choice in choices if not holds(choice, entailed)]
+    if not choices:
+        return None
+    options = []
+    for choice in choices:
+        costs = sorted((_extra(arg, clause, price), k) for k, arg in enumerate(choice.args))
+        options.append([(cost, choice.args[k]) for cost, k in costs if cost < math.inf])
+        if not options[-1]:
+            return []
+    if forced := [ranked[0][1] for ranked in options if len(ranked) == 1]:
+        choices[:] = [choice for choice, ranked in zip(choices, options) if len(ranked) > 1]
+        return [all_of(forced)]
+    # A choice that holds as things are comes last, so that it ties no robot down too early.
+    unmet = next((k for k, ranked in enumerate(options) if ranked[0][0] > 0), None)
+    del choices[unmet or 0]
+    branches = [option for _, option in options[unmet or 0]]
+    if unmet is None:  # usually they all can stay as they are
+        branches.insert(0, all_of(ranked[0][1] for ranked in options))
+    return branches
 
 
 def cheapest(guard: Formula, price: Price, patience: int = 200) -> Clause | None:
@@ -89,25 +116,16 @@ def cheapest(guard: Formula, price: Price, patience: int = 200) -> Clause | None
     `price` is infinite for a place that its robot cannot reach. Each choice goes to its cheapest
     option first, and is taken back if it leads nowhere, up to `patience` times.
     """
-    stack: list[tuple[Clause, list, Formula]] = [({}, [], guard)]
+    stack: list[tuple[Clause, list[Formula], Formula]] = [({}, [], guard)]
     while stack:
         clause, choices, option = stack.pop()
-        clause, choices, depth = dict(clause), list(choices), len(stack)
-        if _commit(option, clause, choices, price):
-            while choices:
-                choice, postponed = choices.pop(0)
-                if holds(choice, lambda r, item, known=clause: item in known.get(r, ())):  # type: ignore[misc]
-                    continue
-                costs = [(_extra(arg, clause, price), k) for k, arg in enumerate(choice.args)]
-                ranked = sorted(pair for pair in costs if pair[0] < math.inf)
-                if len(ranked) > 1 and ranked[0][0] == 0 and not postponed:
-                    choices.append((choice, True))  # it holds already; let it not tie a robot down
-                    continue
-                stack.extend((clause, choices, choice.args[k]) for _, k in reversed(ranked))
-                break
-            else:
-                return clause
-        patience -= len(stack) == depth
+        clause, choices = dict(clause), list(choices)
+        committed = _commit(option, clause, choices, price)
+        branches = _branches(clause, choices, price) if committed else []
+        if branches is None:
+            return clause
+        stack.extend((clause, choices, branch) for branch in reversed(branches))
+        patience -= not branches
         if patience < 0:
             raise GaveUp
     return None

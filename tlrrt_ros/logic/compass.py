@@ -52,7 +52,7 @@ class _PartCompass:
             goals = (p for k in missing for p in self._marked[k])
             near = frozenset(p for p in goals if self._component[p] == self._component[q])
             return size * len(missing) + self.hops(near)[q]
-        return 0 if home is None else self.hops(frozenset([home]))[q]
+        return 0 if home in (None, q) else self.hops(self.part.no_worse[home or 0])[q]
 
     def ahead(self, q: int) -> Iterable[Edge]:
         """Every edge that can still be taken from state `q`."""

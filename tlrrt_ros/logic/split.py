@@ -31,25 +31,25 @@ def _loosen(formula: Formula, robots: Sequence[str]) -> Formula:
     return Formula(formula.op, args)
 
 
-def _factors(formula: Formula) -> Iterator[Formula]:
+def factors(formula: Formula) -> Iterator[Formula]:
     """Formulas whose conjunction is `formula`."""
     op, args = formula.op, formula.args
     if not formula.temporal:
         yield formula
     elif op == "&":
         for arg in args:
-            yield from _factors(arg)
+            yield from factors(arg)
     elif op == "G":
-        for part in _factors(args[0]):
+        for part in factors(args[0]):
             inner = operands(part.args[0], "&") if part.op == "F" else ()
             later = [arg for arg in inner if _eventual(arg)]
             if later:  # GF(a & F b) is GF a & GF b
                 now = temporal("F", all_of(arg for arg in inner if arg not in later))
-                yield from _factors(all_of(temporal("G", arg) for arg in (now, *later)))
+                yield from factors(all_of(temporal("G", arg) for arg in (now, *later)))
             else:
                 yield temporal("G", part)
     elif op == "F":
-        inner = tuple(_factors(args[0]))
+        inner = tuple(factors(args[0]))
         later = [arg for arg in inner if _eventual(arg)]
         now = all_of(arg for arg in inner if arg not in later)
         if later and now == TRUE:
@@ -61,9 +61,9 @@ def _factors(formula: Formula) -> Iterator[Formula]:
     elif op == "|" and sum(arg.temporal for arg in args) == 1:
         now = any_of(arg for arg in args if not arg.temporal)
         rest = next(arg for arg in args if arg.temporal)
-        yield from (any_of([now, part]) for part in _factors(rest))
+        yield from (any_of([now, part]) for part in factors(rest))
     elif op in ("U", "W") and args[0].temporal:
-        yield from (temporal(op, part, args[1]) for part in _factors(args[0]))
+        yield from (temporal(op, part, args[1]) for part in factors(args[0]))
     else:
         yield formula
 
@@ -72,7 +72,7 @@ def split(parts: Iterable[Formula], robots: Sequence[str]) -> list[Formula]:
     """Labelled parts in negation normal form, whose conjunction is that of `parts`."""
     found: dict[Formula, str] = {}
     for part in parts:
-        for factor in _factors(_loosen(normal_form(part, robots), robots)):
+        for factor in factors(_loosen(normal_form(part, robots), robots)):
             found.setdefault(factor, part.label)
     found.pop(TRUE, None)
     # Each FG guesses when its "for ever" begins. One guess for all avoids 2^n combinations.

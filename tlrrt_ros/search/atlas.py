@@ -80,6 +80,8 @@ class Atlas:
         self.problem, self.level = problem, level
         self.radii: list[float] = problem.radii.tolist()
         self.sizes = _shared_radii(problem.radii) if level == 0 else self.radii
+        low, high = problem.zones.low, problem.zones.high
+        self._touches = ((low[:, None] <= high) & (high[:, None] >= low)).all(axis=2).tolist()
         self.roadmap, self.spots = cache(self._roadmap), cache(self._spots)
         self._terrains, self.plain = cache(self._terrain), cache(self._plain_place)
         self._shares, self._concerns = cache(self._shares_of), cache(self._concerning)
@@ -147,12 +149,9 @@ class Atlas:
 
     def _plain_place(self, place: Place) -> Place:
         """The place without the zones to avoid that lie nowhere near it."""
+        within = [self._touches[self.problem.zone[item]] for item in place if item[1]]
         zone = self.problem.zone
-        within = [zone[item] for item in place if item[1]]
-        if not within or len(within) == len(place):
-            return place
-        boxes = {item: self._overlap([*within, zone[item]]) for item in place}
-        return tuple(item for item, (low, high) in boxes.items() if item[1] or (low <= high).all())
+        return tuple(x for x in place if x[1] or all(near[zone[x]] for near in within))
 
     def spots_for(self, robot: int, place: Place) -> np.ndarray:
         return self.spots(self.sizes[robot], self.plain(place))

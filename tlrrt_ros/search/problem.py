@@ -107,9 +107,7 @@ class Problem:
         self.start = lift(mission.starts)
         # The starts are known, so the first instant is read without the margin.
         self.first_letter = word_of(self.exact, self.start, self.start)[0]
-        self.initial = self.automaton.successors(
-            self.automaton.initial, as_letter(self.first_letter)
-        )
+        self.initial = self.automaton.run(self.automaton.initial, [as_letter(self.first_letter)])
         self.circuit_of = cache(lambda guard: self.compile([guard]))
         self.table_of = cache(self._table_of)
         self.labels = lru_cache(maxsize=50_000)(self._labels_at)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -93,7 +94,7 @@ class BiasedSampler:
             if not aims or self._rng.random() > self._options.p_closest:
                 aims = aims + compass.aims(state, back, detours=True)
             chosen = [aims[k] for k in self._rng.permutation(len(aims))[:3]]
-            for places in self._scout.clauses(chosen, points, hold)[:1]:
+            for places in islice(self._scout.clauses(chosen, points, hold), 1):
                 goals = self._scout.pins(places, points, hold) or {}
                 for i, goal in goals.items():  # the nearest point may be taken by an idle robot
                     spots = atlas.spots_for(i, places[i])

@@ -142,22 +142,32 @@ class Scout:
                     if distance < math.inf and not compass.blocked(after, state, back):
                         yield Stage(Step(self._invariants(state, after), places, pins), then, after)
 
+    def _clause(self, guard: Formula, points: list[V], hold: Formula) -> dict[int, Place] | None:
+        self._guide.clock.check()
+        try:
+            return self._guide.clause(guard, points, hold, self._bias)
+        except GaveUp:
+            return None
+
     def clauses(
         self, aims: list[Formula], points: list[V], hold: Formula
-    ) -> list[dict[int, Place]]:
-        """A clause for each aim that has one, the cheapest first."""
-        guide, ranked = self._guide, []
+    ) -> Iterator[dict[int, Place]]:
+        """A clause for each aim that has one, the cheapest first.
+
+        They are ranked without the fences of `hold`, for which new geodesics would be needed.
+        """
+        reach, ranked = self._guide.atlas.reach, []
         for aim in aims:
-            guide.clock.check()
-            try:
-                places = guide.clause(all_of([aim, hold]), points, hold, self._bias)
-            except GaveUp:
-                continue
-            if places is not None:
-                lengths = (guide.atlas.reach(i, points[i], p, hold)[0] for i, p in places.items())
+            if (places := self._clause(aim, points, TRUE)) is not None:
+                lengths = (reach(i, points[i], place, TRUE)[0] for i, place in places.items())
                 blur = math.exp(self._rng.normal(0, self._daring))
-                ranked.append((math.hypot(*lengths) * blur, places))
-        return [places for _, places in sorted(ranked, key=lambda pair: pair[0])]
+                ranked.append((math.hypot(*lengths) * blur, aim))
+        for _, aim in sorted(ranked, key=lambda pair: pair[0]):
+            guard = all_of([aim, hold])
+            if self._clause(guard, points, TRUE) is None:
+                continue
+            if (places := self._clause(guard, points, hold)) is not None:
+                yield places
 
     def pins(self, places: dict[int, Place], points: list[V], hold: Formula) -> dict[int, V] | None:
         """A point of its own for each robot that must enter, leave or remain in a region."""

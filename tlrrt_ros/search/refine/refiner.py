@@ -105,7 +105,8 @@ class Refiner:
         """Fresh plans, the most promising kind first: annealed, as scouted, or from new trees."""
         guide = self._guide
         daring = 0.0 if number < 3 else rng.random() ** 2
-        scouted = (Scout(guide, rng, daring).lasso(guide.start, root) for root in guide.roots[:8])
+        roots = [guide.roots[k] for k in rng.permutation(len(guide.roots))[:8]]
+        scouted = (Scout(guide, rng, daring).lasso(guide.start, root) for root in roots)
         stages = next(filter(None, scouted), None)
         if stages is not None and number % 8 != 7:
             for wary in (False, True)[:: 1 if number % 3 else -1]:
