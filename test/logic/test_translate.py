@@ -88,12 +88,13 @@ def test_a_large_formula_is_translated_in_another_process():
     assert (len(buchi.edges), sum(map(len, buchi.edges))) == (2**7, 3**7)
 
 
-def test_a_long_sequence_is_quick():
+@pytest.mark.parametrize("goals", [10, 24, 50])
+def test_a_long_sequence_is_a_chain(goals):
     sequence = TRUE
-    for i in range(10):
+    for i in range(goals):
         sequence = op("F", all_of([atom("r", f"s{i}"), sequence]))
-    assert is_quick(sequence)
-    assert len(translate(sequence).edges) == 11
+    assert is_quick(sequence) == (goals < 50)
+    assert len(translate(sequence).edges) == goals + 1
 
 
 @pytest.mark.parametrize(

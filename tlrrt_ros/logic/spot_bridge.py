@@ -16,6 +16,7 @@ from collections.abc import Sequence
 Outline = Sequence[Sequence]
 Table = tuple[int, int, list[list[tuple[int, int, int, int]]]]  # initial, sets, edges by source
 
+_MAX_DETERMINISED_GUARDS = 10  # Spot tries every letter, so each guard doubles the time
 _EDGE = re.compile(r"\[(.*)\] (\d+)(?: \{(.*)\})?")
 
 
@@ -38,8 +39,10 @@ def build(outline: Outline, max_states: int, max_edges: int) -> Table:
             nodes.append(simple[op](*(nodes[i] for i in operands)))
         else:
             nodes.append((make.And if op == "&" else make.Or)([nodes[i] for i in operands]))
+    few = sum(node[0] == "guard" for node in outline) <= _MAX_DETERMINISED_GUARDS
+    wishes = ("deterministic", "high") if few else ("any", "low")
     try:
-        automaton = spot.translate(nodes[-1], "GeneralizedBuchi", "deterministic", "high")
+        automaton = spot.translate(nodes[-1], "GeneralizedBuchi", *wishes)
     except RuntimeError as error:
         if "acceptance sets" not in str(error):
             raise

@@ -27,7 +27,7 @@ from tlrrt_ros.logic.formula import TEMPORAL, Formula, all_of, any_of
 _CACHED_OUTLINES = 512
 _POLL_SECONDS = 0.02
 # Outlines within these bounds are translated in this process: see `_is_small`.
-_SMALL_OPERATORS, _SMALL_NODES, _SMALL_SEQUENCE = 6, 20, 12
+_SMALL_OPERATORS, _SMALL_NODES, _SMALL_SEQUENCE = 6, 20, 24
 
 _NO_SPOT = (
     "Spot, which translates tasks to automata, is not installed. On x86-64 Linux run "
