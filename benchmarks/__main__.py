@@ -1,6 +1,6 @@
 """Measure the planner and the executor, and write tables and plots.
 
-Seeds are taken in rounds over all rows, so when the time is up, every row has about as many.
+Seeds are taken in rounds over all rows, so no row goes unmeasured when the time is up.
 The exit status is 1 if a plan was invalid, or if the default settings found none.
 """
 
@@ -15,22 +15,26 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import tlrrt_ros
 from benchmarks import plots
 from benchmarks.sections import SECTIONS, Setup
 from benchmarks.tables import Row, Table, spread
+from tlrrt_ros import examples
 from tlrrt_ros.errors import InputError, TlrrtError
 
 
 def main(words: Sequence[str] | None = None) -> int:
     args = _arguments(words)
     try:
-        setup = Setup(args.out / "missions", args.time_limit, _files(args.missions))
+        setup = Setup(args.out / "missions", args.time_limit, _files(args.missions), args.replan)
         tables = {name: SECTIONS[name](setup) for name in args.sections}
         for table in tables.values():
             table.rows = [row for row in table.rows if args.rows.search(row.name)]
+            if args.seeds and table.columns:  # the others' programs choose their own
+                table.rows = [replace(row, seeds=args.seeds) for row in table.rows]
         args.out.mkdir(parents=True, exist_ok=True)
         tlrrt_ros.warm_up(_say)
     except (TlrrtError, OSError) as error:
@@ -38,7 +42,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return 2
 
     try:
-        _measure(tables, range(args.first_seed, args.first_seed + args.seeds), args.minutes)
+        _measure(tables, args.first_seed, args.minutes)
     except KeyboardInterrupt:
         _say("Interrupted; writing what has been measured.")
     print(_write(tables, args.out))
@@ -60,16 +64,21 @@ def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     add("--rows", type=re.compile, default="", metavar="REGEX", help="only rows named like this")
-    add("--seeds", type=int, default=5, help="runs for each row (default: 5)")
+    add("--seeds", type=int, help="runs for each row (default: 5 for `paper`, fewer elsewhere)")
     add("--first-seed", type=int, default=0, help="for fresh missions and runs (default: 0)")
     add("--time-limit", type=float, default=10.0, help="seconds for a search (default: 10)")
-    add("--minutes", type=float, default=18.0, help="when to stop adding seeds (default: 18)")
+    add("--minutes", type=float, default=20.0, help="when to stop adding seeds (default: 20)")
     add("--missions", type=Path, nargs="+", default=[], help="files or folders, for `further`")
+    add("--replan", type=Path, default=examples.path("demo"), help="a mission on a map, for `ros`")
     add("--out", type=Path, default=Path("out/bench"), help="a folder (default: out/bench)")
     args = parser.parse_args(words)
     if unknown := [name for name in args.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]!r}; there are {', '.join(SECTIONS)}")
-    if args.seeds < 1 or args.first_seed < 0 or not args.time_limit > 0:
+    if (
+        (args.seeds is not None and args.seeds < 1)
+        or args.first_seed < 0
+        or not args.time_limit > 0
+    ):
         parser.error("--seeds and --time-limit must be positive, and --first-seed not negative")
     if "further" in args.sections and not args.missions:
         parser.error("the section `further` needs --missions")
@@ -92,9 +101,10 @@ def _files(places: Sequence[Path]) -> tuple[Path, ...]:
     return tuple(files)
 
 
-def _measure(tables: Mapping[str, Table], seeds: range, minutes: float) -> None:
+def _measure(tables: Mapping[str, Table], first_seed: int, minutes: float) -> None:
     began = time.monotonic()
-    for turn, seed in enumerate(seeds):
+    turns = max((row.seeds for table in tables.values() for row in table.rows), default=0)
+    for turn, seed in enumerate(range(first_seed, first_seed + turns)):
         for name, table in tables.items():
             for row in table.rows:
                 if turn and time.monotonic() - began > 60 * minutes:
@@ -110,7 +120,7 @@ def _measure(tables: Mapping[str, Table], seeds: range, minutes: float) -> None:
 
 def _wants_more(row: Row, turn: int) -> bool:
     hopeless = row.may_fail and turn >= 2 and not row.values("cost")
-    return not hopeless and (row.most_seeds is None or turn < row.most_seeds)
+    return not hopeless and turn < row.seeds
 
 
 def _write(tables: Mapping[str, Table], folder: Path) -> str:

@@ -41,7 +41,8 @@ _LARGEST = 200  # robots; this team gets six times the time limit
 class Setup:
     folder: Path  # for the generated missions
     time_limit: float
-    further: tuple[Path, ...] = ()
+    further: tuple[Path, ...]
+    replan: Path
 
     def row(self, name: str, draw: Draw, facts: dict[str, Any], **options: Any) -> Row:
         """A row that plans the drawn missions with `options`."""
@@ -88,9 +89,11 @@ def paper(setup: Setup) -> Table:
         setup.row(name, draw, dict(zip(("paper_s", "paper_cost"), PAPER[name])))
         for name, draw in _studies().items()
     ]
+    for row in rows:
+        row.seeds = 5
     largest = partial(missions.team, _LARGEST)
     rows.append(setup.row(f"team_{_LARGEST}", largest, {}, time_limit=6 * setup.time_limit))
-    rows[-1].most_seeds = 3
+    rows[-1].seeds = 2
     return Table(
         "The paper's studies",
         f"Default settings, with a time limit of {setup.time_limit:g} s, and six times that for"
@@ -228,7 +231,7 @@ def further(setup: Setup) -> Table:
 
 
 def _program(name: str, *words: str) -> Row:
-    return Row(name, lambda seed: printed_by(*words), most_seeds=1)
+    return Row(name, lambda seed: printed_by(*words), seeds=1)
 
 
 def execution(setup: Setup) -> Table:
@@ -242,8 +245,9 @@ def execution(setup: Setup) -> Table:
 def ros(setup: Setup) -> Table:
     if importlib.util.find_spec("rclpy") is None:
         return Table("With ROS", "Skipped: ROS 2 is not installed.", {}, [])
+    mission = str(setup.replan.resolve())
     rows = [
-        _program("From a blocking map to moving again", "benchmarks.replan"),
+        _program("From a blocking map to moving again", "benchmarks.execution", "replan", mission),
         _program("Twenty robots", "benchmarks.execution", "team"),
     ]
     return Table("With ROS", "The nodes run as separate processes, with the simulator.", {}, rows)

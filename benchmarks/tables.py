@@ -17,7 +17,7 @@ class Row:
 
     name: str
     measure: Callable[[int], list[Run]]
-    most_seeds: int | None = None
+    seeds: int = 3  # unless `--seeds` says otherwise; chosen to fit the default run in its time
     may_fail: bool = False  # a planner to compare with; otherwise no plan fails the benchmark
     facts: dict[str, float | str] = field(default_factory=dict)  # for the table and the plots
     runs: list[Run] = field(default_factory=list)

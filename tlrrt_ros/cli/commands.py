@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -32,11 +33,7 @@ def plan(args: argparse.Namespace) -> int:
     mission = load_mission(source)
     validate(mission)
 
-    # These are slow to import, so bad input is refused first.
-    from tlrrt_ros.search.planner import plan as search
-    from tlrrt_ros.search.warmup import warm_up
-
-    warm_up(_say)
+    search = _load_search()  # only now, so that bad input is refused at once
     display = progress_line() if sys.stderr.isatty() and not args.quiet else nullcontext()
     with _cancel_on_interrupt() as cancel:
         with display as on_progress:
@@ -68,6 +65,25 @@ def check(args: argparse.Namespace) -> int:
     if args.plot and given.prefix.shape[1:] == mission.starts.shape:
         plot.draw(mission, given, args.plot)
     return 1 if faults else 0
+
+
+def _load_search() -> Callable[..., Plan]:
+    """Loading makes many lasting objects, and looking for garbage among them is slow."""
+
+    def announce(message: str) -> None:
+        gc.enable()  # compiling does make garbage
+        _say(message)
+
+    gc.disable()
+    try:
+        from tlrrt_ros.search.planner import plan
+        from tlrrt_ros.search.warmup import warm_up
+
+        warm_up(announce)
+        gc.freeze()
+    finally:
+        gc.enable()
+    return plan
 
 
 def _check_outputs(inputs: list[Path], output: str | None, picture: str | None) -> None:
