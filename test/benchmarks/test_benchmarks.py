@@ -2,6 +2,7 @@
 
 import json
 import runpy
+from importlib.util import find_spec
 
 import pytest
 
@@ -60,8 +61,8 @@ def test_spread():
     assert (spread([0.5, 0.5]), spread([])) == ("0.5", "-")
 
 
+@pytest.mark.skipif(find_spec("ompl") is None, reason="the extra `bench` is not installed")
 def test_ompl_returns_a_checked_path(tmp_path):
-    pytest.importorskip("ompl", reason="the extra `bench` is not installed")
     file = missions.save(missions.reach("clutter"), tmp_path / "reach.yaml")
     (run,) = measure(file, {"seed": 0, "time_limit": 0.5}, planner="ompl")
     assert 0.9 * 2**0.5 - 0.02 < run["length"] < 2

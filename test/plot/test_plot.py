@@ -77,6 +77,7 @@ def test_a_gif_moves_the_robot_along_the_plan(tmp_path):
     with Image.open(tmp_path / "plan.GIF") as gif:
         for frame in (0, gif.n_frames // 2, gif.n_frames - 1):
             gif.seek(frame)
+            assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
             places.append(painted(gif, scene.ROBOTS[0]).sum(axis=0).argmax() / gif.width)
     assert places == pytest.approx([0.15, 0.5, 0.85], abs=0.08)
 

@@ -154,6 +154,10 @@ def _gif(scene: Scene, times: np.ndarray, path: np.ndarray, trails: bool) -> byt
         frame(now).quantize(palette=palette, dither=Image.Dither.NONE)
         for now in np.linspace(0, duration, count)
     )
+    colours = np.array(first.getpalette(), np.uint8).reshape(-1, 3)
+    colours[np.asarray(first)[0, 0]] = 255  # Pillow's coarse look-up gives the page a light grey
+    for image in (first, *rest):
+        image.putpalette(colours.tobytes())
     data = io.BytesIO()
     lengths = [FRAME_MS] * len(rest) + [LAST_FRAME_MS] if rest else LAST_FRAME_MS
     first.save(data, "GIF", save_all=True, append_images=rest, duration=lengths, loop=0)
