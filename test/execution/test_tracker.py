@@ -1,5 +1,8 @@
 """Following a plan in closed loop: within the margin, within the limits, and cutting nothing."""
 
+import gc
+import sys
+
 import numpy as np
 import pytest
 from drives import MARGIN, ROUGH, following, plan_along, state, together
@@ -72,6 +75,14 @@ def test_many_short_moves_do_not_make_holonomic_robots_crawl():
     assert following(plan, ROUGH).run(1.3 * flat_out, state("done"))
 
 
+@DRIVES
+def test_robots_that_obey_later_than_expected_still_take_their_corners(drive):
+    plan = plan_along(together(BOW), drive=drive)
+    runner = following(plan, Disturbance(noise=0.01, lag=0.4))
+    assert runner.run(60, state("done"))
+    assert tracking_errors(plan, runner.track)[1].max() < MARGIN
+
+
 def test_drones_follow_in_three_dimensions_at_any_heading():
     routes = [[0, 0, 1], [1, 0, 2], [1, 1, 0.5]], [[3, 0, 1], [3, 0, 1.5], [4, 1, 1.5]]
     plan = plan_along(together(*routes), heading=2.5)
@@ -88,6 +99,18 @@ def test_the_prefix_runs_once_and_the_cycle_for_ever():
     xs = runner.track[:, 0, 0]
     assert xs[np.argmax(xs > 0) :].min() > -MARGIN
     assert np.count_nonzero((xs[:-1] < 0.5 - MARGIN) & (xs[1:] >= 0.5 - MARGIN)) == 3
+
+
+def test_laps_leave_nothing_behind():
+    regions = {"east": {"box": [[0.1, -1], [1, 1]]}}
+    cycle = together([[0, 0], [0.2, 0], [0, 0]])
+    plan = plan_along(cycle[:1], cycle, task="G(a.east -> F !a.east)", regions=regions)
+    runner, sizes = following(plan, ROUGH, record=False), []
+    for laps in (20, 60):
+        assert runner.run(120, lambda report, laps=laps: report.laps == laps)
+        gc.collect()
+        sizes.append(sys.getallocatedblocks())
+    assert sizes[1] - sizes[0] < 200
 
 
 def test_a_plan_that_only_stays_is_done_at_once():

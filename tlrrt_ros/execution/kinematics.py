@@ -64,8 +64,8 @@ class Limits:
         self.turn_rate = np.array([robot.max_turn_rate for robot in robots], float)
         self.acceleration = np.array([robot.max_acceleration for robot in robots], float)
         self.differential = np.array([robot.drive == "differential" for robot in robots])
-        # A turn gets up to full rate in the time that a drive gets up to full speed.
-        self.turn_acceleration = self.turn_rate * self.acceleration / self.speed
+        # In a turn, the robot's rim keeps to the same acceleration as its centre in a drive.
+        self.turn_acceleration = self.acceleration / [max(robot.radius, 0.2) for robot in robots]
 
     def feasible(self, twists: np.ndarray) -> np.ndarray:
         """`twists` within each robot's speed and turn rate, and with no wheel sliding sideways."""

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.delay import Delay
 from tlrrt_ros.execution.kinematics import Limits, norms
 from tlrrt_ros.execution.protocol import Report, owed_in
 from tlrrt_ros.execution.tracker import Team, Tracker
@@ -72,6 +73,7 @@ class Run:
         parts = owed_in(echo, plan.mission) if echo else plan.mission.parts
         self._watcher = Watcher(plan.mission, parts, self.tolerance)
         self._owed: tuple[Sequence[Formula] | None, tuple[tuple[str, str], ...]] = None, ()
+        self._delay = Delay(0.8 * latency)
         self._seen: float | None = None
         self._restored: float | None = None  # the progress at which another executor left off
         self._failure = echo.message if echo and echo.state == "fault" else ""
@@ -152,8 +154,8 @@ class Run:
             self._owed_on_path = self.owed
         self._astray = astray
 
-    def drive(self, team: Team, now: float, dt: float) -> np.ndarray:
-        """The twists that take the team on."""
+    def drive(self, team: Team, sent: np.ndarray, now: float, dt: float) -> np.ndarray:
+        """The twists that take the team on. `sent` are the last ones."""
         if not self.begun:
             self.begun = True
             self.observe(self.plan.prefix[0], now)
@@ -161,7 +163,9 @@ class Run:
             self._under_way = True
             self.tracker.locate(team.positions)
         gaps = norms(team.positions[:, None] - team.positions) - self._touching
-        twists = self.tracker.step(team, dt, np.array([gaps, self._watcher.room()]))
+        self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
+        room = np.array([gaps, self._watcher.room()])
+        twists = self.tracker.step(team, dt, self._delay.seconds, room)
         self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps
         if self.tracker.arrived:
             self._check_end()

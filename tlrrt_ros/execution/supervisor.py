@@ -138,7 +138,8 @@ class Supervisor:
         self._vetoed = self._vetoed and bool(self.orders.hold)
         active = self._started and not (self._paused or run.done or run.failure)
         if active and team is not None and smooth and not (self.orders.hold or run.request):
-            self._twists = run.limits.approach(self._twists, run.drive(team, now, dt), dt)
+            wanted = run.drive(team, self._twists, now, dt)
+            self._twists = run.limits.approach(self._twists, wanted, dt)
             self._delayed = 0.0 if run.tracker.waiting_for is None else self._delayed + dt
         else:
             self._twists = run.limits.brake(self._twists, dt)

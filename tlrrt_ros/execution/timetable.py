@@ -74,7 +74,7 @@ class Leg:
 
 def legs_of(path: np.ndarray, limits: Limits, tolerance: float, first: int = 0) -> list[Leg]:
     """The legs of `path` (waypoints, robots, dimension), whose waypoints count from `first`."""
-    cruise, slack = CRUISE * limits.speed, STRAIGHTEN * tolerance
+    cruise, slack = CRUISE * limits.speed, min(STRAIGHTEN * tolerance, 0.005)
     times = np.concatenate([[0.0], (norms(np.diff(path, axis=0)) / cruise).max(axis=1).cumsum()])
     kept = np.array(_corners(len(path), lambda a, b: _sync_error(path, times, a, b), slack))
     # A part that never leaves its start by more than the slack has no legs.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.execution.kinematics import Limits, norms, shorten
+from tlrrt_ros.execution.kinematics import Limits, norms
 from tlrrt_ros.execution.steering import Steering
 from tlrrt_ros.execution.timetable import THRUST, Leg, corner_time, legs_of
 from tlrrt_ros.mission.plan import Plan
@@ -23,7 +23,6 @@ from tlrrt_ros.mission.plan import Plan
 DEFAULT_LATENCY = 0.25
 # Shares of the tolerance: errors at which the reference slows, and at which it halts.
 SLOW, HALT = 0.45, 0.75
-CATCH_UP = 0.4  # the share of its top speed that a robot may spend on a correction
 ALIGNED, ASKEW = 0.1, 0.6  # radians: a differential robot may set off, and must stop to turn
 SETTLED = 0.005  # metres from the plan's end that are not worth waiting for
 TURN_TIME = 0.5  # seconds over which a differential robot steers through a gentle corner
@@ -40,16 +39,16 @@ class Team(NamedTuple):
 
 
 class Tracker:
-    """`tolerance` is the tracking error to stay within, in metres. `latency` is the longest time
-    from a command to the odometry that shows it.
+    """`tolerance` is the tracking error to stay within, in metres. `latency` is the time from a
+    command to the odometry that shows it, which it allows for even if it measures less.
     """
 
     def __init__(
         self, plan: Plan, limits: Limits, tolerance: float, latency: float = DEFAULT_LATENCY
     ) -> None:
-        self._limits, self._tolerance, self._latency = limits, tolerance, latency
-        self._gain = 0.55 / max(latency, 0.15)  # well damped at that delay
-        self._steering = Steering(limits, tolerance, 1.2 * self._gain)
+        self._limits, self._tolerance, self._least_latency = limits, tolerance, latency
+        self._latency, self._gain = latency, 0.0
+        self._steering = Steering(limits, tolerance)
         self._blend = float(corner_time(limits, tolerance).min())
         self._lap_start = len(plan.prefix) - 1
         prefix = legs_of(plan.prefix, limits, tolerance)
@@ -89,13 +88,15 @@ class Tracker:
             return norms(self._home - positions)
         return self._fit(self._legs[self._index], positions)
 
-    def step(self, team: Team, dt: float, room: np.ndarray) -> np.ndarray:
-        """The twists for the next `dt` seconds.
+    def step(self, team: Team, dt: float, delay: float, room: np.ndarray) -> np.ndarray:
+        """The twists for the next `dt` seconds. `delay` is the robots' measured latency.
 
         `room` (2, robots, robots) says how far two robots may fall out of step without harm: the
         gap between them, and how far the first is from a boundary at which their order matters.
         """
         self._time += dt
+        self._latency = max(self._least_latency, delay + dt)
+        self._gain = 0.55 / max(self._latency, 0.15)  # well damped at that delay
         if self._index == len(self._legs):
             return self._settle(team, dt)
         leg = self._legs[self._index]
@@ -103,12 +104,16 @@ class Tracker:
             self._s, self._lost = self._fitted, False
         while len(self._past) > 1 and self._past[1][0] <= self._time - self._latency:
             self._past.popleft()
-        target = min(max(self._fitted, self._past[0][1] if self._past else self._s), self._s)
+        # As far behind the reference as the delay explains, the team is where it should be.
+        due = next(
+            (s for time, s, _ in self._past if time >= self._time - delay - 1.5 * dt), self._s
+        )
+        target = min(max(self._fitted, due), self._s)
         offset = leg.at(target) - team.positions
         self._errors = norms(offset)
         if self._s >= leg.length and self._has_arrived(leg, team):
             self.locate(team.positions)
-            return self.step(team, dt, room)
+            return self.step(team, dt, delay, room)
 
         before = self._s
         self._advance(leg, self._pace(leg, team, room), dt)
@@ -124,8 +129,7 @@ class Tracker:
         half = self._rate * TURN_TIME / 2
         course, turn_rates = leg.course(target, half)[0], leg.course(middle, half)[1] / TURN_TIME
         self._follow_route(leg, team.positions, target, offset, course)
-        correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
-        twists = self._steering.twists(ahead, correction, offset, course, team.headings)
+        twists = self._steering.twists(ahead, offset, course, team.headings, self._gain)
         twists[:, 3] += turn_rates
         return twists
 
@@ -238,6 +242,5 @@ class Tracker:
         self.waiting_for = None if near else worst
         self._waited += dt
         self.arrived = near and (self._errors[worst] < SETTLED or self._waited > 1.0)
-        correction = shorten(self._gain * offset, CATCH_UP * self._limits.speed)
         course = np.full(len(offset), np.nan)
-        return self._steering.twists(0 * offset, correction, offset, course, team.headings)
+        return self._steering.twists(0 * offset, offset, course, team.headings, self._gain)
