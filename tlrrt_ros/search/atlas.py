@@ -81,7 +81,8 @@ class Atlas:
         self.radii: list[float] = problem.radii.tolist()
         self.sizes = _shared_radii(problem.radii) if level == 0 else self.radii
         low, high = problem.zones.low, problem.zones.high
-        self._touches = ((low[:, None] <= high) & (high[:, None] >= low)).all(axis=2).tolist()
+        meet = (low[:, None] <= high) & (high[:, None] >= low)
+        self._touches = np.asarray(meet.all(axis=2)).tolist()
         self.roadmap, self.spots = cache(self._roadmap), cache(self._spots)
         self._terrains, self.plain = cache(self._terrain), cache(self._plain_place)
         self._shares, self._concerns = cache(self._shares_of), cache(self._concerning)

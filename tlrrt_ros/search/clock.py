@@ -29,9 +29,7 @@ class Clock:
 
     def part(self, share: float, most: float) -> Clock:
         """A clock for a side job, with a share of the time that is left."""
-        clock = Clock(min((self.limit - self.elapsed) * share, most), self._cancel)
-        clock.on_check = self.on_check
-        return clock
+        return Clock(min((self.limit - self.elapsed) * share, most), self._cancel)
 
     def expired(self) -> bool:
         return self.cancelled or self.elapsed + self.reserve >= self.limit

@@ -7,7 +7,7 @@ import math
 import os
 import threading
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -159,7 +159,7 @@ class _Planner:
         if self._margin_to_blame is not None or self._mission.margin == 0:
             return
         bare, clock = self._mission.with_margin(0.0), self._clock.part(0.5, DEFAULT_TIME_LIMIT)
-        planner = _Planner(bare, replace(Options(), first=True), clock, Results(bare, clock, None))
+        planner = _Planner(bare, Options(first=True), clock, Results(bare, clock, None))
         planner._proof_tried = True
         try:
             planner.run()

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
-from tlrrt_ros.search.labels import Circuit, Scratch, in_place, kept, scratch_for
+from tlrrt_ros.search.labels import ZONE, Circuit, Scratch, in_place, kept, scratch_for
 from tlrrt_ros.world.roadmap import Roadmap, spread
 from tlrrt_ros.world.vec import V, distance, put, row, square
 from tlrrt_ros.world.walls import Walls, clear, off_wall
-from tlrrt_ros.world.zones import Zones, project
+from tlrrt_ros.world.zones import Zones, misses, project
 
 
 class Ground(NamedTuple):
@@ -46,10 +46,15 @@ def _passable(ground: Ground, a: V, b: V, scratch: Scratch) -> bool:
 def fenced_lengths(ground: Ground, roadmap: Roadmap) -> np.ndarray:
     """The edges' lengths, infinite for those that cross the fence."""
     lengths, scratch = roadmap.length.copy(), scratch_for(ground.fence)
+    leaves, zones, faraway = ground.fence.leaves, ground.fence.zones, (np.inf, np.inf, np.inf)
+    open_elsewhere = _fenced(ground, faraway, faraway, scratch)
     for n in range(len(roadmap.points)):
         for e in range(roadmap.first[n], roadmap.first[n + 1]):
             a, b = row(roadmap.points, n), row(roadmap.points, roadmap.target[e])
-            if not _fenced(ground, a, b, scratch):
+            near = False
+            for leaf in range(len(leaves)):
+                near = near or not misses(zones.low, zones.high, leaves[leaf, ZONE], a, b)
+            if not (_fenced(ground, a, b, scratch) if near else open_elsewhere):
                 lengths[e] = np.inf
     return lengths
 

@@ -141,4 +141,6 @@ class Search:
         stuck = textwrap.shorten(left[0] + goal, 200, placeholder=" ...")
         where = " of the cycle" if grower.home else ""
         done = f"{len(labels) - len(left)} of the {len(labels)} parts{where}"
+        if len(labels) == 1:
+            return f"It was stuck on {stuck}."
         return f"It met {done}, and was stuck on {stuck}."

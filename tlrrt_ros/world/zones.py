@@ -141,17 +141,22 @@ def _area_spans(zones: Zones, z: int, a: V, b: V, out: F1) -> int:
 
 
 @inner
+def misses(low: F2, high: F2, z: int, a: V, b: V) -> bool:
+    """Whether the boxes around a move and a zone are apart."""
+    for axis in range(3):
+        if max(a[axis], b[axis]) < low[z, axis] or min(a[axis], b[axis]) > high[z, axis]:
+            return True
+    return False
+
+
+@inner
 def spans(zones: Zones, z: int, a: V, b: V, out: F1) -> int:
     """Write the closed ranges of t in [0, 1] at which the move is in the zone, end after end.
 
     Returns how many numbers that is. `out` needs room for 3 an edge, and 8 more.
     """
-    for axis in range(3):
-        if (
-            max(a[axis], b[axis]) < zones.low[z, axis]
-            or min(a[axis], b[axis]) > zones.high[z, axis]
-        ):
-            return 0
+    if misses(zones.low, zones.high, z, a, b):
+        return 0
     move, first, last = sub(b, a), 0.0, 1.0
     if dot(move, move) == 0:
         last = 1.0 if inside(zones, z, a) else -1.0

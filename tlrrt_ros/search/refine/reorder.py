@@ -13,6 +13,7 @@ from tlrrt_ros.search.refine.outline import Work
 from tlrrt_ros.search.scout import Guide, Stage
 from tlrrt_ros.world.vec import V, kernel_rng
 
+_MOST_STEPS = 400_000
 _BATCH = 500  # steps between two looks at the clock
 
 
@@ -69,21 +70,21 @@ class Schedule:
         )
 
     def anneal(self, effort: float, heat: float, rng: np.random.Generator, clock: Clock) -> None:
+        """`heat` is the first temperature, as a share of the cost."""
+        self._cool(0, 10, heat / 30, rng, clock)  # sheds the needless stages, so the rest is quick
+        self._cool(effort, 4 * effort, heat, rng, clock)
+
+    def _cool(
+        self, per_pair: float, per_pin: float, heat: float, rng: np.random.Generator, clock: Clock
+    ) -> None:
         board, current, state = self.stations.board, self.outline, kernel_rng(rng)
         trial, best = (Outline(current.pins.copy(), current.shape.copy()) for _ in range(2))
-        stages, pins = current.shape[0], int((current.pins[1:] >= 0).sum())
-        heats = np.geomspace(heat, 1e-3 / pins, int(effort * (stages**2 + 4 * pins + 20)))
-        for begin in range(0, len(heats), _BATCH):
+        stages = int(current.shape[0])
+        pins = int((current.pins[1:stages] >= 0).sum()) + 5
+        steps = min(int(per_pair * stages**2 + per_pin * pins), _MOST_STEPS)
+        heats = np.geomspace(heat, min(heat, 1e-3 / pins), steps)
+        for batch in np.array_split(heats, steps // _BATCH + 1):
             clock.check()
-            anneal(
-                board,
-                self.judge,
-                current,
-                trial,
-                best,
-                self.work,
-                heats[begin : begin + _BATCH],
-                state,
-            )
+            anneal(board, self.judge, current, trial, best, self.work, batch, state)
         self.outline = best
         self.cost = assess(board, self.judge, best, self.work)[0]
