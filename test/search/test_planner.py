@@ -1,0 +1,88 @@
+"""What `plan` does around the search: the gate, the margin, and its messages."""
+
+import threading
+
+import numpy as np
+import pytest
+from sketch import box, disc, sketch, team
+
+from tlrrt_ros import CancelledError, InputError, NoPlanError, check, parse_mission, plan
+from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.problem import Lasso
+from tlrrt_ros.search.results import Results
+from tlrrt_ros.world.vec import lift
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+def door(width, task="F a.g", margin=0.0):
+    wall = [box(5, 0, 5.5, 5), box(5, 5 + width, 5.5, 10)]
+    regions = {"g": disc(9, 1, 0.5), "h": disc(1, 9, 0.5)}
+    spec = sketch((10, 10), wall, regions, team(a=(1, 1)), task, planner={"margin": margin})
+    return parse_mission(spec)
+
+
+def test_a_faulty_plan_never_gets_out():
+    results = Results(door(1), Clock(None, None), None)
+    assert not results.offer(Lasso(lift([[[1, 1]], [[9, 1]]]), 1))
+    assert results.best is None
+
+
+def test_when_only_the_margin_is_in_the_way_the_message_says_so():
+    with pytest.raises(NoPlanError, match=r"margin of 0\.05 m alone stands in the way"):
+        plan(door(0.64, margin=0.05), time_limit=100)
+
+
+def test_running_out_says_how_far_the_search_got_and_where_it_stuck():
+    stuck = r"8 iterations\. It met 1 of the 2 parts, and was stuck on F a\.g"
+    with pytest.raises(NoPlanError, match=stuck):
+        plan(door(0.61, "F a.g & G !a.h"), sampling="uniform", iterations=8)
+
+
+def test_cancelling_before_a_plan_is_an_error_of_its_own():
+    cancel = threading.Event()
+    cancel.set()
+    with pytest.raises(CancelledError):
+        plan(door(1), cancel=cancel)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"sead": 1}, "unknown option 'sead'; the options are seed,"),
+        ({"radius": "big"}, "radius must be one of rrt-star, theory, zero"),
+        ({"time_limit": float("nan")}, "time_limit must be a number"),
+        ({"iterations": 2.5}, "iterations must be a whole number"),
+    ],
+)
+def test_bad_options_are_named(options, words):
+    with pytest.raises(InputError, match=words):
+        plan(door(1), **options)
+
+
+def test_robots_that_start_within_the_margin_first_move_clear():
+    regions = {"g": disc(5, 8, 1), "wet": box(1, 0, 2, 3)}
+    robots = team(a=(0.3, 0.3), b=(0.98, 0.3), c=(0.3, 0.9))
+    spec = sketch((10, 10), [], regions, robots, "F a.g & G !any.wet", planner={"margin": 0.05})
+    mission = parse_mission(spec)
+    found = plan(mission, first=True)
+    clear = found.prefix[1]
+    assert check(mission, found) == [] and np.abs(clear - mission.starts).max() < 0.3
+    assert clear.min() >= 0.35 - 1e-9 and clear[:, 0].max() < 0.95
+    assert min(np.linalg.norm(clear[i] - clear[i - 1]) for i in range(3)) >= 0.7 - 1e-9
+
+
+def test_the_margin_does_not_cut_apart_rooms_that_touch():
+    regions = {"p": box(0, 0, 5, 3), "q": box(5, 0, 8, 9), "g": disc(7, 8, 0.4)}
+    task = "G(a.p | a.q) & F a.g"
+    mission = parse_mission(sketch((10, 10), [], regions, team(a=(1, 1)), task)).with_margin(0.05)
+    assert check(mission, plan(mission, first=True)) == []
+
+
+def test_uniform_sampling_goes_on_improving():
+    mission = door(2, "F(a.h & F a.g)")
+    costs = [
+        plan(mission, sampling="uniform", refine=False, iterations=n).cost.total
+        for n in (400, 1200)
+    ]
+    assert costs[1] < costs[0] < 1.25 * plan(mission, iterations=3).cost.total
