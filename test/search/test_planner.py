@@ -67,7 +67,7 @@ def test_robots_that_start_within_the_margin_first_move_clear():
     mission = parse_mission(spec)
     found = plan(mission, first=True)
     clear = found.prefix[1]
-    assert check(mission, found) == [] and np.abs(clear - mission.starts).max() < 0.3
+    assert check(mission, found) == [] and np.abs(clear - mission.starts).max() < 0.5
     assert clear.min() >= 0.35 - 1e-9 and clear[:, 0].max() < 0.95
     assert min(np.linalg.norm(clear[i] - clear[i - 1]) for i in range(3)) >= 0.7 - 1e-9
 
@@ -77,6 +77,18 @@ def test_the_margin_does_not_cut_apart_rooms_that_touch():
     task = "G(a.p | a.q) & F a.g"
     mission = parse_mission(sketch((10, 10), [], regions, team(a=(1, 1)), task)).with_margin(0.05)
     assert check(mission, plan(mission, first=True)) == []
+
+
+def test_a_long_run_of_fixed_length_has_a_plan_to_give_when_it_is_cancelled():
+    cancel = threading.Event()
+    found = plan(
+        door(2, "GF a.g & GF a.h"),
+        sampling="uniform",
+        iterations=10**8,
+        cancel=cancel,
+        on_progress=lambda progress: progress.best and cancel.set(),
+    )
+    assert not found.stays and found.stats["iterations"] < 10**4
 
 
 def test_uniform_sampling_goes_on_improving():

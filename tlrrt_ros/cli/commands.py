@@ -18,6 +18,7 @@ from tlrrt_ros.cli.progress import progress_line
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.source import printable, quoted
 from tlrrt_ros.mission import check as checker
+from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import load_plan, plan_from_json, plan_to_json, save_plan
 from tlrrt_ros.mission.read import load_mission
@@ -33,7 +34,7 @@ def plan(args: argparse.Namespace) -> int:
     mission = load_mission(source)
     validate(mission)
 
-    search = _load_search()  # only now, so that bad input is refused at once
+    search = _load_search(mission)  # only now, so that bad input is refused at once
     display = progress_line() if sys.stderr.isatty() and not args.quiet else nullcontext()
     with _cancel_on_interrupt() as cancel:
         with display as on_progress:
@@ -67,16 +68,17 @@ def check(args: argparse.Namespace) -> int:
     return 1 if faults else 0
 
 
-def _load_search() -> Callable[..., Plan]:
+def _load_search(mission: Mission) -> Callable[..., Plan]:
     """Loading makes many lasting objects, and looking for garbage among them is slow."""
 
     def announce(message: str) -> None:
         gc.enable()  # compiling does make garbage
+        refuse_impossible(mission)
         _say(message)
 
     gc.disable()
     try:
-        from tlrrt_ros.search.planner import plan
+        from tlrrt_ros.search.planner import plan, refuse_impossible
         from tlrrt_ros.search.warmup import warm_up
 
         warm_up(announce)

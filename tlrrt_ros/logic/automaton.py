@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import chain, islice, product
+from itertools import accumulate, chain, islice, product
 from typing import TypeVar
 
-import networkx as nx
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 
 from tlrrt_ros.logic.formula import Formula, all_of, any_of
 from tlrrt_ros.logic.split import factors
@@ -38,9 +39,10 @@ def components(edges: Sequence[Sequence[Edge]]) -> list[int]:
     """For each state, a number that the states of its strongly connected component share."""
     if len(edges) == 1:
         return [0]
-    graph = nx.DiGraph({q: [edge.target for edge in out] for q, out in enumerate(edges)})
-    number = {q: min(group) for group in nx.strongly_connected_components(graph) for q in group}
-    return [number[q] for q in range(len(edges))]
+    targets = [sorted({edge.target for edge in out}) for out in edges]
+    arcs, first = list(chain(*targets)), [0, *accumulate(map(len, targets))]
+    graph = csr_matrix(([1.0] * len(arcs), arcs, first), shape=(len(edges), len(edges)))
+    return connected_components(graph, connection="strong")[1].tolist()
 
 
 def _combinations(choices: Sequence[Sequence[_T]]) -> tuple[tuple[_T, ...], ...]:

@@ -13,8 +13,10 @@ class Stop(Exception):
 
 
 class Clock:
-    def __init__(self, limit: float | None, cancel: threading.Event | None) -> None:
-        self._began, self._cancel = time.perf_counter(), cancel
+    def __init__(
+        self, limit: float | None, cancel: threading.Event | None, spent: float = 0.0
+    ) -> None:
+        self._began, self._cancel = time.perf_counter() - spent, cancel
         self.limit = math.inf if limit is None else limit
         self.reserve = 0.0  # seconds kept back for checking the last plan
         self.on_check: Callable[[], None] = lambda: None

@@ -55,11 +55,11 @@ class Grower:
         self._biased = BiasedSampler(guide, options, rng, home)
         self._distances: list[float] = []  # by state number
         self._by_distance: dict[float, list[int]] = {}
-        self._iterations, self._itineraries, self._stuck = 0, 0, -1
+        self.iterations, self._itineraries, self._stuck = 0, 0, -1
         self._note(0, closing=True)
 
     def iterate(self) -> None:
-        self._iterations += 1
+        self.iterations += 1
         tree, step = self.tree, step_size(self._problem, self._options)
         if self.looks_ahead and (
             not self._itineraries or self._rng.random() < _LOOK_AHEAD[bool(self.goals)]
@@ -112,7 +112,7 @@ class Grower:
         until look-ahead has had its first try, which seldom needs more.
         """
         tree, near = self.tree, np.array([parent])
-        if not passing and (self._iterations > 1 or not self.looks_ahead):
+        if not passing and (self.iterations > 1 or not self.looks_ahead):
             radius = connection_radius(
                 self._problem, self._options, tree.site_count, self.best_length
             )

@@ -6,6 +6,7 @@ import contextlib
 import math
 import os
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -28,6 +29,7 @@ from tlrrt_ros.search.tlrrt import Search
 from tlrrt_ros.search.warmup import warm_up
 
 _LEVELS = 3
+_MOST_REFUSALS = 20
 _ROUNDS_A_LEVEL = 3  # fruitless ones, before the roadmaps are made finer
 _STALL_ROUNDS, _STALL_GAIN = 4, 1e-3
 
@@ -50,11 +52,28 @@ def plan(
     chosen = Options(**options)
     if not isinstance(mission, Mission):
         mission = load_mission(mission)
-    warm_up(lambda _: on_progress(Progress("compiling", 0.0, 0, None)) if on_progress else None)
-    limit = chosen.time_limit or mission.settings.time_limit
-    clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel)
+    began = time.perf_counter()
     validate(mission)
+    spent = time.perf_counter() - began
+
+    def before_compiling(_: str) -> None:
+        refuse_impossible(mission)  # no need to wait a minute to hear that
+        if on_progress is not None:
+            on_progress(Progress("compiling", 0.0, 0, None))
+
+    warm_up(before_compiling)
+    limit = chosen.time_limit or mission.settings.time_limit
+    clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel, spent)
     return _Planner(mission, chosen, clock, Results(mission, clock, on_progress)).run()
+
+
+def refuse_impossible(mission: Mission, stop: Callable[[], bool] = lambda: False) -> None:
+    """Raise ImpossibleError if that can be proved. This needs no compiled kernel."""
+    from tlrrt_ros.search.proof import prove_impossible  # solvable missions seldom need it
+
+    for quick in (True, False):
+        if error := prove_impossible(mission, quick=quick, stop=stop):
+            raise error
 
 
 class _Planner:
@@ -90,25 +109,24 @@ class _Planner:
 
     def _search(self, problem: Problem, start: np.ndarray) -> tuple[Guide, Lasso] | None:
         """Run TL-RRT* on ever finer roadmaps, until it has a plan or no hope."""
-        options, clock = self._options, self._clock
+        clock, results = self._clock, self._results
         for level in range(_LEVELS):
             guide, last = Guide(problem, start, level, clock), level == _LEVELS - 1
             if not guide.roots:
                 return None
-            search, refused = self._new_search(guide), self._results.refused
+            search, refused = self._new_search(guide), results.refused
             lost = min(map(guide.compass.distance, guide.roots)) == math.inf
             while not lost or last:
                 if (lasso := self._round(search)) is not None:
                     return guide, self._improve(search, problem, lasso)
-                if self._results.refused > refused:
+                if refused < results.refused <= _MOST_REFUSALS:
                     # Rounding has made the tree and the checker differ, and the tree would
                     # only offer the same path again.
-                    refused = self._results.refused
-                    search = self._new_search(guide)
+                    search, refused = self._new_search(guide), results.refused
                     continue
                 self._prove()
                 lost = lost or search.prefix.lost
-                if options.iterations and (last or not lost):
+                if search.exhausted and (last or not lost):
                     return None
                 if (lost and last) or clock.elapsed > clock.limit / 2:
                     self._try_without_margin()
@@ -126,34 +144,26 @@ class _Planner:
         return search
 
     def _round(self, search: Search) -> Lasso | None:
-        best = None
-        for lasso in search.round():
-            if self._results.offer(lasso):
-                best = lasso
-            else:
-                search.forget_best()
-        return best
+        """The last of the round's plans that the checker passes."""
+        passed = [lasso for lasso in search.round() if self._results.offer(lasso)]
+        return passed[-1] if passed else None
 
     def _improve(self, search: Search, problem: Problem, lasso: Lasso) -> Lasso:
-        """Without refinement, the trees themselves go on for as long as they gain."""
+        """Grow the trees for their iterations or, without refinement, for as long as they gain."""
         options, stalled = self._options, 0
-        if options.first or options.refine or options.iterations:
+        if options.first or (options.refine and not options.iterations):
             return lasso
-        while stalled < _STALL_ROUNDS and problem.cost(lasso) > 0:
+        while not search.exhausted and stalled < _STALL_ROUNDS and problem.cost(lasso) > 0:
             better = self._round(search) or lasso
             gained = problem.cost(better) < problem.cost(lasso) * (1 - _STALL_GAIN)
-            lasso, stalled = better, 0 if gained else stalled + 1
+            lasso, stalled = better, 0 if gained or options.iterations else stalled + 1
         return lasso
 
     def _prove(self) -> None:
-        """Raise ImpossibleError if that can be proved. Solvable missions seldom get here."""
+        """Raise ImpossibleError if that can be proved."""
         if not self._proof_tried:
-            from tlrrt_ros.search.proof import prove_impossible
-
             self._proof_tried = True
-            for quick in (True, False):
-                if error := prove_impossible(self._mission, quick=quick, stop=self._clock.expired):
-                    raise error
+            refuse_impossible(self._mission, self._clock.expired)
 
     def _try_without_margin(self) -> None:
         if self._margin_to_blame is not None or self._mission.margin == 0:

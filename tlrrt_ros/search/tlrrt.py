@@ -7,6 +7,7 @@ growing effort. It is probabilistically complete; docs/algorithm.md has the cond
 from __future__ import annotations
 
 import math
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ from tlrrt_ros.search.options import Options
 from tlrrt_ros.search.problem import Lasso
 from tlrrt_ros.search.scout import Guide, Home, Scout
 
-_SUFFIX_TREES = 3, 8  # in a round of the anytime search, and in a run of fixed length
+_SUFFIX_TREES = 3, 6  # in a round, and in the last one of a run of fixed length
 
 
 class Search:
@@ -29,6 +30,7 @@ class Search:
         self._guide, self._options, self._rng = guide, options, rng
         self.prefix = self.current = Grower(guide, options, rng)
         self.iterations = self.rounds = 0
+        self.exhausted = False  # whether the prefix tree has had the iterations asked for
         self._best = math.inf
         self._failures: Counter[State] = Counter()
         self._tried: Counter[int] = Counter()
@@ -50,35 +52,40 @@ class Search:
 
     def round(self) -> Iterator[Lasso]:
         """Grow the trees some more, and yield each pair that is cheaper than the last."""
-        fixed = self._options.iterations
-        effort = fixed or (12 if self.prefix.looks_ahead else 200) << min(self.rounds, 20)
-        hurry = self._options.first or (not fixed and self._best == math.inf)
+        most = self._options.iterations or sys.maxsize
+        effort = (12 if self.prefix.looks_ahead else 200) << min(self.rounds, 20)
+        left = min(effort, most - self.prefix.iterations)
+        last = self.prefix.iterations + left == most
+        hurry = self._options.first or (self._best == math.inf and not last)
+        effort, suffixes = most if last else effort, _SUFFIX_TREES[last]
         self.rounds += 1
-        left, suffixes = effort, _SUFFIX_TREES[bool(fixed)]
-        while left and suffixes:
+        while suffixes > 0:
             left -= self._grow(self.prefix, left, hurry)
+            self.exhausted = last and not left
             for node in self._candidates(1 if hurry else suffixes):
                 suffixes -= 1
                 if (lasso := self._close(node, effort, hurry)) is not None:
                     yield lasso
                     if hurry:
                         return
-            if self.prefix.lost and self.rounds == 1 and not fixed:
+            if not left or (self.prefix.lost and self.rounds == 1):
                 return
 
     def _grow(self, grower: Grower, most: int, hurry: bool) -> int:
         """Up to `most` iterations or, in a hurry, up to a new goal. Returns how many it took."""
-        self.current = grower
-        known = len(grower.goals) if grower is self.prefix and self._tried else 0
-        for done in range(most):
-            if hurry and len(grower.goals) > known and (done or grower is not self.prefix):
-                return done
-            if grower.lost and done == 1 and hurry and not self._options.iterations:
-                return done
+        self.current, known = grower, len(grower.goals)
+        for done in range(1, most + 1):
             self._guide.clock.check()
             grower.iterate()
             self.iterations += 1
+            if hurry and self._ready(grower, known):
+                return done
         return most
+
+    def _ready(self, grower: Grower, known: int) -> bool:
+        if grower.lost and grower.iterations == 1:
+            return True  # another root, or a finer roadmap, is a better bet than chance
+        return len(grower.goals) > (known if self._tried else 0)
 
     def _candidates(self, most: int) -> list[int]:
         """Accepting nodes to try: the best of each state, then the second best, and so on."""
@@ -94,9 +101,10 @@ class Search:
                 ranked.append((not fresh, seen[state] + self._failures[state] + 4 * hopeless, node))
                 seen[state] += 1
         ranked.sort(key=lambda rank: rank[:2])
-        cheapest = min((rank[2] for rank in ranked), key=tree.nodes.cost.__getitem__, default=None)
-        nodes = [rank[2] for rank in ranked[:most]]
-        return nodes if most == 1 or cheapest in (None, *nodes) else [cheapest, *nodes[:-1]]  # type: ignore[list-item]
+        nodes = [rank[2] for rank in ranked]
+        if most > 1 and nodes:  # rewiring may have made an old favourite cheaper
+            nodes.insert(0, min(nodes, key=tree.nodes.cost.__getitem__))
+        return list(dict.fromkeys(nodes))[:most]
 
     def _close(self, node: int, effort: int, hurry: bool) -> Lasso | None:
         """Grow a suffix tree from an accepting node. Returns the pair if it is the best so far."""
@@ -120,10 +128,6 @@ class Search:
             return None
         self._best = problem.cost(lasso)
         return lasso
-
-    def forget_best(self) -> None:
-        """The last pair was refused, so dearer ones are of interest again."""
-        self._best = math.inf
 
     def account(self) -> str:
         """How far the search got, for a user who has no plan."""

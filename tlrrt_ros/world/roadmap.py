@@ -91,10 +91,18 @@ def _nodes(space: Space, radius: float, level: int) -> tuple[np.ndarray, np.ndar
     lattice, room, _ = settle(_lattice(space, spacing))
     nodes = [_thin(lattice, room, spacing / 2)]
     if space.workspace.grid is not None or level > 0:
-        fine, room, passage = settle(_lattice(space, spacing / 2.5))
-        nodes.append(
-            _thin(fine[passage], room[passage], min(spacing, max(2 * radius, spacing / 2)) / 2)
-        )
+        seeds = _lattice(space, spacing / 2.5)
+        seeds = seeds[space.contains(seeds)]
+        fine = seeds.copy()
+        room, passage = centre(space.walls, fine, radius, radius + 0.3 * spacing).T
+        narrow, cell = (room > 0) & (passage > 0), min(spacing, max(2 * radius, spacing / 2)) / 2
+        nodes.append(_thin(fine[narrow], room[narrow], cell))
+        # From inside a tight passage, only points on its axis can be seen beyond its mouth.
+        across = (fine - seeds)[narrow]
+        axis = lift(across[:, 1::-1] * [1, -1])
+        axis *= 0.6 * spacing / np.maximum(np.linalg.norm(axis, axis=1, keepdims=True), 1e-300)
+        beyond, room, passage = settle(np.concatenate([fine[narrow] + axis, fine[narrow] - axis]))
+        nodes.append(_thin(beyond[~passage], room[~passage], cell))
     gap = 1e-6 * space.size
     corners, room, passage = settle(
         np.concatenate([beside_corners(space.shape_segments, gap), _beside_solids(space, gap)])
