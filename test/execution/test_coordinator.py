@@ -11,7 +11,7 @@ from tlrrt_ros.errors import CancelledError, InputError, NoPlanError
 from tlrrt_ros.execution.audit import motion_faults
 from tlrrt_ros.execution.coordinator import Coordinator
 from tlrrt_ros.execution.kinematics import norms
-from tlrrt_ros.execution.protocol import SILENCE
+from tlrrt_ros.execution.protocol import SILENCE, Report
 from tlrrt_ros.execution.runner import Runner
 from tlrrt_ros.mission.check import check
 from tlrrt_ros.mission.mission import Mission
@@ -319,3 +319,14 @@ def test_the_newest_task_wins_but_a_repeated_message_is_not_new():
     assert ticket.superseded
     runner.coordinator.withdraw(ticket)
     assert runner.run(30, state("done"))
+
+
+@pytest.mark.parametrize(
+    ("state", "options", "haste"),
+    [("holding", {}, 0.3), ("holding", {"time_limit": 5.0}, None), ("paused", {}, None)],
+)
+def test_a_new_task_is_hurried_only_while_robots_hold_for_it(state, options, haste):
+    coordinator = Coordinator(None, replan_time=0.3)
+    coordinator.hear_report(Report("executor", state).to_json())
+    coordinator.submit(mission_for(PATROL), **options)
+    assert coordinator.step().haste == haste

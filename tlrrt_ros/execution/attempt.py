@@ -36,11 +36,11 @@ class Attempt:
 
 
 def search_for(
-    job: Job, mission: Mission, last: Report | None, haste: float, number: int
+    job: Job, mission: Mission, last: Report | None, haste: float | None, number: int
 ) -> Search:
     """`last` is the executor's last word on the job. Raises InputError if that makes no sense."""
     options = {**job.options, **({"seed": number} if number > 1 else {})}
     if last is None or not last.begun:
-        return Search(mission, None, options)
+        return Search(mission, haste, options)
     resumed = replace(mission, resume=Resume(last.plan_id, owed_in(last, mission)))
-    return Search(resumed, None if job.awaited else haste, options)
+    return Search(resumed, haste, options)

@@ -192,7 +192,12 @@ class Coordinator:
 
     def _attempt_for(self, job: Job, number: int = 1) -> Attempt:
         mission, assumed = self._placed(self._agenda.on_map(job.mission))
-        search = search_for(job, mission, self._peer.last_on(job.run), self.replan_time, number)
+        last, report = self._peer.last_on(job.run), self.report
+        # Robots that hold wait only briefly, unless a goal asked for its own time limit.
+        holding = report is not None and report.state == "holding"
+        unasked = last is not None and last.begun and not job.awaited
+        hurried = unasked or (holding and "time_limit" not in job.options)
+        search = search_for(job, mission, last, self.replan_time if hurried else None, number)
         return Attempt(job, search, assumed, number)
 
     def _placed(self, mission: Mission) -> tuple[Mission, bool]:
