@@ -229,9 +229,11 @@ def spin(make_node: Callable[[], _N], arguments: list[str] | None = None) -> _N:
     """Make a node, spin it until a signal comes or it is `finished`, and return it closed."""
     # rclpy's own handler would shut the context down before the node's last messages are sent.
     signals: list[int] = []
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda received, _frame: signals.append(received))
     with ExitStack() as cleanup:
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda received, _frame: signals.append(received))
+            # Afterwards a second Ctrl-C must not interrupt Python's exit.
+            cleanup.callback(signal.signal, number, signal.SIG_IGN)
         try:
             rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
             cleanup.callback(rclpy.try_shutdown)
@@ -247,8 +249,6 @@ def spin(make_node: Callable[[], _N], arguments: list[str] | None = None) -> _N:
                 executor.spin_once(timeout_sec=0.1)
             except Exception as error:
                 node.survive(error)
-        for number in STOP_SIGNALS:  # or a second Ctrl-C would interrupt Python's exit
-            signal.signal(number, signal.SIG_IGN)
     return node
 
 

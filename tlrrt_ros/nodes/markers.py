@@ -21,7 +21,9 @@ Colour = tuple[float, float, float]
 Place = Sequence[float] | np.ndarray
 
 INK, WALL = (0.1, 0.1, 0.1), (0.3, 0.3, 0.3)
-MAX_TREE_LINES = 5_000  # each point costs rclpy microseconds
+# Markers are made in the node's thread, which must not be kept from its services for long.
+MAX_TREE_LINES = 5_000
+MAX_SHAPES = 1_000  # regions, and again obstacles
 
 
 def colour(index: int, saturation: float = 0.85) -> Colour:
@@ -37,9 +39,9 @@ def scene(mission: Mission, plan: Plan | None, frame: str) -> MarkerArray:
         pairs = itertools.combinations(map(np.array, corners), 2)
         edges = [end for pair in pairs if (pair[0] != pair[1]).sum() == 1 for end in pair]
         canvas.lines("bounds", Marker.LINE_LIST, edges, WALL, 1.0, width=0.1)
-    for obstacle in mission.workspace.obstacles:
+    for obstacle in mission.workspace.obstacles[:MAX_SHAPES]:
         canvas.shape("obstacles", obstacle, WALL, 1.0 if canvas.flat else 0.6)
-    for index, (name, region) in enumerate(mission.regions.items()):
+    for index, (name, region) in zip(range(MAX_SHAPES), mission.regions.items()):
         canvas.shape("regions", region, colour(index + 7, saturation=0.5), 0.35)
         inside = region.area.point_on_surface().coords[0] if isinstance(region, Polygon) else None
         canvas.text("region names", name, inside or _centre(region), INK)
