@@ -16,6 +16,7 @@ from ltl_semantics import random_formula
 from sketch import save_map
 
 from tlrrt_ros.logic.formula import atom
+from tlrrt_ros.logic.normal import normal_form
 from tlrrt_ros.logic.parse import parse_formula
 from tlrrt_ros.mission.check import check, obstacle_faults
 from tlrrt_ros.mission.check.clearance import collisions
@@ -88,6 +89,13 @@ def solved_mission(seed, world, folder, *, slack, robots=None, parts=4, margin=0
     solution = plan_of(mission, prefix, cycle)
     assert check(mission, solution) == []
     return Solved(file, mission, solution)
+
+
+def _two_faced(mission):
+    """Whether an atom counts both ways. Within the margin of a border it counts neither way."""
+    nodes = list(normal_form(mission.task, mission.names).walk())
+    plain = {arg for node in nodes if node.op != "!" for arg in node.args}
+    return any(node.op == "!" and node.args[0] in plain for node in nodes)
 
 
 class _Maker:
@@ -210,6 +218,8 @@ class _Maker:
             else:
                 text = str(random_formula(rng, 3, rng.sample(atoms, 3)))
             tried = replace(mission, task=parse_formula(text, names, mission.regions))
+            if mission.margin and _two_faced(tried):
+                continue
             if any(check(tried, trial) for trial in trials):
                 continue
             if len(parts) % 2 or check(tried, idle) or rng.random() < 0.05:
