@@ -26,7 +26,7 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import load_mission, parse_mission
 
 MARGIN = 0.05
-ROUGH = Disturbance(noise=0.01, lag=0.1, stall_rate=1 / 30, stall_duration=1.0)
+ROUGH = Disturbance(noise=0.01, lag=0.1, stall_rate=0.05, stall_duration=1.0)
 LONGEST_RUN = 5000.0  # simulated seconds
 
 
@@ -42,6 +42,9 @@ def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: flo
     """Plan, then run the prefix and one lap."""
     runner = Runner(mission, disturbance, seed=seed)
     runner.search = lambda search: search.run(seed=seed, time_limit=time_limit)
+    runner.coordinator = None
+    runner.run(1)  # so that the plan begins at smoothed poses, not at the first noisy ones
+    runner.start_planner()
     runner.run(1)
     if not runner.plans:
         return Result([f"no plan: {runner.coordinator.status[1]}"], 0, 0, 0, 0)
@@ -58,7 +61,7 @@ def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: flo
 
 
 def sweep(args: argparse.Namespace) -> bool:
-    disturbance = ROUGH if args.stalls else replace(ROUGH, stall_rate=0.0)
+    disturbance = replace(ROUGH, stall_rate=args.stall_rate)
     print("| Mission | Drive | Clean runs | Off route, mm | Out of step, mm | Run, s | Speed-up |")
     print("|---|---|---|---|---|---|---|")
     clean = True
@@ -124,7 +127,9 @@ def main() -> int:
     parser.add_argument("missions", nargs="*", type=Path, help="default: the examples")
     parser.add_argument("--seeds", type=int, default=5, help="runs, or blockages, per mission")
     parser.add_argument("--time-limit", type=float, default=2.0, help="seconds for each search")
-    parser.add_argument("--no-stalls", dest="stalls", action="store_false")
+    parser.add_argument(
+        "--stall-rate", type=float, default=ROUGH.stall_rate, help="per robot and second"
+    )
     args = parser.parse_args()
     return 0 if studies[args.study](args) else 1
 

@@ -191,7 +191,8 @@ class Tracker:
 
     def _safe_rate(self, leg: Leg, k: int, room: np.ndarray) -> float:
         """The highest rate at which any robot may stop dead, and the others still halt in time."""
-        speeds = leg.speeds[k : leg.segment(self._s + WINDOW) + 1].max(axis=0)
+        first = min(leg.segment(self._fitted), k)
+        speeds = leg.speeds[first : leg.segment(self._s + WINDOW) + 1].max(axis=0)
         if np.count_nonzero(speeds > 1e-6) < 2:
             return 1.0
         pace = 1 / np.maximum(speeds, 1e-9)
