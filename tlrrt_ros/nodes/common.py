@@ -114,7 +114,7 @@ class BaseNode(Node):
 
         A coroutine would do for a late answer, but rclpy spins at full speed while one waits.
         """
-        service = self.create_service(kind, name, lambda request, _: callback(request))
+        service: Any = self.create_service(kind, name, lambda request, _: callback(request))
         send = service.send_response
 
         def send_when_ready(answer: Any, header: Any) -> None:
@@ -123,7 +123,7 @@ class BaseNode(Node):
             else:
                 send(answer, header)
 
-        service.send_response = send_when_ready  # type: ignore[method-assign, assignment]
+        service.send_response = send_when_ready
 
     def trigger(self, name: str, callback: Callable[[], Reply | Future[Reply]]) -> None:
         """Offer a Trigger service. `callback()` returns (success, message), or a Future of it."""
