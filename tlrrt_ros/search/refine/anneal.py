@@ -6,7 +6,8 @@ import math
 from typing import NamedTuple
 
 from tlrrt_ros.jit import F1, I1, I2, entry, inner
-from tlrrt_ros.search.refine.outline import Board, Work, bracket, estimate, read
+from tlrrt_ros.search.labels import GATE, ROBOT
+from tlrrt_ros.search.refine.outline import Board, Work, bracket, crowding, estimate, read
 from tlrrt_ros.search.verdict import Program, satisfied
 from tlrrt_ros.world.vec import below, uniform
 
@@ -105,19 +106,38 @@ def _reorder(outline: Outline, s: int, rng: I1) -> None:
 
 
 @inner
-def _regroup(outline: Outline, s: int, robot: int, rng: I1) -> None:
-    """Drop the robot's pin or the whole stage, or move it into another stage or a new one."""
-    pins, whole, kind = outline.pins, uniform(rng) < 0.6, uniform(rng)
-    t = 1 + below(rng, outline.shape[0] - 1) if uniform(rng) < 0.6 else s + 2 * below(rng, 2) - 1
-    t = min(max(t, 1), outline.shape[0] - 1)
-    if kind < 0.3 and outline.shape[0] < len(pins):
-        t += below(rng, 2)
+def _transfer(pins: I2, s: int, t: int, robot: int, keep: bool) -> None:
+    """Move or copy a robot's pin from stage `s` to stage `t`, or to nowhere if that is 0."""
+    point = pins[s, robot]
+    if point >= 0 and s != t:
+        pins[s, robot] = point if keep else -1
+        if t > 0:
+            pins[t, robot] = point
+
+
+@inner
+def _regroup(leaves: I2, outline: Outline, s: int, robot: int, rng: I1) -> None:
+    """Drop, move or copy some of a stage's pins: the robot's, its sub-team's, or all."""
+    pins, kind, stages = outline.pins, uniform(rng), outline.shape[0]
+    t = 1 + below(rng, stages - 1) if uniform(rng) < 0.6 else s + 2 * below(rng, 2) - 1
+    t = min(max(t, 1), stages - 1) if kind < 0.75 else 0
+    if kind < 0.35 and stages < len(pins):
+        t = t + below(rng, 2) if uniform(rng) < 0.7 else 1 + below(rng, outline.shape[1])
         _insert(outline, t, uniform(rng) < 0.5)
         s += t <= s
-    for i in range(0 if whole else robot, pins.shape[1] if whole else robot + 1):
-        point, pins[s, i] = pins[s, i], -1
-        if point >= 0 and kind < 0.7:
-            pins[t, i] = point
+    keep, extent = 0 < t < outline.shape[1] <= s and uniform(rng) < 0.5, uniform(rng)
+    if extent < 0.3:
+        _transfer(pins, s, t, robot, keep)
+    elif extent < 0.6 or len(leaves) == 0:
+        for i in range(pins.shape[1]):
+            _transfer(pins, s, t, i, keep)
+    else:  # a sub-team is the robots under one gate
+        leaf = below(rng, len(leaves))
+        for _ in range(len(leaves)):
+            leaf = leaf if leaves[leaf, ROBOT] == robot else (leaf + 1) % len(leaves)
+        for other in range(len(leaves)):
+            if leaves[other, GATE] == leaves[leaf, GATE]:
+                _transfer(pins, s, t, leaves[other, ROBOT], keep)
 
 
 @inner
@@ -154,7 +174,7 @@ def _hand_over(board: Board, outline: Outline, s: int, robot: int, rng: I1) -> N
 
 
 @inner
-def _mutate(board: Board, outline: Outline, rng: I1) -> None:
+def _mutate(board: Board, leaves: I2, outline: Outline, rng: I1) -> None:
     robots = outline.pins.shape[1]
     s, robot, kind = 1 + below(rng, outline.shape[0] - 1), below(rng, robots), uniform(rng)
     for _ in range(robots):
@@ -163,7 +183,7 @@ def _mutate(board: Board, outline: Outline, rng: I1) -> None:
     if kind < 0.25 or outline.pins[s, robot] < 0:
         _reorder(outline, s, rng)
     elif kind < 0.5:
-        _regroup(outline, s, robot, rng)
+        _regroup(leaves, outline, s, robot, rng)
     elif kind < 0.65 and robots > 1:
         _hand_over(board, outline, s, robot, rng)
     else:
@@ -173,14 +193,12 @@ def _mutate(board: Board, outline: Outline, rng: I1) -> None:
 
 @inner
 def _crowding(board: Board, judge: Judge, outline: Outline, work: Work) -> int:
-    """How many robots lack room, or -1 if the outline does not satisfy the task."""
+    """The outline's crowding, or -1 if it does not satisfy the task."""
     stages, entry = outline.shape[0], outline.shape[1]
     bracket(outline.pins, stages, entry, work.before, work.after)
-    excess = read(
-        board, judge.leaves, judge.gates, judge.outputs, judge.tally, stages, judge.wary, work
-    )
+    read(board, judge.leaves, judge.gates, judge.outputs, judge.tally, stages, judge.wary, work)
     good = satisfied(judge.program, work.word, stages + 1, entry + 1, work.parts, work.table)
-    return excess if good else -1
+    return crowding(board, outline.pins, stages, work) if good else -1
 
 
 @entry
@@ -207,7 +225,7 @@ def anneal(
     for heat in heats:
         _copy(current, trial)
         for _ in range(1 if uniform(rng) < 0.8 else 2):
-            _mutate(board, trial, rng)
+            _mutate(board, judge.leaves, trial, rng)
         price = estimate(board, trial.pins, trial.shape[0], trial.shape[1], work)
         price *= 1 + _STAGE_PRICE * trial.shape[0]
         if price <= cost * (1 - heat * math.log(1 - uniform(rng))):

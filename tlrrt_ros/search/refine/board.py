@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from bisect import bisect_left
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,12 +10,12 @@ from scipy.spatial.distance import cdist
 
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE
-from tlrrt_ros.search.atlas import Terrain
+from tlrrt_ros.search.atlas import Atlas, Terrain
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.labels import INSIDE, ROBOT, ZONE
 from tlrrt_ros.search.refine.outline import Board
 from tlrrt_ros.search.routes import distances
-from tlrrt_ros.search.scout import Guide
+from tlrrt_ros.search.scout import Guide, spread_out
 from tlrrt_ros.world.vec import as_vector
 from tlrrt_ros.world.zones import membership
 
@@ -32,6 +32,21 @@ def _far_apart(spots: np.ndarray, most: int, apart: float) -> np.ndarray:
             break
         chosen.append(int(nearest.argmax()))
     return spots[chosen]
+
+
+def _capacity(atlas: Atlas, place: Place, visitors: list[int], clock: Clock) -> int:
+    """How many of the visitors, the largest first, surely fit into the place together."""
+    visitors = sorted(visitors, key=lambda i: -atlas.radii[i])
+
+    def crowded(count: int) -> bool:
+        clock.check()
+        wishes = {i: as_vector(atlas.spots_for(i, place)[0]) for i in visitors[:count]}
+        places, rng = dict.fromkeys(wishes, place), np.random.default_rng(0)
+        return spread_out(atlas, places, wishes, rng, 0.0) is None
+
+    if not any(inside for _, inside in place) or not crowded(len(visitors)):
+        return len(atlas.radii)
+    return bisect_left(range(2, len(visitors)), True, key=crowded) + 1
 
 
 def single_places(guide: Guide) -> set[tuple[int, Place]]:
@@ -52,19 +67,16 @@ class Stations:
             if len(atlas.spots_for(i, place)):
                 users.setdefault((atlas.terrain(i, TRUE), place), []).append(i)
         most = min(max(_MOST_POINTS // max(len(users), 1), 1), _MOST_A_PLACE)
-        groups, numbers = list(guide.start[:, None]), dict[Place, int]()
-        capacity, usable = [robots], np.eye(robots, robots + len(users), dtype=bool)
+        visitors: dict[Place, list[int]] = {}
+        for (_, place), members in users.items():
+            visitors.setdefault(place, []).extend(members)
+        numbers = {place: k for k, place in enumerate(visitors, 1)}
+        capacity = [robots, *(_capacity(atlas, *item, clock) for item in visitors.items())]
+        groups, usable = list(guide.start[:, None]), np.eye(robots, robots + len(users), dtype=bool)
         self.places: list[Place] = [()] * robots
         self.group_of: dict[tuple[int, Place], int] = {}
-        for (terrain, place), members in users.items():
+        for (_, place), members in users.items():
             spots = atlas.spots_for(members[0], place)
-            if not any(inside for _, inside in place):
-                room = robots
-            else:  # this packing is loose, and the driver finds out the truth
-                room = math.ceil(1.3 * (len(_far_apart(spots, robots, 2 * terrain.radius)) - 1)) + 1
-            if numbers.setdefault(place, len(capacity)) == len(capacity):
-                capacity.append(room)
-            capacity[numbers[place]] = max(capacity[numbers[place]], room)
             usable[members, len(groups)] = True
             self.group_of.update(((i, place), len(groups)) for i in members)
             self.places.append(place)

@@ -124,25 +124,36 @@ def read(
     leaves: I2,
     gates: I2,
     outputs: int,
-    count: I1,
+    tally: I1,
     stages: int,
     wary: bool,
     work: Work,
-) -> int:
-    """Write the bracketed stages' letters from word[1] on. Returns how many robots lack room."""
-    excess = 0
+) -> None:
+    """Write the bracketed stages' letters from word[1] on."""
     for s in range(stages):
         letter = work.word[s + 1]
-        reset(gates, outputs, count, letter)
+        reset(gates, outputs, tally, letter)
         for leaf in range(len(leaves)):
             i, zone = leaves[leaf, ROBOT], leaves[leaf, ZONE]
             was, will = board.labels[work.before[s, i], zone], board.labels[work.after[s, i], zone]
             if presumed(was, will, leaves[leaf, INSIDE] == 1, wary):
-                flip(gates, count, letter, leaves[leaf, GATE], True)
-        for change in (1, -1):  # count, then clear the counts again
-            for i in range(work.before.shape[1]):
+                flip(gates, tally, letter, leaves[leaf, GATE], True)
+
+
+@inner
+def crowding(board: Board, pins: I2, stages: int, work: Work) -> int:
+    """How far places are overfull. A robot that only waits there can step out, so counts less."""
+    excess = 0
+    for s in range(stages):
+        for turn in range(3):  # count the pinned robots, then the waiting, then clear the counts
+            for i in range(pins.shape[1]):
                 place = board.place[board.group[work.before[s, i]]]
-                if place == board.place[board.group[work.after[s, i]]]:
-                    work.crowd[place] += change
-                    excess += change > 0 and work.crowd[place] > board.capacity[place]
+                if turn == 2:
+                    work.crowd[place] = 0
+                elif (pins[s, i] < 0) == turn and place == board.place[
+                    board.group[work.after[s, i]]
+                ]:
+                    work.crowd[place] += 1
+                    if work.crowd[place] > board.capacity[place]:
+                        excess += 1 if turn else 1000
     return excess

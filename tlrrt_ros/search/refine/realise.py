@@ -98,6 +98,10 @@ class Realiser:
         standing.sort(key=lambda i: ((i, before[i]) not in self._real, pinned[i]))
         places, wishes = self._places(s), {i: self._point(i, before[i]) for i in standing}
         pins = spread_out(self._atlas, places, wishes, self._rng, 0.0)
+        if pins is None:  # those who only wait in a place must make room
+            places = {i: place for i, place in places.items() if pinned[i] or i not in wishes}
+            wishes = {i: wish for i, wish in wishes.items() if pinned[i]}
+            pins = spread_out(self._atlas, places, wishes, self._rng, 0.0)
         if pins is None:
             return None
         self._real.update(((i, before[i]), pin) for i, pin in pins.items())

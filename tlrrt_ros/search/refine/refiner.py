@@ -144,7 +144,6 @@ class Refiner:
             guide, self._stations(frozenset(self._singles | used)), prefix, cycle, wary
         )
         if schedule.valid:
-            effort = 25 if number == 1 else 100
-            schedule.anneal(effort, 10 ** rng.uniform(-2.2, -1.3), rng, self._clock)
+            schedule.anneal(*((1, 25) if number == 1 else (3, 60)), rng, self._clock)
             for daring in (0.0 if number < 4 else rng.random() ** 2, 1.0):
                 yield Realiser(schedule, rng).lasso(Driver(guide.atlas, rng, self._clock, daring))

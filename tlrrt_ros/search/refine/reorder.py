@@ -52,8 +52,7 @@ class Schedule:
             np.ones(len(problem.parts), bool),
             np.empty((program.height, room + 1), bool),
         )
-        self.cost, crowding = assess(stations.board, self.judge, self.outline, self.work)
-        self.valid = crowding >= 0
+        self.valid = self._assess()[1] >= 0
 
     def _point(self, robot: int, place: Place, pin: V, latest: int) -> int:
         """The board's stand-in for a pin: in the same zones if possible, and near."""
@@ -69,10 +68,29 @@ class Schedule:
             points[np.lexsort([np.linalg.norm(stations.points[points] - pin, axis=1), unlike])[0]]
         )
 
-    def anneal(self, effort: float, heat: float, rng: np.random.Generator, clock: Clock) -> None:
-        """`heat` is the first temperature, as a share of the cost."""
-        self._cool(0, 10, heat / 30, rng, clock)  # sheds the needless stages, so the rest is quick
-        self._cool(effort, 4 * effort, heat, rng, clock)
+    def anneal(self, restarts: int, effort: float, rng: np.random.Generator, clock: Clock) -> None:
+        self._unpin_home(clock)
+        start, results = self.outline, []
+        for _ in range(restarts):
+            self.outline = Outline(start.pins.copy(), start.shape.copy())
+            heat = 10 ** rng.uniform(-2.2, -1.3)  # as a share of the cost
+            self._cool(0, 10, heat / 30, rng, clock)  # sheds needless stages, so the rest is quick
+            self._cool(effort, 4 * effort, heat, rng, clock)
+            results.append((self._assess()[::-1], self.outline))
+        self.outline = min(results, key=lambda result: result[0])[1]
+        self._assess()
+
+    def _assess(self) -> tuple[float, int]:
+        return assess(self.stations.board, self.judge, self.outline, self.work)
+
+    def _unpin_home(self, clock: Clock) -> None:
+        """Keep goals that are due only once out of the cycle, which they would seldom leave."""
+        home, crowding = self.outline.pins[self.outline.shape[1]], self._assess()[1]
+        for i, point in enumerate(home.tolist()):
+            clock.check()
+            home[i] = -1
+            if not 0 <= self._assess()[1] <= crowding:
+                home[i] = point
 
     def _cool(
         self, per_pair: float, per_pin: float, heat: float, rng: np.random.Generator, clock: Clock
@@ -87,4 +105,3 @@ class Schedule:
             clock.check()
             anneal(board, self.judge, current, trial, best, self.work, batch, state)
         self.outline = best
-        self.cost = assess(board, self.judge, best, self.work)[0]
