@@ -76,7 +76,6 @@ def test_the_parts_and_their_product_accept_just_the_words_that_satisfy_the_task
         ("G(a -> F b & F c)", ["G(!a | F b)", "G(!a | F c)"]),
         ("F(a & F x0 & F x1 & F x2)", ["F(a & F x0)", "F(a & F x1)", "F(a & F x2)"]),
         ("FG a & FG b", ["FG(a & b)"]),
-        ("!a U (a & F b)", ["F(a & F b)"]),
     ],
 )
 def test_how_a_task_is_split(task, parts):

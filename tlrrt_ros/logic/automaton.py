@@ -45,12 +45,15 @@ def components(edges: Sequence[Sequence[Edge]]) -> list[int]:
     return connected_components(graph, connection="strong")[1].tolist()
 
 
-def _combinations(choices: Sequence[Sequence[_T]]) -> tuple[tuple[_T, ...], ...]:
-    """One of each, in every way or, if those are too many, in the first and the last ways."""
-    found = tuple(islice(product(*choices), _MOST_SUCCESSORS))
-    if len(found) == _MOST_SUCCESSORS:
-        found += tuple(islice(product(*(c[::-1] for c in choices)), _MOST_SUCCESSORS))
-    return tuple(dict.fromkeys(found)) if len(found) > 1 else found
+def _combinations(
+    choices: Sequence[Sequence[_T]], usual: Sequence[_T]
+) -> tuple[tuple[_T, ...], ...]:
+    """One of each, in every way. If those are too many: the usual, its neighbours, the extremes."""
+    found = list(islice(product(*choices), _MOST_SUCCESSORS + 1))
+    if len(found) > _MOST_SUCCESSORS:
+        found = [(*usual[:k], x, *usual[k + 1 :]) for k, some in enumerate(choices) for x in some]
+        found = [tuple(usual), *found, *(tuple(some[end] for some in choices) for end in (0, -1))]
+    return tuple(dict.fromkeys(found)) if len(found) > 1 else tuple(found)
 
 
 class Part:
@@ -159,13 +162,20 @@ class Automaton:
                 ]
             )
         self.guards = tuple(numbers)
-        self.initial = tuple(tuple(chain(*start)) for start in _combinations(starts))
+        self.initial = tuple(
+            tuple(chain(*start)) for start in _combinations(starts, [s[0] for s in starts])
+        )
         self._successors: dict[tuple[State, int], tuple[State, ...]] = {}
 
     def successors(self, state: State, letter: int) -> tuple[State, ...]:
         known = self._successors.get((state, letter))
         if known is None:
-            known = _combinations([p.read(local, letter) for p, local in zip(self.parts, state)])
+            choices = [part.read(local, letter) for part, local in zip(self.parts, state)]
+            usual = [
+                some[0] if len(some) == 1 else min(some, key=lambda x: x[0] != q, default=(q, 0))
+                for some, (q, _) in zip(choices, state)
+            ]
+            known = _combinations(choices, usual)
             if len(self._successors) > _MOST_REMEMBERED:
                 self._successors.clear()
             self._successors[state, letter] = known

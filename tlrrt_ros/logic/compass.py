@@ -76,6 +76,7 @@ class Compass:
             for part in automaton.parts
         ]
         self._hold, self._lasting = cache(self._part_hold), cache(self._part_lasting)
+        self._barred = cache(self._part_barred)
 
     def _homes(self, home: State | None) -> list[int | None]:
         return [None] * len(self._parts) if home is None else [q for q, _ in home]
@@ -115,21 +116,21 @@ class Compass:
     def _part_lasting(self, k: int, q: int) -> Formula:
         return self.automaton.opens(self._parts[k].ahead(q))
 
-    def _always(self, state: State) -> Formula:
-        return all_of(self._lasting(k, q) for k, (q, _) in enumerate(state))
-
-    def blocked(self, state: State, before: State, home: State | None) -> bool:
-        """Whether the step from `before` began an invariant that bars some part's next step."""
-        always = self._always(state)
-        return always != self._always(before) and any(
-            part.distance(local, back) > 0
-            and not any(
-                self._feasible(all_of([self._needs(edge.needs), always]))
-                for edge in part.edges[local[0]]
-                if part.part.follow(local, edge) != local
-            )
-            for part, local, back in zip(self._parts, state, self._homes(home))
+    def _part_barred(self, k: int, q: int, always: Formula) -> bool:
+        part = self._parts[k]
+        return part.distance((q, 0), None) > 0 and not any(
+            self._feasible(all_of([self._needs(edge.needs), always]))
+            for edge in part.edges[q]
+            if part.part.follow((q, 0), edge) != (q, 0)
         )
+
+    def blocked(self, state: State, before: State) -> bool:
+        """Whether an invariant that began since `before` bars some part from going on."""
+        lasting = [self._lasting(k, q) for k, (q, _) in enumerate(state)]
+        if all(x == self._lasting(k, q) for k, (x, (q, _)) in enumerate(zip(lasting, before))):
+            return False
+        always = all_of(lasting)
+        return any(self._barred(k, q, always) for k, (q, _) in enumerate(state))
 
     def unfinished(self, state: State, home: State | None) -> list[Formula]:
         """The parts of the task that `state` has not brought to acceptance, the hopeless first."""

@@ -19,18 +19,6 @@ def _eventual(formula: Formula) -> bool:
     return formula.op == "F"
 
 
-def _loosen(formula: Formula, robots: Sequence[str]) -> Formula:
-    """Turn `!a U (a & F b)` into `F(a & F b)`, which needs no crossing at an exact instant."""
-    if not formula.temporal:
-        return formula
-    args = tuple(_loosen(arg, robots) for arg in formula.args)
-    if formula.op == "U" and not args[0].temporal:
-        now = all_of(arg for arg in operands(args[1], "&") if not _eventual(arg))
-        if now == normal_form(Formula("!", args[:1]), robots):
-            return temporal("F", args[1])
-    return Formula(formula.op, args)
-
-
 def factors(formula: Formula) -> Iterator[Formula]:
     """Formulas whose conjunction is `formula`."""
     op, args = formula.op, formula.args
@@ -72,7 +60,7 @@ def split(parts: Iterable[Formula], robots: Sequence[str]) -> list[Formula]:
     """Labelled parts in negation normal form, whose conjunction is that of `parts`."""
     found: dict[Formula, str] = {}
     for part in parts:
-        for factor in factors(_loosen(normal_form(part, robots), robots)):
+        for factor in factors(normal_form(part, robots)):
             found.setdefault(factor, part.label)
     found.pop(TRUE, None)
     # Each FG guesses when its "for ever" begins. One guess for all avoids 2^n combinations.

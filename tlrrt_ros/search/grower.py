@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import islice
 
 import numpy as np
 
@@ -56,6 +57,7 @@ class Grower:
         self._distances: list[float] = []  # by state number
         self._by_distance: dict[float, list[int]] = {}
         self.iterations, self._itineraries, self._stuck = 0, 0, -1
+        self._expected: list[State] = []  # before and after the leg that is being followed
         self._note(0, closing=True)
 
     def iterate(self) -> None:
@@ -119,7 +121,7 @@ class Grower:
             if radius > 0:
                 near = np.union1d(tree.near(point, radius), near)
         moves = tree.moves(near, point)
-        site = tree.extend(point, moves) if len(moves.sites) else None
+        site = tree.extend(point, moves, self._expected) if len(moves.sites) else None
         if site is not None:
             if len(moves.sites) > 1:
                 tree.rewire(site, moves)
@@ -165,7 +167,13 @@ class Grower:
     def _scout(self, site: int, daring: float) -> tuple[int, list[Stage] | None]:
         tree, positions = self.tree, self.tree.sites[site]
         distance = {node: self._distances[tree.nodes.links[node, STATE]] for node in tree.at(site)}
-        for node in sorted(distance, key=distance.__getitem__)[:8]:
+        first = self._problem.automaton.initial[0]
+        hopeful = (
+            node
+            for node in sorted(distance, key=distance.__getitem__)
+            if not self.guide.compass.blocked(tree.state_of(node), first)
+        )
+        for node in islice(hopeful, 8):
             scout, state = Scout(self.guide, self._rng, daring), tree.state_of(node)
             if self.home is not None:
                 stages = scout.cycle(positions, state, self.home)
@@ -187,7 +195,10 @@ class Grower:
         """Drive the stages. Returns the site at which the state left the itinerary, if it did."""
         tree, site, done = self.tree, self.tree.site_of(node), 0
         for leg in driver.drive(tree.sites[site], [stage.step for stage in stages]):
-            reached = self._walk(site, leg)
+            self._expected = [tree.state_of(node), stages[done].state]
+            reached = self._walk(
+                site, leg if len(leg) > 1 else leg[[0, 0]]
+            )  # a guess needs no move
             if reached is None:
                 return None
             expected = [

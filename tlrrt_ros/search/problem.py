@@ -15,17 +15,16 @@ import numpy as np
 
 from tlrrt_ros.logic.automaton import Automaton
 from tlrrt_ros.logic.clauses import Literal, Place, literal
-from tlrrt_ros.logic.formula import Formula, all_of, any_of, atom
+from tlrrt_ros.logic.formula import Formula, all_of
 from tlrrt_ros.logic.split import split
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import joint_length
 from tlrrt_ros.search.labels import Circuit, as_letter, compile_guards, word_of
+from tlrrt_ros.search.margin import shapes_of, soften
 from tlrrt_ros.search.verdict import compile_parts
 from tlrrt_ros.world.space import space_of
 from tlrrt_ros.world.vec import V, lift
-from tlrrt_ros.world.zones import membership, pack, union
-
-_UNION = "|"  # joins the names of regions into that of their union; no region's name has it
+from tlrrt_ros.world.zones import membership, pack
 
 
 class Lasso(NamedTuple):
@@ -52,25 +51,6 @@ def literals_of(formula: Formula) -> list[tuple[str, Literal]]:
     return [found] if found else [item for arg in formula.args for item in literals_of(arg)]
 
 
-def _weld(formula: Formula, mission: Mission) -> Formula:
-    """Read `r.a | r.b` on the union of regions that touch, or the margin would cut them apart."""
-    if literal(formula) or not formula.args:
-        return formula
-    args = [_weld(arg, mission) for arg in formula.args]
-    if formula.op == "|":
-        by_robot: dict[str, list[str]] = {}
-        for arg in args:
-            if arg.op == "atom":
-                by_robot.setdefault(arg.robot, []).append(arg.region)
-        for robot, names in by_robot.items():
-            if len(names) > 1:
-                shapes = [mission.regions[part] for name in names for part in name.split(_UNION)]
-                if len(getattr(union(shapes), "geoms", [None])) < len(shapes):
-                    args.append(atom(robot, _UNION.join(sorted(names))))
-        return any_of(args).labelled(formula.text)
-    return Formula(formula.op, tuple(args), text=formula.text)
-
-
 class Problem:
     def __init__(self, mission: Mission, stop: Callable[[], bool] | None = None) -> None:
         self.mission, self.margin = mission, mission.margin
@@ -83,8 +63,8 @@ class Problem:
         self.weight = min(max(mission.settings.prefix_weight, 1e-3), 1 - 1e-3)
 
         self.parts = split(mission.parts, self.names)
-        if self.margin > 0 and mission.dimension == 2:
-            self.parts = [_weld(part, mission) for part in self.parts]
+        if self.margin > 0:
+            self.parts = [soften(part, mission).labelled(part.label) for part in self.parts]
         self.automaton = Automaton(self.parts, stop)
         numbers = {guard: i for i, guard in enumerate(self.automaton.guards)}
         self.program = compile_parts(self.parts, numbers)
@@ -95,7 +75,7 @@ class Problem:
 
         self.literals = sorted({item for guard in self.guards for _, item in literals_of(guard)})
         self.zone = {item: z for z, item in enumerate(self.literals)}
-        shapes = [[mission.regions[n] for n in name.split(_UNION)] for name, _ in self.literals]
+        shapes = [shapes_of(name, mission) for name, _ in self.literals]
         growth = [-self.margin if inside else self.margin for _, inside in self.literals]
         self.zones = pack(list(zip(shapes, growth)), mission.dimension)
         self.circuit = self.compile(self.guards)

@@ -9,7 +9,7 @@ import numpy as np
 from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
 from tlrrt_ros.search.labels import ZONE, Circuit, Scratch, in_place, kept, scratch_for
 from tlrrt_ros.world.roadmap import Roadmap, spread
-from tlrrt_ros.world.vec import V, distance, put, row, square
+from tlrrt_ros.world.vec import V, clamp, distance, put, row, square
 from tlrrt_ros.world.walls import Walls, clear, off_wall
 from tlrrt_ros.world.zones import Zones, misses, project
 
@@ -42,6 +42,15 @@ def _passable(ground: Ground, a: V, b: V, scratch: Scratch) -> bool:
     return clear(ground.walls, a, b, ground.radius) and _fenced(ground, a, b, scratch)
 
 
+@inner
+def _nearest(points: F2, p: V) -> int:
+    nearest, least = -1, np.inf
+    for k in range(len(points)):
+        if square(p, row(points, k)) < least:
+            nearest, least = k, square(p, row(points, k))
+    return nearest
+
+
 @entry
 def fenced_lengths(ground: Ground, roadmap: Roadmap) -> np.ndarray:
     """The edges' lengths, infinite for those that cross the fence."""
@@ -63,18 +72,33 @@ def fenced_lengths(ground: Ground, roadmap: Roadmap) -> np.ndarray:
 def field_to(ground: Ground, roadmap: Roadmap, goals: F2) -> Field:
     points, scratch = roadmap.points, scratch_for(ground.fence)
     far, toward = np.full(len(points), np.inf), np.zeros(len(points), np.int64)
+    allowed = 0
+    goals = goals.copy()
+    for g in range(len(goals)):
+        if _fenced(ground, row(goals, g), row(goals, g), scratch):
+            put(goals, allowed, row(goals, g))
+            allowed += 1
+    goals = goals[:allowed]
+    low, high = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
+    for g in range(len(goals)):
+        x, y, z = row(goals, g)
+        low = min(low[0], x), min(low[1], y), min(low[2], z)
+        high = max(high[0], x), max(high[1], y), max(high[2], z)
+    linked = len(goals) == 0
     for reach in (roadmap.reach, 3 * roadmap.reach, np.inf):
-        linked = False
-        for g in range(len(goals)):
-            goal = row(goals, g)
-            for n in range(len(points)):
-                gap = square(row(points, n), goal)
-                if gap < min(reach, far[n]) ** 2 and _passable(
-                    ground, row(points, n), goal, scratch
-                ):
+        for n in range(0 if linked else len(points)):
+            p = row(points, n)
+            if distance(p, clamp(p, low, high)) > reach:
+                continue
+            nearest = _nearest(goals, p)
+            # The nearest goal first, which spares the rest if it is in sight.
+            for k in range(len(goals) if reach == roadmap.reach else 1):
+                g = (nearest + k) % len(goals)
+                gap = square(p, row(goals, g))
+                if gap < min(reach, far[n]) ** 2 and _passable(ground, p, row(goals, g), scratch):
                     far[n], toward[n], linked = np.sqrt(gap), -1 - g, True
-        if linked:
-            break
+                    if k == 0:
+                        break
     spread(roadmap, far, toward)
     return Field(far, toward, goals)
 
@@ -84,10 +108,7 @@ def _way_on(
     ground: Ground, roadmap: Roadmap, field: Field, p: V, scratch: Scratch
 ) -> tuple[float, int]:
     """The distance from `p` to the goals, and the first hop in the form of `Field.toward`."""
-    nearest = -1
-    for g in range(len(field.goals)):
-        if g == 0 or square(p, row(field.goals, g)) < square(p, row(field.goals, nearest)):
-            nearest = g
+    nearest = _nearest(field.goals, p)
     if nearest >= 0 and _passable(ground, p, row(field.goals, nearest), scratch):
         return distance(p, row(field.goals, nearest)), -1 - nearest
     best, hop = np.inf, 0

@@ -97,6 +97,8 @@ class Scout:
         back = home and home.state
         if self._compass.distance(state, back) == math.inf:
             return
+        if self._compass.blocked(state, self._automaton.initial[0]):
+            return
         if home is None and self._compass.distance(state) == 0:
             yield []
         seen, trail = {state}, list[Stage]()
@@ -139,7 +141,7 @@ class Scout:
                     then[i] = pin
                 afters = self._automaton.successors(state, problem.letter(then))
                 for distance, after in sorted((compass.distance(s, back), s) for s in afters):
-                    if distance < math.inf and not compass.blocked(after, state, back):
+                    if distance < math.inf and not compass.blocked(after, state):
                         yield Stage(Step(self._invariants(state, after), places, pins), then, after)
 
     def _clause(self, guard: Formula, points: list[V], hold: Formula) -> dict[int, Place] | None:

@@ -18,7 +18,7 @@ from tlrrt_ros.search import growth
 from tlrrt_ros.search.growth import CHILD, PARENT, SITE, STATE, STATES, Moves, Nodes, Transitions
 from tlrrt_ros.search.problem import Problem
 
-_MOST_STATES = 64  # at one site; the cheapest are kept
+_MOST_STATES = 64  # at one site
 _KD_DIMENSIONS, _KD_BATCH = 8, 2000  # in more dimensions, a scan with early exit is faster
 
 
@@ -148,12 +148,19 @@ class Tree:
         arrays = unique, [0, *accumulate(map(len, targets))], list(chain(*targets))
         return Transitions(*(np.array(numbers, np.int64) for numbers in arrays))
 
-    def extend(self, point: np.ndarray, moves: Moves) -> int | None:
-        """Add a site with a node for each state that `moves` can bring there, and return it."""
+    def extend(self, point: np.ndarray, moves: Moves, dear: Sequence[State] = ()) -> int | None:
+        """Add a site with a node for each state that `moves` can bring there, and return it.
+
+        If the states are too many, those that guess as one of `dear` does are kept first.
+        """
         table = self._table(growth.arriving(self.nodes, moves))
         found, costs = growth.extend(self.nodes, moves, table)
-        if len(found) > _MOST_STATES:  # the dearest have come furthest, so keep those too
-            order = np.argsort(costs, kind="stable")
+        if len(found) > _MOST_STATES:
+            guesses = [[q for q, _ in state] for state in dear]
+            others = [[q for q, _ in self.states[s]] not in guesses for s in found[:, 0]]
+            order = np.lexsort(
+                (costs, np.array(others))
+            )  # the costliest have come furthest, so count too
             keep = np.r_[order[: _MOST_STATES // 2], order[-_MOST_STATES // 2 :]]
             found, costs = found[keep], costs[keep]
         return self._add(point, found.tolist(), costs.tolist()) if len(found) else None

@@ -18,6 +18,7 @@ from tlrrt_ros.world.vec import lift
 from tlrrt_ros.world.walls import are_clear, centre
 
 _MOST_LANDMARKS = 250  # up to this many corners are linked to all others in sight
+_MOST_BOXES = 200
 _MOST_SEEDS = 1_500_000
 # Within a cell. Irrational, or nodes would fall on the outlines of shapes with round numbers.
 _OFFSETS = 0.3**0.5, 0.2**0.5, 0.27**0.5
@@ -57,6 +58,31 @@ def _beside_solids(space: Space, gap: float) -> np.ndarray:
     low, high = (solids[..., k : k + 3].clip(space.low, space.high) for k in (0, 3))
     unit = ways / np.linalg.norm(ways, axis=1, keepdims=True)
     return ((low + high) / 2 + ways * (high - low) / 2 + unit * (solids[..., 6:] + gap)).reshape(
+        -1, 3
+    )
+
+
+def _openings(space: Space, radius: float, spacing: float) -> np.ndarray:
+    """In 3-D, points in and on either side of the slits and windows between boxes."""
+    solids = space.walls.solids
+    boxes = solids[solids[:, 6] == 0, :6].reshape(-1, 2, 3)[:_MOST_BOXES]
+    sides = np.tile([space.low, space.high], (6, 1, 1))
+    for k, (side, axis) in enumerate(np.ndindex(2, 3)):  # the bounds, as flat boxes
+        sides[k, 1 - side, axis] = sides[k, side, axis]
+    low, high = np.moveaxis(np.concatenate([boxes, sides]), 1, 0)
+    a, b = np.triu_indices(len(low), 1)
+    begin, end = np.maximum(low[a], low[b]), np.minimum(high[a], high[b])
+    gap = (begin - end).max(axis=1)
+    slit = ((begin >= end).sum(axis=1) == 1) & (gap >= 2 * radius) & (gap < 2 * radius + spacing)
+    low, high = (
+        np.minimum(begin, end)[slit][:_MOST_BOXES],
+        np.maximum(begin, end)[slit][:_MOST_BOXES],
+    )
+    a, b = np.triu_indices(len(low))  # a window is where two slits cross
+    low, high = np.maximum(low[a], low[b]), np.minimum(high[a], high[b])
+    low, high = (corner[(low < high).all(axis=1), None] for corner in (low, high))
+    ways = np.concatenate([np.zeros((1, 3)), np.eye(3), -np.eye(3)])
+    return ((low + high) / 2 + ways * ((high - low) / 2 + 1.5 * radius + 0.05 * spacing)).reshape(
         -1, 3
     )
 
@@ -111,6 +137,9 @@ def _nodes(space: Space, radius: float, level: int) -> tuple[np.ndarray, np.ndar
         _thin(corners[passage], room[passage], min(spacing / 4, max(radius, spacing / 50))),
         _thin(corners[~passage], room[~passage], spacing / 4),
     ]
+    if space.dimension == 3:
+        openings = _openings(space, radius, spacing)
+        landmarks.append(openings[space.fits(openings, radius)])
     return np.concatenate(nodes), np.concatenate(landmarks)
 
 

@@ -54,7 +54,11 @@ class Realiser:
             for g in order
             if self._true[following[s], g] == lasts
         ]
-        for t, g in legs + [(2 * s + 1, g) for s in range(1, stages) for g in order]:
+        number, pinned = self._problem.number, self._schedule.outline.pins >= 0
+        named = [[number[node.robot] for node in guard.atoms()] for guard in self._problem.guards]
+        visits = [(2 * s + 1, g) for s in range(1, stages) for g in order if truth[2 * s + 1, g]]
+        visits.sort(key=lambda visit: pinned[visit[0] // 2, named[visit[1]]].sum())  # chance first
+        for t, g in legs + visits:
             if truth[t, g]:
                 packed[t, g // 8] ^= 1 << g % 8
                 truth[t, g] = not accepts(self._problem.program, word, 2 * self._entry + 1)
@@ -81,7 +85,9 @@ class Realiser:
             was, will = board.labels[before[i], zone], board.labels[after[i], zone]
             return presumed.py_func(was, will, item[1], self._schedule.judge.wary)  # type: ignore[attr-defined]
 
-        places = {i: stations.places[board.group[p]] for i, p in enumerate(before) if p == after[i]}
+        due = (self._schedule.outline.pins[s] >= 0) | (s == self._entry)
+        standing = [i for i in np.flatnonzero(due).tolist() if before[i] == after[i]]
+        places = {i: stations.places[board.group[before[i]]] for i in standing}
         new = (self._at[s] | self._between[s]) & ~self._between[s - 1] | self._at[
             s
         ] & ~self._between[s]
@@ -97,7 +103,9 @@ class Realiser:
         standing = [i for i, p in enumerate(before) if p == after[i] and (pinned[i] or p != i)]
         standing.sort(key=lambda i: ((i, before[i]) not in self._real, pinned[i]))
         places, wishes = self._places(s), {i: self._point(i, before[i]) for i in standing}
-        pins = spread_out(self._atlas, places, wishes, self._rng, 0.0)
+        stations = self._schedule.stations
+        room = {i: stations.places[stations.board.group[before[i]]] for i in standing} | places
+        pins = spread_out(self._atlas, room, wishes, self._rng, 0.0)
         if pins is None:  # those who only wait in a place must make room
             places = {i: place for i, place in places.items() if pinned[i] or i not in wishes}
             wishes = {i: wish for i, wish in wishes.items() if pinned[i]}

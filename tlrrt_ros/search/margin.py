@@ -1,0 +1,71 @@
+"""Rewritings that keep a task's meaning, but spare it the blind band along each outline.
+
+Within the margin of an outline, neither `r.x` nor `!r.x` holds for the search. That is too strict
+wherever the task is content with either.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from tlrrt_ros.logic.clauses import literal
+from tlrrt_ros.logic.formula import Formula, all_of, any_of, atom
+from tlrrt_ros.logic.normal import normal_form, temporal
+from tlrrt_ros.logic.split import operands
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.zones import union
+
+_UNION = "|"  # joins the names of regions into that of their union; no region's name has it
+_MOST_PAIRED = 8  # operands of one `|`
+
+
+def shapes_of(name: str, mission: Mission) -> list[Shape]:
+    """The shapes of a region, or of a union that `soften` has named."""
+    return [mission.regions[part] for part in name.split(_UNION)]
+
+
+def _negation(formula: Formula) -> Formula:
+    return normal_form(Formula("!", (formula,)), ())
+
+
+def _consensus(one: Formula, other: Formula) -> Iterator[Formula]:
+    """From `!x & a` and `x & b`, the formula `a & b`: it implies one of them, whatever x is."""
+    mine, theirs = operands(one, "&"), operands(other, "&")
+    for part in (one, *mine) if len(mine) > 1 else mine:
+        if not part.temporal and set(opposite := operands(_negation(part), "&")) <= set(theirs):
+            rest = [arg for arg in mine if part not in (arg, one)]
+            yield all_of([*rest, *(arg for arg in theirs if arg not in opposite)])
+
+
+def _unions(options: list[Formula], mission: Mission) -> Iterator[Formula]:
+    """For `r.x | r.y`, an atom on the union, if the regions touch."""
+    by_robot: dict[str, list[str]] = {}
+    for option in options:
+        if option.op == "atom":
+            by_robot.setdefault(option.robot, []).append(option.region)
+    for robot, names in by_robot.items():
+        if len(names) > 1 and mission.dimension == 2:
+            shapes = shapes_of(name := _UNION.join(sorted(names)), mission)
+            if len(getattr(union(shapes), "geoms", [None])) < len(shapes):
+                yield atom(robot, name)
+
+
+def soften(formula: Formula, mission: Mission) -> Formula:
+    """An equivalent formula, in negation normal form like the given one."""
+    if literal(formula) or not formula.args:
+        return formula
+    args = [soften(arg, mission) for arg in formula.args]
+    if formula.op == "&":
+        return all_of(args)
+    if formula.op == "|":
+        pairs = permutations(args, 2) if len(args) <= _MOST_PAIRED else ()
+        if any(_negation(arg) in args for arg in args if arg.op == "!"):
+            return all_of(())
+        return any_of(
+            [*args, *(c for pair in pairs for c in _consensus(*pair)), *_unions(args, mission)]
+        )
+    if formula.op in ("U", "W"):  # where the left side fails, the right one then holds
+        args[0] = any_of([args[0], *_consensus(*args), *_consensus(*args[::-1])])
+    return temporal(formula.op, *args)
