@@ -55,6 +55,7 @@ class PlanService:
             mission = mission_from_request(request, current)
             if not request.starts:
                 mission = _placed(mission, positions)
+            node.warmed.result()
             return Search(mission, None, options_from_request(request), cancel).run(**options)
 
         def work() -> None:

@@ -65,7 +65,8 @@ class PlannerNode(BaseNode):
         self._service, self._action = _typed_calls(self)
         self.every(0.05, self.step, wall=True)
         self.every(0.1, self._draw, wall=True)
-        self._workers.submit(self._warm_up)
+        # Searches wait for this, or one of them might do the compiling, unannounced.
+        self.warmed = self._workers.submit(self._warm_up)
         self._report()
 
     @property
@@ -152,6 +153,7 @@ class PlannerNode(BaseNode):
                 if progress.tree is not None:
                     self._display.set_tree(progress.tree)
 
+        self.warmed.result()
         outcome = guarded(self, lambda: search.run(on_progress, **options))
         self.post(partial(self._finish, search, outcome))
 
