@@ -209,6 +209,11 @@ class Ros:
             self.until(publisher.get_subscription_count)
         publisher.publish(message)
 
+    def stream(self, topic, message):
+        """Publish again and again, as a sensor does: a best-effort subscriber may miss some."""
+        self.publish(topic, message, latched=False)
+        self.node.create_timer(0.05, lambda: self._publishers[topic, False].publish(message))
+
     def call_async(self, kind, name, request):
         """Send a request, and return a function that waits for its response."""
         client = self.node.create_client(kind, name)
@@ -223,7 +228,7 @@ class Ros:
         return self.call(Trigger, name, Trigger.Request())
 
     def settle(self, node):
-        """Make two round trips to `node`, by when it has taken what was sent to it before."""
+        """Make two round trips to `node`, which gives it time to take what was sent before."""
         for _ in range(2):
             self.call(ListParameters, f"{node}/list_parameters", ListParameters.Request())
 

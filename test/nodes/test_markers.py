@@ -68,9 +68,18 @@ def test_regions_are_named_and_translucent_and_robots_keep_their_colours():
 
 
 def test_three_dimensions_show_as_solids():
-    mission = load_mission(examples.path("drones"))
+    mission = parse_mission(
+        """
+        workspace: {bounds: [[0, 0, 0], [14, 10, 7]]}
+        regions:
+          roof: {box: [[5, 3, 4], [7, 5, 5.5]]}
+          antenna: {center: [11, 7, 3.8], radius: 0.8}
+        robots: {kite: {start: [1, 3, 0.3], radius: 0.25}}
+        task: F kite.roof
+        """
+    )
     scene = markers.scene(mission, there_and_back(mission), "map")
-    _, roof, antenna, _ = group(scene, "regions")
+    roof, antenna = group(scene, "regions")
     assert (roof.type, roof.pose.position.z) == (Marker.CUBE, 4.75)
     assert (antenna.type, antenna.pose.position.z, antenna.scale.z) == pytest.approx((2, 3.8, 1.6))
     assert len(group(scene, "bounds")[0].points) == 24

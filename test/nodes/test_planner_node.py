@@ -1,5 +1,5 @@
 import array
-import json
+import itertools
 
 import numpy as np
 import pytest
@@ -132,7 +132,8 @@ def test_no_message_kills_or_freezes_it(planner):
             planner.ros.publish(topic, String(data=text))
     lost = Odometry()
     lost.header.frame_id, lost.pose.pose = "map", pose_to_msg((np.nan, np.inf))
-    planner.ros.publish("ann/odom", lost, latched=False)
+    planner.ros.stream("ann/odom", lost)
+    planner.ros.settle("planner")
     planner.tell("F ann.desk & G !bob.desk")
     assert planner.planned().prefix[0].tolist() == [[0.8, 0.6], [0.8, 2.2]]
     assert "Traceback" not in planner.process.output
@@ -160,7 +161,7 @@ def test_task_and_map_may_come_before_the_node_and_the_mission_s_threshold_appli
     # Plans begin where the robots are.
     moved = Odometry()
     moved.header.frame_id, moved.pose.pose = "map", pose_to_msg((2.5, 1.5))
-    ros.publish("ann/odom", moved, latched=False)
+    ros.stream("ann/odom", moved)
     assert planner.planned().prefix[0].tolist() == [[2.5, 1.5], [0.8, 2.2]]
 
 
@@ -174,15 +175,22 @@ def test_it_answers_and_draws_while_it_searches(ros):
             inbox = ros.listen(MarkerArray, display["Topic"]["Value"], LATCHED)
             inbox.wait(lambda array: len(array.markers) > 1)
 
-    # A different task cancels the search, and so does planner/cancel.
+    # A different task cancels the search, and so does planner/cancel. Either may overtake the
+    # call that waits for the search, so it is repeated until that has its answer.
+    client = ros.node.create_client(Trigger, "planner/plan")
+    ros.until(client.service_is_ready)
+    tasks = itertools.cycle(["F bob.desk", "F ann.shelf"])
     for end, words in [
-        (lambda: planner.tell("F bob.desk"), "a newer task has taken this one's place"),
+        (lambda: planner.tell(next(tasks)), "a newer task has taken this one's place"),
         (lambda: ros.trigger("planner/cancel"), "the search was cancelled"),
     ]:
-        waiting = ros.call_async(Trigger, "planner/plan", Trigger.Request())
-        ros.settle("planner")
-        end()
-        assert (waiting().success, waiting().message) == (False, words)
+        waiting = client.call_async(Trigger.Request())
+        for _ in range(100):
+            end()
+            ros.settle("planner")
+            if waiting.done():
+                break
+        assert (waiting.result().success, waiting.result().message) == (False, words)
     assert planner.status.wait(state="failed")["error"] == "cancelled"
     assert not ros.trigger("planner/cancel").success
 
@@ -191,10 +199,14 @@ def test_it_answers_and_draws_while_it_searches(ros):
     assert planner.process.interrupt() == 0 and "Traceback" not in planner.process.output
 
 
-def test_compilation_is_announced_and_interrupts_nothing(ros):
+@pytest.mark.parametrize(
+    ("sections", "state"),
+    [({}, "waiting"), ({"workspace": rooms.OPEN, "task": "F ann.desk"}, "planning")],
+)
+def test_compilation_is_announced_and_interrupts_nothing(ros, sections, state):
     ros.env["NUMBA_CACHE_DIR"] = str(ros.folder / "empty")
-    planner = Planner(ros)
-    planner.status.wait(lambda status: "compil" in status["message"].lower(), state="waiting")
-    assert ros.trigger("planner/cancel").message == "no search is running"
-    assert "compil" in json.dumps(planner.status.last).lower()
+    planner = Planner(ros, sections)
+    planner.status.wait(lambda status: "compil" in status["message"].lower(), state=state)
+    assert ros.trigger("planner/cancel").success == (state == "planning")
+    assert "Compiling" in planner.process.output
     assert planner.process.interrupt() == 0 and "Traceback" not in planner.process.output

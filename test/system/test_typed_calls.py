@@ -148,7 +148,7 @@ def test_a_long_search_blocks_nothing_and_ends_by_timeout_or_cancel(client):
     try:
         long = client.ask(task=PATROL, time_limit=1000.0)
         assert client.ask(task=PATROL, time_limit=0.2)().code == Code.TIMEOUT
-        assert client.ros.trigger("planner/cancel").success
+        client.ros.until(lambda: client.ros.trigger("planner/cancel").success)
         assert long().code == Code.CANCELLED
     finally:
         client.set(sampling="biased", step=0.25, look_ahead=True)
