@@ -58,3 +58,10 @@ def test_robots_that_touch_are_not_a_crowd():
         radius = pdist(points).min() / 2
         assert not Room(points).overflows([radius] * len(points)), points
         assert Room(points).overflows([10 * pdist(points).max()] * 2) == 2
+
+
+@pytest.mark.parametrize(("room", "excess"), [(0.5032, 0), (0.503, 3)])
+def test_three_robots_of_mixed_sizes_in_a_ball(room, excess):
+    """Their centres span a triangle with sides 1, 0.75 and 0.75."""
+    points = np.array([[-1.0] * 3, [1.0] * 3])
+    assert Room(points, room).overflows([0.5, 0.25, 0.5]) == excess

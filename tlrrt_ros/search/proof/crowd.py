@@ -27,8 +27,12 @@ class Room:
     def overflows(self, radii: Sequence[float]) -> int:
         """The least k for which the k largest of these robots surely do not fit, or 0."""
         sizes = sorted(map(shrunk, radii), reverse=True)
-        counts = range(2, len(sizes) + 1)
-        return next((k for k in counts if not self._holds(k, sizes[k - 2] + sizes[k - 1])), 0)
+        for count in range(2, len(sizes) + 1):
+            if not self._holds(count, sizes[count - 2] + sizes[count - 1]):
+                return count
+            if count == 3 and _huddle(*sizes[:3]) > self._radius:
+                return count
+        return 0
 
     def _holds(self, count: int, spacing: float) -> bool:
         """False only if `count` points cannot all be `spacing` apart in here."""
@@ -47,3 +51,11 @@ class Room:
             inside = 2 / math.sqrt(3) * self._area / spacing**2
             return count <= inside + self._perimeter / (2 * spacing) + 1
         return count * math.pi / 6 <= math.prod(side / spacing + 1 for side in self._sides)
+
+
+def _huddle(large: float, middle: float, small: float) -> float:
+    """The radius of the least ball around the centres of three robots that touch each other."""
+    a, b, c = large + middle, large + small, middle + small
+    if a**2 >= b**2 + c**2:
+        return a / 2
+    return a * b * c / (4 * math.sqrt((large + middle + small) * large * middle * small))
