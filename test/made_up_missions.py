@@ -85,6 +85,18 @@ TIGHT = {
         (10, 6), _door(), {"pen": box(8, 2, 9, 3)},
         team(a=(1, 1), b=(1, 2), c=(1, 3), d=(1, 4)), "FG all.pen",
     ),
+    "ten_against_ten": sketch(
+        (10, 6), _door(0.8), {"west": box(0, 0, 3, 6), "east": box(7, 0, 10, 6)},
+        team(**{f"{side}{i}": (x + 0.9 * (i // 5), 0.8 + 1.1 * (i % 5))
+                for side, x in [("w", 0.6), ("e", 8.5)] for i in range(10)}),
+        "F(" + " & ".join(f"w{i}.east & e{i}.west" for i in range(10)) + ")",
+    ),
+    "small_window": sketch(
+        (20, 20, 10), [box(10, 0, 0, 10.2, 20, 4), box(10, 0, 4.5, 10.2, 20, 10),
+                       box(10, 0, 0, 10.2, 7, 10), box(10, 7.5, 0, 10.2, 20, 10)],
+        {"west": disc(1, 1, 1, 0.2), "east": disc(18, 18, 8, 0.2)},
+        team(0.2, a=(1, 1, 1), b=(18, 18, 8)), _swap("west", "east"),
+    ),
     "shaft": sketch(
         (6, 3, 3), [box(2, 0, 0, 4, 3, 1), box(2, 0, 1.7, 4, 3, 3), box(2, 0, 0, 4, 1, 3),
                     box(2, 1.7, 0, 4, 3, 3)],
@@ -138,6 +150,10 @@ PATTERNS = {
     "overlap": flat("F(a.door & a.east) & F(b.door & !b.east)"),
     "same_side": flat("G(a.p -> b.q) & G(b.r -> c.p) & F a.p & F b.core"),
     "ring_is_never_left": flat("F(a.r & (a.r U a.core | G a.r))"),
+    "first_arrival": flat("!a.q U (a.q & b.p)", planner={"margin": 0.05}),
+    "first_arrival_if_any": flat("(!a.q W (a.q & b.p)) & F a.q", planner={"margin": 0.05}),
+    "goal_on_a_seam": flat("F(a.rug & a.strip)")
+    | {"regions": _PLACES | {"strip": box(3.5, 1, 4, 2)}},
     # Accepting states that the robots can reach and cannot cycle through.
     "cycle_behind_a_wall": flat("(F a.p & GF a.wall) | (GF a.q & GF a.core)"),
     "cycle_cut_by_a_promise": flat("GF a.p & GF a.q & (FG !a.door | GF b.core)"),
@@ -184,6 +200,11 @@ WIDE = {
     "responses": _hall(
         6, (f"GF r{i % 6}.s{i} & G(r{i % 6}.s{i} -> F r{i % 6}.s{i + 20})" for i in range(12))
     ),
+    "fair_patrols": _hall(
+        3, ["GF r0.s0 & GF r1.s1",
+            *(f"(GF r{i % 3}.s{i} -> GF r{(i + 1) % 3}.s{39 - i})" for i in range(10))],
+    ),
+    "twelve_posts": _hall(12, ["F(" + " & ".join(f"any.s{3 * i}" for i in range(12)) + ")"]),
     "long_sequence": _hall(1, [_in_turn([7 * i % 40 for i in range(20)])]),
     "long_round": _hall(1, ["G" + _in_turn(range(0, 39, 3))]),
     "tour_on_call": _hall(
