@@ -31,6 +31,9 @@ def built_by_colcon() -> bool:
 
 def start(context: LaunchContext) -> list[ExecuteProcess]:
     system = describe({each.name: context.launch_configurations[each.name] for each in ARGUMENTS})
+    # launch would miss a package only after starting the nodes, and then leave them running.
+    for package in {each.package for each in system.processes} - {PACKAGE}:
+        get_package_prefix(package)
     options = {"output": "screen", "additional_env": system.environment, "on_exit": end_if_refused}
     return [
         Node(package=each.package, executable=each.executable, arguments=each.arguments, **options)

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -124,16 +125,30 @@ def test_the_config_lists_every_parameter_and_the_nodes_die_with_their_parent(ro
     ros.until(lambda: not ros.node.count_publishers("/diagnostics"))
 
 
-def test_the_launch_file_runs_the_demo(ros):
+def launched(ros, **arguments):
     if not importlib.util.find_spec("launch_ros"):
         pytest.skip("launch and launch_ros are not installed: they have no wheels")
     file = Path(__file__).parents[2] / "launch" / "multi_robot.launch.py"
     code = (
-        "import runpy, sys; from launch import LaunchService; service = LaunchService(); "
-        "service.include_launch_description("
-        "runpy.run_path(sys.argv[1])['generate_launch_description']()); sys.exit(service.run())"
+        "import sys, launch; service = launch.LaunchService(); "
+        "include = launch.actions.IncludeLaunchDescription("
+        f"sys.argv[1], launch_arguments={list(arguments.items())}); "
+        "service.include_launch_description(launch.LaunchDescription([include])); "
+        "sys.exit(service.run())"
     )
-    launch = ros.run(sys.executable, "-c", code, file)
+    return ros.run(sys.executable, "-c", code, file)
+
+
+def test_a_launch_that_lacks_rviz_starts_nothing(ros):
+    if shutil.which("rviz2"):
+        pytest.skip("RViz is installed")
+    launch = launched(ros, rviz="true")
+    assert launch.wait() != 0 and group_has_ended(launch)
+    assert "rviz2" in launch.output and "process started" not in launch.output
+
+
+def test_the_launch_file_runs_the_demo(ros):
+    launch = launched(ros)
     ros.status("executor").wait(lambda status: status["waypoint"] > 0)
     assert launch.interrupt() == 0 and group_has_ended(launch)
     assert launch.output.count("finished cleanly") == 4 and "Traceback" not in launch.output
