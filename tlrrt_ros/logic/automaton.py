@@ -31,6 +31,11 @@ def bits(mask: int) -> list[int]:
     return [i for i in range(mask.bit_length()) if mask >> i & 1]
 
 
+def modes(state: State) -> list[int]:
+    """Each part's automaton state, without the sets that it has passed."""
+    return [q for q, _ in state]
+
+
 def _opens(edge: Edge, letter: int) -> bool:
     return letter & edge.needs == edge.needs and not letter & edge.forbids
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.automaton import State, modes
 from tlrrt_ros.search.growth import STATE
 from tlrrt_ros.search.legs import Driver, Step
 from tlrrt_ros.search.options import Options
@@ -87,15 +87,20 @@ class Grower:
         """The state of a node that is closest to the goal."""
         return self.tree.state_of(self._by_distance[min(self._by_distance)][-1])
 
-    def shun(self, state: State) -> None:
-        """Stop favouring the nodes of a state."""
-        number = self.tree.states.index(state)
-        before = self._distances[number]
-        if before < _SHUNNED and before in self._by_distance:
-            self._distances[number] = before + _SHUNNED
-            for node in self._by_distance.pop(before):
-                distance = self._distances[self.tree.nodes.links[node, STATE]]
-                self._by_distance.setdefault(distance, []).append(node)
+    def shun(self, state: State, whatever_passed: bool = False) -> None:
+        """Stop favouring the nodes of a state or, if asked, of it with any sets passed."""
+        alike = [
+            number
+            for number, other in enumerate(self.tree.states[: len(self._distances)])
+            if (other == state or (whatever_passed and modes(other) == modes(state)))
+            and self._distances[number] < _SHUNNED
+        ]
+        stale = {self._distances[number] for number in alike}
+        for number in alike:
+            self._distances[number] += _SHUNNED
+        for node in sorted(n for before in stale for n in self._by_distance.pop(before, ())):
+            distance = self._distances[self.tree.nodes.links[node, STATE]]
+            self._by_distance.setdefault(distance, []).append(node)
 
     def _closest(self) -> int:
         """A node to grow, most often from the paper's D_min."""

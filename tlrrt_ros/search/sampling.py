@@ -86,6 +86,8 @@ class BiasedSampler:
         """For each robot with a goal, the second vertex of its way there."""
         compass, atlas, home = self._guide.compass, self._guide.atlas, self._home
         hold, back = compass.hold(state), home and home.state
+        if self._rng.random() < 0.3:  # the shortest way may trigger a promise that cannot be kept
+            hold = compass.hold(state, state)
         aims = compass.aims(state, back)
         goals: dict[int, V] = {}
         if home is not None and self._guide.problem.automaton.accepting(state):

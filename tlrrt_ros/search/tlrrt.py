@@ -80,12 +80,18 @@ class Search:
             self.iterations += 1
             if hurry and self._ready(grower, known):
                 return done
+            known = len(grower.goals)
         return most
 
     def _ready(self, grower: Grower, known: int) -> bool:
         if grower.lost and grower.iterations == 1:
             return True  # another root, or a finer roadmap, is a better bet than chance
-        return len(grower.goals) > (known if self._tried else 0)
+        if grower is not self.prefix:
+            return bool(grower.goals)
+        # All that grows from a dead end is accepting too, and no reason to stop.
+        fresh = [n for n in grower.foreseen if not self._tried[n]]
+        states = map(grower.tree.state_of, grower.goals[known if self._tried else 0 :])
+        return bool(fresh) or any(not self._failures[state] for state in states)
 
     def _candidates(self, most: int) -> list[int]:
         """Accepting nodes to try: the best of each state, then the second best, and so on."""
@@ -117,7 +123,7 @@ class Search:
             self._grow(suffix, effort, hurry)
         if not suffix.goals:
             self._failures[state] += 1
-            self.prefix.shun(state)
+            self.prefix.shun(state, whatever_passed=True)
             return None
         tree = suffix.tree
         ends = tree.sites[[tree.site_of(goal) for goal in suffix.goals]]

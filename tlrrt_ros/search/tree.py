@@ -13,7 +13,7 @@ from itertools import accumulate, chain
 import numpy as np
 from scipy.spatial import cKDTree
 
-from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.automaton import State, modes
 from tlrrt_ros.search import growth
 from tlrrt_ros.search.growth import CHILD, PARENT, SITE, STATE, STATES, Moves, Nodes, Transitions
 from tlrrt_ros.search.problem import Problem
@@ -156,8 +156,8 @@ class Tree:
         table = self._table(growth.arriving(self.nodes, moves))
         found, costs = growth.extend(self.nodes, moves, table)
         if len(found) > _MOST_STATES:
-            guesses = [[q for q, _ in state] for state in dear]
-            others = [[q for q, _ in self.states[s]] not in guesses for s in found[:, 0]]
+            guesses = list(map(modes, dear))
+            others = [modes(self.states[s]) not in guesses for s in found[:, 0]]
             order = np.lexsort(
                 (costs, np.array(others))
             )  # the costliest have come furthest, so count too
