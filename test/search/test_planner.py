@@ -98,3 +98,17 @@ def test_uniform_sampling_goes_on_improving():
         for n in (400, 1200)
     ]
     assert costs[1] < costs[0] < 1.25 * plan(mission, iterations=3).cost.total
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("options", [{}, {"look_ahead": False}, {"sampling": "uniform"}], ids=str)
+@pytest.mark.parametrize(
+    "task", ["(FG a.near | GF a.h) & GF a.g", "G(a.rug -> G !a.door) & GF a.g & GF a.h"]
+)
+def test_an_accepting_state_without_a_cycle_is_no_trap(task, options, seed):
+    regions = {"g": disc(9, 1, 0.8), "h": disc(1, 9, 0.8), "near": disc(2, 2, 0.5)}
+    regions |= {"rug": box(2.5, 4, 3.5, 10), "door": box(4.5, 4, 6, 7)}
+    wall = [box(5, 0, 5.5, 4.5), box(5, 6.5, 5.5, 10)]
+    mission = parse_mission(sketch((10, 10), wall, regions, team(a=(1, 1)), task))
+    found = plan(mission, first=True, iterations=5000, seed=seed, **options)
+    assert check(mission, found) == [] and not found.stays

@@ -6,7 +6,8 @@ Everything here is a pure function of its arguments, so threads may share an atl
 from __future__ import annotations
 
 import math
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -24,7 +25,7 @@ from tlrrt_ros.world.zones import AREA, BALL
 
 _NOBODY = np.zeros(1, bool)
 _MIDDLE = 0.24**0.5  # not quite, since the middle of a triangle's box is on its outline
-_FIELD_BYTES = 100e6
+_FIELD_NODES = 600_000  # in all the fields to points that one terrain remembers
 
 
 def length_of(way: np.ndarray) -> float:
@@ -45,16 +46,21 @@ class Terrain:
     """A roadmap cut down to a fence, shared by the robots of one size."""
 
     def __init__(self, atlas: Atlas, radius: float, fence: Formula) -> None:
-        self._atlas, self.radius = atlas, radius
+        self._atlas, self.radius, self._fence = atlas, radius, fence
         problem = atlas.problem
         self._ground = Ground(problem.space.walls, problem.circuit_of(fence), radius, _NOBODY)
-        self.roadmap = atlas.roadmap(radius)
-        if fence != TRUE:
-            self.roadmap = self.roadmap._replace(length=fenced_lengths(self._ground, self.roadmap))
-        most = int(_FIELD_BYTES / 16 / 16 / max(len(self.roadmap.points), 1))
-        self._to_place, self.to_point = cache(self._place_field), lru_cache(most)(self._point_field)
+        self._whole = atlas.roadmap(radius)
+        self.reach, nodes = self._whole.reach, len(self._whole.points)
+        self._to_place = cache(self._place_field)
+        self.to_point = lru_cache(_FIELD_NODES // max(nodes, 1) + 1)(self._point_field)
         self.ground = cache(lambda own: self._ground._replace(radius=own))
-        self._unlinked = np.full(len(self.roadmap.points), np.inf), self.roadmap.first
+        self._unlinked = np.full(nodes, np.inf), self._whole.first
+
+    @cached_property
+    def roadmap(self) -> Roadmap:
+        if self._fence == TRUE:
+            return self._whole
+        return self._whole._replace(length=fenced_lengths(self._ground, self._whole))
 
     def _place_field(self, place: Place) -> Field:
         return field_to(self._ground, self.roadmap, self._atlas.spots(self.radius, place))
@@ -62,15 +68,20 @@ class Terrain:
     def _point_field(self, radius: float, point: V) -> Field:
         return field_to(self.ground(radius), self.roadmap, np.array([point]))
 
+    def _way(
+        self, radius: float, start: V, goals: np.ndarray, field: Callable[[], Field]
+    ) -> np.ndarray:
+        """A goal in plain sight needs no field."""
+        ground = self.ground(radius)
+        way = shortest(ground, self._whole, Field(*self._unlinked, goals), start)
+        return way if len(way) else shortest(ground, self._whole, field(), start)
+
     def way_to_place(self, radius: float, start: V, place: Place) -> np.ndarray:
-        return shortest(self.ground(radius), self.roadmap, self._to_place(place), start)
+        goals = self._atlas.spots(self.radius, place)
+        return self._way(radius, start, goals, lambda: self._to_place(place))
 
     def way_to_point(self, radius: float, start: V, end: V) -> np.ndarray:
-        ground = self.ground(radius)
-        way = shortest(ground, self.roadmap, Field(*self._unlinked, np.array([end])), start)
-        return (
-            way if len(way) else shortest(ground, self.roadmap, self.to_point(radius, end), start)
-        )
+        return self._way(radius, start, np.array([end]), lambda: self.to_point(radius, end))
 
 
 class Atlas:
@@ -130,6 +141,8 @@ class Atlas:
         problem, space = self.problem, self.problem.space
         table = problem.table_of(place)
         within = table[table[:, 1] == 1, 0].tolist()
+        if not all(self._touches[a][b] for a, b in combinations(within, 2)):
+            return np.empty((0, 3))
         boxes = [self._overlap(within)] if within else [self._overlap([z]) for z in table[:, 0]]
         rng, found = np.random.default_rng(self.level), [np.empty((0, 3))]
         for low, high in boxes:

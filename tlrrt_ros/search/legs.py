@@ -98,7 +98,7 @@ class Driver:
         )
         if rng.random() < self._daring:
             order = rng.permutation(order).tolist()
-        stride = atlas.terrain(order[-1], invariant).roadmap.reach * 0.8
+        stride = atlas.terrain(order[-1], invariant).reach * 0.8
         slices = min(int(max(lengths) / stride) + 2, _MOST_SLICES)
         slices = max(slices, *(len(way) + len(way) // 2 for way, _ in ways))
 
@@ -133,9 +133,7 @@ class Driver:
             if not swerve(traffic, self._kernel_rng):
                 terrain = atlas.terrain(i, invariant)
                 far = terrain.to_point(atlas.radii[i], as_vector(motion[-1, i])).far
-                haste = terrain.roadmap.reach * (
-                    0.5 if attempt == 0 else 4 ** self._rng.uniform(-1, 2)
-                )
+                haste = terrain.reach * (0.5 if attempt == 0 else 4 ** self._rng.uniform(-1, 2))
                 effort = int(300_000 * (1 + attempt / 2 + 2 * self._daring))
                 when, where = detour(traffic, terrain.roadmap, far, haste, effort)
                 if not len(when):
