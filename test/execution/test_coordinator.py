@@ -330,3 +330,25 @@ def test_a_new_task_is_hurried_only_while_robots_hold_for_it(state, options, has
     coordinator.hear_report(Report("executor", state).to_json())
     coordinator.submit(mission_for(PATROL), **options)
     assert coordinator.step().haste == haste
+
+
+@pytest.mark.parametrize("first", ["F a.nowhere", ERRAND], ids=["new", "as before"])
+def test_a_good_task_clears_the_fault_of_a_bad_one_while_there_is_no_map(first):
+    coordinator = Coordinator(replace(mission_for(ERRAND), workspace=Workspace(), task=None))
+    for text in (first, "F a.nothing"):
+        coordinator.set_task(text)
+        coordinator.step()
+    assert coordinator.status[0] == "failed"
+    coordinator.set_task(ERRAND)
+    coordinator.step()
+    assert coordinator.status == ("waiting", "waiting for a map")
+
+
+def test_a_formula_without_a_mission_says_what_is_missing():
+    coordinator = Coordinator(None)
+    coordinator.set_task("F a.pick")
+    assert coordinator.status[0] == "failed"
+    assert "the planner has no mission" in coordinator.status[1]
+    coordinator.set_task("robots: {a: {start: [1, 1], radius: 0.1}}")
+    coordinator.step()
+    assert coordinator.status == ("waiting", "waiting for a task")

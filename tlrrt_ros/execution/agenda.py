@@ -134,6 +134,11 @@ class Agenda:
             return apply_task(self._file, text) if self._file else parse_mission(text, partial=True)
         except InputError:
             job = self.wanted or self.active
+            if job is None and self._file is None and ":" not in text:
+                raise InputError(
+                    "a formula needs robots and regions, and the planner has no mission\n"
+                    "Set its parameter 'mission', or send a whole mission as YAML."
+                ) from None
             if job is None:
                 raise
             return apply_task(job.mission, text)

@@ -71,10 +71,14 @@ class Coordinator:
         over = job and report and report.run == job.run and report.state in ("done", "fault")
         goal = job is not None and job.source == "goal" and not (over or self._directive.stop)
         try:
-            if self._agenda.hear(text, self._wall(), goal) and not self._agenda.wanted:
-                self._settle_status()
+            news = self._agenda.hear(text, self._wall(), goal)
         except InputError as error:
             self.status = "failed", str(error)
+            return
+        if news and not self._agenda.wanted:
+            self._settle_status()
+        elif news and self._attempt is None and not self._failed_for(self._agenda.wanted):
+            self.status = "waiting", "starting"  # an earlier message's fault is no longer news
 
     def set_positions(self, positions: Mapping[str, Sequence[float]]) -> None:
         self._positions = positions
@@ -169,8 +173,11 @@ class Coordinator:
         reason = self._lookout.blocked or request or "planner/plan was called" * job.awaited
         return job if reason else None, f"replanning: {reason}"
 
+    def _failed_for(self, job: Job | None) -> Attempt | None:
+        return self._failed if self._failed and self._failed.job is job else None
+
     def _begin(self, job: Job, reason: str) -> Search | None:
-        failed = self._failed if self._failed and self._failed.job is job else None
+        failed = self._failed_for(job)
         if failed is not None:
             mission = self._placed(self._agenda.on_map(job.mission))[0]
             if mission.workspace != failed.search.mission.workspace or not failed.fits(mission):
