@@ -163,3 +163,15 @@ def test_a_nudged_robot_steers_back_without_a_new_plan(drive, robot):
     assert runner.run(20, lambda report: report.request or report.state == "done")
     assert runner.report.state == "done"
     assert norms(runner.positions - plan.cycle[0]).max() < MARGIN / 2
+
+
+@DRIVES
+def test_a_hold_names_the_stalled_robot_although_another_has_run_on(drive):
+    routes = together([[0, 0], [3, 0]], [[0, 5], [1, 6]])
+    plan = plan_along(routes, each=[{}, {"drive": drive}], max_speed=1.5)
+    runner, messages = following(plan), set()
+    runner.run(0.2)
+    runner.simulator.stalls[0] = 2.5
+    runner.run(2.4, lambda report: messages.add(report.message))
+    assert any("waiting for a," in message for message in messages)
+    assert not any("waiting for b," in message for message in messages)

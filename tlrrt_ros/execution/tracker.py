@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.execution.kinematics import Limits, norms
-from tlrrt_ros.execution.steering import Steering
+from tlrrt_ros.execution.steering import STANDING, Steering
 from tlrrt_ros.execution.timetable import THRUST, Leg, corner_time, legs_of
 from tlrrt_ros.mission.plan import Plan
 
@@ -62,6 +62,7 @@ class Tracker:
         self.arrived = False  # at the end of a plan whose cycle is a stay
         self._errors = np.zeros(len(limits.speed))  # from each robot's place
         self._own = np.zeros(len(limits.speed))  # each robot's progress
+        self._stalled: int | None = None  # the robot last seen to stall, until it moves
         self.waiting_for: int | None = None  # the robot that slows or halts the team
 
     @property
@@ -78,6 +79,7 @@ class Tracker:
     def interrupt(self) -> None:
         """Note that the robots are being stopped by other means."""
         self._lost, self._rate, self.waiting_for = True, 0.0, None
+        self._stalled = None
         self._past.clear()
 
     def locate(self, positions: np.ndarray) -> np.ndarray:
@@ -162,6 +164,7 @@ class Tracker:
         if self._index == len(self._legs) > self._first_of_lap:
             self._index, self.laps = self._first_of_lap, self.laps + 1
         self._s = self._fitted = self._rate = 0.0
+        self._stalled = None
         self._past.clear()
         return True
 
@@ -170,13 +173,17 @@ class Tracker:
         worst = int(self._errors.argmax())
         pace = (HALT - self._errors[worst] / self._tolerance) / (HALT - SLOW)
         at_end = self._s >= leg.length
-        self.waiting_for = worst if pace < 0.9 or at_end else None
+        if self._stalled is not None and team.speeds[self._stalled] > STANDING:
+            self._stalled = None
+        # A robot that has run on past a stalled one may be further from its place than that is.
+        blamed = worst if self._stalled is None else self._stalled
+        self.waiting_for = blamed if pace < 0.9 or at_end else None
         if self._past and self._past[0][0] <= self._time - self._latency:
             # A stall shows in a robot's speed well before it shows in its position.
             sent = np.minimum.reduce([speeds for _, _, speeds in self._past])
             stalled = team.speeds < 0.3 * sent - 0.02
             if stalled.any():
-                self.waiting_for = int(stalled.argmax())
+                self.waiting_for = self._stalled = int(stalled.argmax())
                 return 0.0
         k = leg.segment(self._s)
         if self._limits.differential.any():
