@@ -13,7 +13,7 @@ from tlrrt_ros.errors import InputError
 from tlrrt_ros.mission.mission import Robot
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.read import load_mission, parse_mission
-from tlrrt_ros.plot import scene
+from tlrrt_ros.plot import figures, scene
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.workspace import Workspace
 
@@ -132,3 +132,12 @@ def test_bad_requests_are_refused_and_write_nothing(tmp_path):
     with pytest.raises(InputError, match="one finite time for each"):
         plot.animate(ROOM, [0, 1], np.zeros((1, 1, 2)), tmp_path / "run.gif")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_names_of_robots_in_a_row_do_not_cover_each_other():
+    row = tuple(Robot(f"forklift{i}", (3 + 0.3 * i, 2.0), 0.1) for i in range(6))
+    picture = scene.Scene(replace(ROOM, robots=row, task=None))
+    figures._Team(picture, trails=False).show(picture.mission.starts[None])
+    picture.canvas.draw()
+    boxes = [t.get_window_extent() for t in picture.axes.texts if "forklift" in t.get_text()]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(row)

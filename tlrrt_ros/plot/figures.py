@@ -96,6 +96,12 @@ class _Team:
             if scene.named:
                 style = {"color": colour, "va": "bottom", "weight": "bold", "size": 8, "zorder": 10}
                 self._names.append(scene.label(start, name, **style))
+        to_metres = axes.transData.inverted()
+        self._sizes = [
+            name.get_window_extent().transformed(to_metres).size
+            for name in self._names
+            if scene.flat
+        ]
 
     @property
     def artists(self) -> list[Any]:
@@ -112,8 +118,27 @@ class _Team:
             else:
                 line.set_data_3d(*trail[:, i].T)
                 body.set_data_3d(*trail[-1:, i].T)
+        if self._sizes:
+            above = _apart(above, trail[-1], np.array(self._sizes))
         for name, point in zip(self._names, above):
             (name.set_position if self._scene.flat else name.set_position_3d)(point)
+
+
+def _apart(above: np.ndarray, centres: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Where to put the bottom of each name: above its robot, or else below, or further out."""
+    spots, line = above.copy(), sizes[:, 1].max()
+    for i in range(1, len(spots)):
+        below = 2 * centres[i, 1] - above[i, 1] - 1.2 * line
+        beside = abs(spots[:i, 0] - spots[i, 0]) < (sizes[:i, 0] + sizes[i, 0]) / 2
+        rows = (
+            y
+            for k in range(len(spots))
+            for y in (above[i, 1] + 1.1 * k * line, below - 1.1 * k * line)
+        )
+        spots[i, 1] = next(
+            (y for y in rows if (abs(spots[:i, 1][beside] - y) >= line).all()), above[i, 1]
+        )
+    return spots
 
 
 def _still(scene: Scene, kind: str) -> bytes:
