@@ -57,7 +57,7 @@ def _add_option(group: argparse._ArgumentGroup, option: Field) -> None:
     about = meta["help"].replace("%", "%%")
     if meta["type"] is bool and default:
         group.add_argument(
-            f"--no-{word}", dest=option.name, action="store_false", help=f"turn off: {about}"
+            f"--no-{word}", dest=option.name, action="store_false", help=f"do not {about}"
         )
     elif meta["type"] is bool:
         group.add_argument(f"--{word}", action="store_true", help=about)
