@@ -79,9 +79,8 @@ class Options:
                 kinds = (int, np.integer) if whole else (int, float, np.integer, np.floating)
                 if not isinstance(value, kinds) or not low <= value <= high:
                     noun = "a whole number" if whole else "a number"
-                    raise InputError(
-                        f"{option.name} must be {noun} from {low:g} to {high:g}, not {value!r}"
-                    )
+                    span = f"{low} to {high}" if whole else f"{low:g} to {high:g}"
+                    raise InputError(f"{option.name} must be {noun} from {span}, not {value!r}")
 
 
 class Progress(NamedTuple):

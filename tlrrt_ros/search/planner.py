@@ -180,7 +180,8 @@ class _Planner:
 
     def _excuse(self) -> str:
         results, search = self._results, self._results.search
-        text = f"no plan found in {self._clock.elapsed:.1f} s and {results.iterations} iterations."
+        count = f"{results.iterations} iteration" + "s" * (results.iterations != 1)
+        text = f"no plan found in {self._clock.elapsed:.1f} s and {count}."
         if search is not None:
             text += " " + search.account()
         if self._margin_to_blame:

@@ -145,9 +145,9 @@ class Search:
         left = list(dict.fromkeys(part.label for part in compass.unfinished(state, back)))
         if not left:
             return "It got through the task, but found no way back to the start of its cycle."
-        goal = "".join(
-            f", which needs {aim}" for aim in compass.aims(state, back)[:1] if len(left) == 1
-        )
+        aims = [str(aim) for aim in compass.aims(state, back)[:1] if len(left) == 1]
+        several = left[0].count("F") > 1  # then the part alone does not say which goal it was
+        goal = "".join(f", which needs {x} next" for x in aims if several or x not in left[0])
         stuck = textwrap.shorten(left[0] + goal, 200, placeholder=" ...")
         where = " of the cycle" if grower.home else ""
         done = f"{len(labels) - len(left)} of the {len(labels)} parts{where}"
