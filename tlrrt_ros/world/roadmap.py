@@ -156,12 +156,10 @@ def _build(space: Space, radius: float, level: int, packed: bytes) -> Roadmap:
     points = np.concatenate([landmarks, nodes])
     reach = spacing * (2.3 if space.dimension == 2 else 1.8)
     pairs = cKDTree(points).query_pairs(reach, output_type="ndarray").reshape(-1, 2)
-    # On a map the passages have nodes all along, and long edges would only slow the searches.
-    far = (
-        3 * reach
-        if space.workspace.grid is not None or len(landmarks) > _MOST_LANDMARKS
-        else np.inf
-    )
+    # On a map or in clutter there are nodes all along, and long edges would only slow the search.
+    far = np.inf
+    if space.workspace.grid is not None or len(landmarks) > _MOST_LANDMARKS:
+        far = reach * (3 if space.dimension == 2 else 1)
     more = cKDTree(landmarks).query_pairs(far, output_type="ndarray").reshape(-1, 2)
     more = more[np.linalg.norm(points[more[:, 0]] - points[more[:, 1]], axis=1) > reach]
     a, b = np.concatenate([pairs, more]).astype(np.int64).T
