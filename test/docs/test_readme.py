@@ -1,0 +1,32 @@
+"""The README's mission works, and the manual's links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tlrrt_ros import check, parse_mission, plan
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.usefixtures("compiled")
+def test_the_readme_mission_has_a_plan():
+    mission = parse_mission(re.search(r"```yaml\n(.*?)```", PAGES[0].read_text(), re.S)[1])
+    found = plan(mission, first=True)
+    assert check(mission, found) == [] and not found.stays
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w\- ]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    text = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
