@@ -71,7 +71,7 @@ setup(
         ],
         "test": [
             "hypothesis",
-            "import-linter",
+            "import-linter>=2.7",
             "mypy",
             "pytest>=7",
             "ruff",

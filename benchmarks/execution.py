@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-
-from tlrrt_ros import examples
 from tlrrt_ros.execution.audit import motion_faults, tracking_errors
 from tlrrt_ros.execution.runner import Runner
 from tlrrt_ros.execution.simulator import Disturbance
+
+from tlrrt_ros import examples
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import load_mission, parse_mission
 

@@ -20,14 +20,14 @@ import yaml
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
+from tlrrt_ros.execution.kinematics import norms
+from tlrrt_ros.nodes.conversions import grid_to_msg, point_from_msg
 
 from tlrrt_ros import examples
-from tlrrt_ros.execution.kinematics import norms
 from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.mission.read import load_mission
-from tlrrt_ros.nodes.conversions import grid_to_msg, point_from_msg
 from tlrrt_ros.world.grid import Grid
 
 CRATE = 0.2  # metres; half the side of what is dropped on a route

@@ -1,6 +1,6 @@
 """Planner and executor, by default with simulated robots on the demo mission.
 
-The arguments and processes come from `tlrrt_ros.nodes.description`, as those of `tlrrt run` do.
+The arguments and processes are those of `tlrrt run`.
 """
 
 from pathlib import Path
@@ -12,7 +12,7 @@ from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.nodes.description import ARGUMENTS, PACKAGE, describe
+from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe
 
 
 def end_if_refused(event: ProcessExited, _context: LaunchContext) -> Shutdown | None:

@@ -1,9 +1,9 @@
-"""Hand-made plans for the executor's tests, and a runner that follows one without a planner."""
+"""Hand-made plans for the executor's tests, and a loop that follows one without a planner."""
 
 import numpy as np
 
-from tlrrt_ros.execution.runner import Runner
-from tlrrt_ros.execution.simulator import Disturbance
+from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
+from tlrrt_ros.execution.sim.simulator import Disturbance
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import parse_mission
@@ -39,12 +39,12 @@ def together(*routes):
 
 
 def following(plan, disturbance=None, **options):
-    """A runner whose executor has just been started on `plan`."""
-    runner = Runner(plan.mission, disturbance, **options)
-    runner.coordinator = None
-    runner.supervisor.hear_plan(plan_to_json(plan))
-    assert runner.supervisor.start() == (True, "started")
-    return runner
+    """A loop whose executor has just been started on `plan`."""
+    loop = ClosedLoop(plan.mission, disturbance, **options)
+    loop.coordinator = None
+    loop.supervisor.hear_plan(plan_to_json(plan))
+    assert loop.supervisor.start() == (True, "started")
+    return loop
 
 
 def state(name):

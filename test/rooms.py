@@ -5,7 +5,7 @@ import yaml
 from std_msgs.msg import Header
 
 from tlrrt_ros.mission.read import parse_mission
-from tlrrt_ros.nodes.conversions import grid_to_msg
+from tlrrt_ros.nodes.support.conversions import grid_to_msg
 from tlrrt_ros.world.grid import Grid
 
 QUICK = {"radius": 0.12, "max_speed": 2, "max_acceleration": 8}

@@ -1,20 +1,21 @@
-"""A stall, a blocked corridor and two kills, with every node in a process of its own."""
+"""Stalls, blocked corridors, stops and kills, with every node in a process of its own."""
 
 import numpy as np
 import pytest
 import yaml
-from corridors import ERRAND, SOUTH, building, document, mission_for, visits
+from corridors import ERRAND, PATROL, SOUTH, building, document, mission_for, visits
 
-from tlrrt_ros.execution.audit import motion_faults
+from tlrrt_ros.execution.sim.audit import motion_faults
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
+from geometry_msgs.msg import Twist  # noqa: E402
 from nav_msgs.msg import Odometry  # noqa: E402
 from rcl_interfaces.srv import SetParameters  # noqa: E402
 from rclpy.parameter import Parameter  # noqa: E402
 from std_msgs.msg import Header  # noqa: E402
 
-from tlrrt_ros.nodes.conversions import grid_to_msg, point_from_msg  # noqa: E402
+from tlrrt_ros.nodes.support.conversions import grid_to_msg, point_from_msg  # noqa: E402
 
 
 def test_an_errand_survives_a_stall_two_kills_and_a_blocked_corridor(ros, tmp_path):
@@ -71,3 +72,33 @@ def test_an_errand_survives_a_stall_two_kills_and_a_blocked_corridor(ros, tmp_pa
     assert track[:, 0, 1].max() > 2  # by the north corridor
     assert not motion_faults(mission_for(ERRAND), track)
     assert not any("Traceback" in process.output for process in ros.processes)
+
+
+def test_a_stop_outlives_both_nodes_and_a_new_executor_stops_a_runaway(ros, tmp_path, compiled):
+    mission = tmp_path / "mission.yaml"
+    mission.write_text(yaml.safe_dump(document(PATROL)))
+    status, commands = ros.status("executor"), ros.listen(Twist, "a/cmd_vel")
+    ros.start("simulator_node", mission=mission)
+    planner = ros.start("planner_node", mission=mission, first=True)
+    executor = ros.start("executor_node", mission=mission, autostart=True)
+    directives = ros.listen_json("planner/directive")
+    directives.wait()
+    assert ros.trigger("executor/stop").success  # before there is a map, let alone a plan
+    directives.wait(lambda directive: directive["halts"]["stop"])
+
+    executor.kill()
+    ros.publish("map", grid_to_msg(building(), Header(frame_id="map")))
+    executor = ros.start("executor_node", mission=mission, autostart=True)
+    status.wait(lambda each: each["plan_id"], state="idle", message="stopped; call executor/start")
+    planner.kill()
+    directives.skip()
+    ros.start("planner_node", mission=mission, first=True)
+    directives.wait(lambda directive: directive["halts"]["stop"] and directive["plan_id"])
+    assert all(command == Twist() for command in commands.messages)
+
+    assert ros.trigger("executor/start").success
+    commands.wait(lambda command: command != Twist())
+    executor.kill()
+    assert commands.last != Twist()
+    ros.start("executor_node", mission=mission)
+    ros.until(lambda: commands.last == Twist())

@@ -22,9 +22,9 @@ from rclpy.parameter import parameter_value_to_python
 from ros_harness import LATCHED
 from std_msgs.msg import String
 
-from tlrrt_ros.execution.audit import motion_faults, task_after
-from tlrrt_ros.nodes.conversions import point_from_msg
-from tlrrt_ros.nodes.description import config_file
+from tlrrt_ros.execution.sim.audit import motion_faults, task_after
+from tlrrt_ros.nodes.launch.description import config_file
+from tlrrt_ros.nodes.support.conversions import point_from_msg
 
 pytestmark = pytest.mark.usefixtures("compiled")
 TLRRT = sys.executable, "-m", "tlrrt_ros"

@@ -16,7 +16,7 @@ from tlrrt_ros import examples
 from tlrrt_ros.nodes.entry import EXECUTABLES
 
 pytestmark = pytest.mark.usefixtures("compiled")
-WHERE = "from tlrrt_ros.nodes.description import *; print(config_file('tlrrt.rviz'))"
+WHERE = "from tlrrt_ros.nodes.launch.description import *; print(config_file('tlrrt.rviz'))"
 
 
 def call(*command, **options):

@@ -23,8 +23,8 @@ from tlrrt_ros.errors import TlrrtError
 from tlrrt_ros.mission.check import check
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.mission.read import apply_task
-from tlrrt_ros.nodes.conversions import point_from_msg
-from tlrrt_ros.nodes.outcomes import Code
+from tlrrt_ros.nodes.support.conversions import point_from_msg
+from tlrrt_ros.nodes.support.outcomes import Code
 
 PATROL = "GF ann.desk & GF ann.shelf"
 
@@ -189,6 +189,46 @@ def test_a_goal_ends_for_a_newer_task_a_stop_or_wrong_starts(client):
         assert client.result(handle)[1].code == Code.CANCELLED
     _, result = client.result(client.send(task=PATROL, starts=[Point(x=9.0), Point(x=8.0)])[0])
     assert result.code == Code.BAD_REQUEST and "from its start in the goal" in result.message
+
+
+def test_a_goal_straight_after_a_stop_lifts_it(client):
+    for _ in range(3):
+        assert client.ros.trigger("executor/stop").success
+        handle, feedback = client.send(task=PATROL, time_limit=0.1)
+        feedback.wait(lambda each: each.state == "running")
+    client.ros.result(handle.cancel_goal_async())
+
+
+def altered_planner(ros, sourced, change):
+    """A planner in which `change` has been made, with an executor and robots."""
+    ros.use(sourced)
+    arguments = "--ros-args", "-p", f"mission:={rooms.write(ros.folder, workspace=rooms.OPEN)}"
+    code = f"from tlrrt_ros.nodes.planner import node; {change}; node.main()"
+    ros.run(sys.executable, "-c", code, *arguments)
+    for executable in ("executor_node", "simulator_node"):
+        ros.run(executable, *arguments)
+    return Client(ros)
+
+
+def test_an_error_in_building_the_answer_is_the_answer(ros, sourced, interfaces, compiled):
+    module = "tlrrt_ros.nodes.planner.typed_conversions"
+    client = altered_planner(ros, sourced, f"import {module} as m; m.paths_to_msgs = None")
+    for answer in (
+        client.ask(task="true", time_limit=0.2)(),
+        client.result(client.send(task="true")[0])[1],
+    ):
+        assert answer.code == Code.FAULT and "internal error: TypeError" in answer.message
+
+
+def test_goals_work_on_the_public_interface_of_rclpy_alone(ros, sourced, interfaces, compiled):
+    module = "tlrrt_ros.nodes.support.late_answers"
+    change = f"import {module} as m; m.goals_go_through_notify_execute = lambda: False"
+    client = altered_planner(ros, sourced, change)
+    assert client.result(client.send(task="true")[0])[0] == GoalStatus.STATUS_SUCCEEDED
+    handle, feedback = client.send(task=PATROL)
+    feedback.wait(lambda each: each.state == "running")
+    handle.cancel_goal_async()
+    assert client.result(handle)[0] == GoalStatus.STATUS_CANCELED
 
 
 def test_the_example_manager_runs_an_errand(ros, sourced, compiled):

@@ -7,7 +7,7 @@ from dataclasses import Field, fields
 
 from tlrrt_ros import examples, plot
 from tlrrt_ros.cli import commands
-from tlrrt_ros.nodes import bringup
+from tlrrt_ros.nodes.launch import bringup
 from tlrrt_ros.search.options import Options
 
 _STATUSES = (

@@ -1,1 +1,1 @@
-"""Carrying out a plan: timetable, tracking and kinematics. Imports no ROS."""
+"""Carrying out a plan. The two sides, `planning` and `driving`, meet in `protocol` alone."""

@@ -10,7 +10,7 @@ Every topic is a latched std_msgs/String that holds JSON.
 | `executor/plan`     | executor | its plan    | on a change                             |
 
 Each message is its sender's whole state, so a lost, repeated or late one does no harm.
-`coordinator.Coordinator` is the planner's side and `supervisor.Supervisor` the executor's.
+`planning.coordinator` is the planner's side and `driving.supervisor` the executor's.
 
 A *run* is one task from its beginning. It keeps its id and its laps through any number of replans.
 
@@ -28,28 +28,12 @@ The planner restarts
 The executor restarts
     It waits for the directive that names the latched plan. If the `echo` there shows that another
     executor had begun the plan, it takes over the task's state and requests a replan.
+The operator stops or pauses
+    The executor reports its `halts`, and the planner repeats them in every directive, whatever
+    the run. So they outlive either process. A goal that came after a stop names it in `lifts`.
 A plan from elsewhere
     A plan that no directive names within `GRACE` seconds is a run of its own. Like any plan, it
     is followed only if the robots stand at its beginning.
-
-The planner node drives a `Coordinator(mission, replan_time=0.3)` from one thread:
-
-    set_map(grid), set_task(text)         from `map` and `task`; neither raises
-    set_positions(poses.positions())      before each step
-    hear_report(text), hear_plan(text)    from `executor/report` and `executor/plan`
-    request_plan() -> Ticket              `planner/plan`
-    cancel() -> bool                      `planner/cancel`; False if there was no search
-    submit(mission, laps=0, **options) -> Ticket    an action goal; it starts the robots
-    withdraw(ticket)                      cancel that goal, and stop the robots
-    step() -> Search | None               call after each input, and at 20 Hz
-    finish(search, outcome)               hand back what `search.run` returned
-
-`search.run(on_progress=None, **options) -> Plan | TlrrtError` blocks, so it belongs in a worker
-thread, and `search.cancel` is its threading.Event. After each step, publish what has changed of
-`.directive`, `.plan` and `.status` (state and message), in that order. `.mission` is the current
-mission with the newest map, and `.report` the executor's last report, or None if it is silent.
-A `Ticket` has `.outcome` (None, then a Plan or a TlrrtError), `.run` (compare with `report.run`)
-and `.superseded` (a newer task has taken its place).
 """
 
 from __future__ import annotations
@@ -61,6 +45,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
+from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.logic.parse import Parser, whole_text
@@ -75,7 +60,28 @@ HEARTBEAT = 0.5
 SILENCE = 4.0
 GRACE = 1.5
 
+LEAST_TOLERANCE = 0.02  # metres; a plan with a smaller margin is tracked as if it had this one
+
 _M = TypeVar("_M", bound="_Message")
+
+
+def tolerance_of(mission: Mission) -> float:
+    """How far, in metres, a robot may be from where a plan puts it."""
+    return max(mission.margin, LEAST_TOLERANCE)
+
+
+class ExecutorState(TextEnum):
+    IDLE = "idle"
+    RUNNING = "running"
+    PAUSED = "paused"
+    HOLDING = "holding"
+    DONE = "done"
+    FAULT = "fault"
+
+    @property
+    def over(self) -> bool:
+        """Whether the run has ended, and no start can take it up again."""
+        return self in (ExecutorState.DONE, ExecutorState.FAULT)
 
 
 @dataclass(frozen=True)
@@ -93,11 +99,26 @@ class _Message:
 
 
 @dataclass(frozen=True)
+class Halts(_Message):
+    """What the operator has ordered. None is what a new process has yet to learn."""
+
+    stop: str | None = None  # a token, new for each stop, or "" once it is lifted
+    paused: bool | None = None
+
+    def over(self, older: Halts) -> Halts:
+        """These halts, with the `older` ones wherever they say nothing."""
+        return Halts(
+            older.stop if self.stop is None else self.stop,
+            older.paused if self.paused is None else self.paused,
+        )
+
+
+@dataclass(frozen=True)
 class Report(_Message):
     """The executor's state."""
 
     executor: str  # new in each process
-    state: str = "idle"  # idle, running, paused, holding, done or fault
+    state: ExecutorState = ExecutorState.IDLE
     message: str = ""
     plan_id: str = ""
     run: str = ""
@@ -115,6 +136,9 @@ class Report(_Message):
     # Robot, stamp of its last `amcl_pose`, and x, y and yaw of its odom frame in the map. A
     # process that starts later cannot work that out from the latched pose.
     frames: tuple[tuple[str, float, float, float, float], ...] = ()
+    started: bool = False  # whether the robots go on once nothing holds or pauses them
+    halts: Halts = Halts()
+    stop_age: float = 0.0  # seconds; a duration, since two computers' clocks need not agree
 
     @property
     def waypoint(self) -> int:
@@ -134,13 +158,15 @@ class Directive(_Message):
     hold: str = ""  # a token, new for each hold
     reason: str = ""  # for the hold
     blocked: bool = False  # the rest of the plan runs into an obstacle
-    stop: str = ""  # a token; each new one acts as a call of `executor/stop`
+    stop: str = ""  # a token, new for each cancelled goal; it ends this run, and bars no other
     heard: tuple[str, ...] = ()  # digests of the tasks, from file and topic, already dealt with
     echo: Report | None = None  # the last report on this run
+    halts: Halts = Halts()  # the last that any executor has reported
+    lifts: str = ""  # the operator's stop that came before this run's goal
 
 
 class Outbox:
-    """Says when a message is due. Progress between two waypoints can wait for the heartbeat."""
+    """Says when a message is due. What changes all the time can wait for the heartbeat."""
 
     def __init__(self) -> None:
         self._sent: Report | Directive | None = None
@@ -148,7 +174,7 @@ class Outbox:
 
     def due(self, message: Report | Directive, now: float) -> bool:
         if isinstance(message, Report):
-            message = replace(message, progress=message.waypoint)
+            message = replace(message, progress=message.waypoint, stop_age=0.0)
         if message == self._sent and now - self._at < HEARTBEAT:
             return False
         self._sent, self._at = message, now
@@ -181,6 +207,8 @@ def _typed(value: Any, kind: Any) -> Any:
             return kind(**{name: _typed(value[name], _hints(kind)[name]) for name in given})
         except TypeError:
             raise ValueError("a key is missing") from None
+    if origin is None and issubclass(kind, TextEnum) and isinstance(value, str):
+        return kind(value)
     if kind is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
     if kind is int and type(value) is int and 0 <= value < 2**31:

@@ -16,6 +16,8 @@ from tlrrt_ros.world.workspace import Workspace
 
 MIN_RADIUS = 1e-8  # so that a point robot cannot slip along a seam between obstacles
 DEFAULT_MARGIN = 0.05
+SHORTEST_LEVER = 0.2  # metres; a smaller robot is not trusted to spin up any faster
+DRIVES = ("holonomic", "differential")
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,17 @@ class Robot:
     name: str
     start: Point
     radius: float
-    drive: str = "holonomic"  # or "differential"
+    drive: str = "holonomic"  # one of DRIVES
     heading: float = 0.0
     max_speed: float = 0.5
     max_turn_rate: float = 1.5
     max_acceleration: float = 2.0
     written_at: Span | None = field(default=None, compare=False, repr=False)  # of `start`
+
+    @property
+    def turn_acceleration(self) -> float:
+        """In rad/s^2: the rim, in a turn, keeps to the acceleration of the centre in a drive."""
+        return self.max_acceleration / max(self.radius, SHORTEST_LEVER)
 
 
 @dataclass(frozen=True)

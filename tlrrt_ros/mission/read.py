@@ -14,7 +14,7 @@ from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source
 from tlrrt_ros.files.document import read_yaml
 from tlrrt_ros.files.value import Value, from_data
 from tlrrt_ros.logic.parse import Parser, whole_text
-from tlrrt_ros.mission.mission import Mission, Robot, Settings
+from tlrrt_ros.mission.mission import DRIVES, Mission, Robot, Settings
 from tlrrt_ros.mission.read_names import (
     check_definition_name,
     check_region_name,
@@ -34,7 +34,7 @@ _SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "ver
 _WORKSPACE = ("map", "bounds", "obstacles")
 _ROBOT: _Readers = {
     "radius": lambda value: value.number(0),
-    "drive": lambda value: value.choice(("holonomic", "differential")),
+    "drive": lambda value: value.choice(DRIVES),
     "heading": Value.number,
     "max_speed": Value.positive,
     "max_turn_rate": Value.positive,

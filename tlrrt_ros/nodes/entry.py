@@ -9,7 +9,12 @@ import signal
 import sys
 from functools import partial
 
-EXECUTABLES = ("planner_node", "executor_node", "simulator_node", "map_node")
+EXECUTABLES = {
+    "planner_node": "planner.node",
+    "executor_node": "executor.node",
+    "simulator_node": "sim.simulator_node",
+    "map_node": "sim.map_node",
+}
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 NO_ROS = (
     "the nodes need ROS 2 Jazzy, and rclpy is not installed. Either source your ROS installation, "
@@ -22,13 +27,13 @@ def has_ros() -> bool:
 
 
 def start(executable: str) -> int:
-    """Run `main` of the module named `executable`."""
+    """Run `main` of the executable's module."""
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: os._exit(0))  # nothing has moved yet
     if not has_ros():
         print(NO_ROS, file=sys.stderr)
         return 2
-    return importlib.import_module(f"tlrrt_ros.nodes.{executable}").main()
+    return importlib.import_module(f"tlrrt_ros.nodes.{EXECUTABLES[executable]}").main()
 
 
 planner_node, executor_node, simulator_node, map_node = (

@@ -10,15 +10,14 @@ import numpy as np
 from tlrrt_ros.files.source import listed, printable
 from tlrrt_ros.logic.formula import ALL, ANY, Formula, conjuncts
 from tlrrt_ros.logic.monitor import named_atoms
-from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions, hits, leaves
+from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions
 from tlrrt_ros.mission.check.lasso import Lasso
+from tlrrt_ros.mission.check.obstacles import MAX_COORDINATE, obstacle_faults
 from tlrrt_ros.mission.check.word import Word, word_of
-from tlrrt_ros.mission.mission import MIN_RADIUS, Mission
+from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
-from tlrrt_ros.world.workspace import Workspace
 
 MAX_LISTED = 20  # faults of one kind; the rest are counted
-MAX_COORDINATE = 1e15
 
 MoveName = Callable[[int], str]
 
@@ -49,7 +48,7 @@ def check(mission: Mission, plan: Plan) -> list[str]:
     def name(move: int) -> str:
         return f"prefix move {move}" if move < loop else f"cycle move {move - loop}"
 
-    faults = _obstacle_faults(mission.workspace, mission.names, mission.radii, path, name)
+    faults = _obstacle_faults(mission, path, name)
     faults += _collision_faults(mission, path, name)
     faults += _task_faults(mission, task if replan else (), path, loop, name)
     cost = cost_of(prefix, cycle, mission.settings.prefix_weight).total
@@ -61,18 +60,6 @@ def check(mission: Mission, plan: Plan) -> list[str]:
 def is_replan(mission: Mission, plan: Plan) -> bool:
     """Whether `check` takes the starts and the task's state from the plan."""
     return mission.resume is None and plan.mission is not None and plan.mission.resume is not None
-
-
-def obstacle_faults(
-    workspace: Workspace, names: Sequence[str], radii: np.ndarray, path: np.ndarray
-) -> list[str]:
-    """Where a path of shape (waypoints, robots, dimension) leaves the free space."""
-    path = np.asarray(path, float)
-    if not _finite(path):
-        return ["a waypoint is not finite"]
-    if len(path) == 1:
-        path = path.repeat(2, axis=0)
-    return _obstacle_faults(workspace, names, np.maximum(radii, MIN_RADIUS), path, "move {}".format)
 
 
 def _finite(path: np.ndarray) -> bool:
@@ -119,21 +106,9 @@ def _gaps(mission: Mission, prefix: np.ndarray, cycle: np.ndarray) -> Iterator[s
             yield f"{fault}, for {listed([mission.robots[i].name for i in apart])}"
 
 
-def _obstacle_faults(
-    workspace: Workspace, names: Sequence[str], radii: np.ndarray, path: np.ndarray, name: MoveName
-) -> list[str]:
-    moving = (path[1:] != path[:-1]).any(axis=2)
-    moving[:1] = True  # a robot at rest has been checked where it arrived, except at its start
-    moves, robots = np.nonzero(moving)
-    a, b, radius = path[moves, robots], path[moves + 1, robots], radii[robots]
-    outside = leaves(workspace.bounds, a, b, radius)
-    found = np.flatnonzero(outside | hits(workspace, a, b, radius))
-    faults = [
-        f"{name(moves[k])}: {names[robots[k]]}"
-        f" {'leaves the workspace' if outside[k] else 'hits an obstacle'}"
-        f" between {_point(a[k])} and {_point(b[k])}"
-        for k in found[:MAX_LISTED]
-    ]
+def _obstacle_faults(mission: Mission, path: np.ndarray, name: MoveName) -> list[str]:
+    found = obstacle_faults(mission.workspace, mission.names, mission.radii, path)
+    faults = [f"{name(fault.move)}: {fault}" for fault in found[:MAX_LISTED]]
     return faults + _rest(len(found), "with obstacles")
 
 
@@ -182,7 +157,3 @@ def _task_fault(
 
 def _rest(count: int, kind: str) -> list[str]:
     return [f"and {count - MAX_LISTED} more faults {kind}"] if count > MAX_LISTED else []
-
-
-def _point(point: np.ndarray) -> str:
-    return "(" + ", ".join(f"{round(x, 3) + 0.0:.10g}" for x in point) + ")"

@@ -1,0 +1,1 @@
+"""One robot at a time: where it is, and how it is steered."""

@@ -1,0 +1,66 @@
+"""What the executor knows of the planner: which plan to take next, and whether to hold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from tlrrt_ros.execution.protocol import GRACE, SILENCE, Directive
+from tlrrt_ros.mission.plan import Plan
+
+
+class Orders:
+    """`current` is the last directive on the plan being followed, and `latest` the last of all."""
+
+    def __init__(self, wall: Callable[[], float]) -> None:
+        self._wall = wall
+        self.current = self.latest = Directive()
+        self.expected = False  # a planner is known to exist, so its directive will come
+        self._current_at = self._latest_at = self._offered_at = -math.inf
+        self._offered: Plan | None = None
+
+    def hear(self, directive: Directive) -> None:
+        self.latest, self._latest_at = directive, self._wall()
+        if directive.plan_id == self.current.plan_id:
+            self.current, self._current_at = directive, self._latest_at
+
+    def offer(self, plan: Plan) -> None:
+        if plan.id != self.current.plan_id:
+            self._offered, self._offered_at = plan, self._wall()
+
+    @property
+    def planner_lives(self) -> bool:
+        return self.expected or self._wall() - self._latest_at < SILENCE
+
+    @property
+    def hold(self) -> str:
+        """The token of the hold in force."""
+        latest, current, now = self.latest, self.current, self._wall()
+        # Between a directive and its plan, the old plan must not be taken up again.
+        announced = "" != latest.replaces == current.plan_id != latest.plan_id
+        if self._offered or (announced and now - self._latest_at < SILENCE):
+            return "handover"
+        return current.hold if current.blocked or now - self._current_at < SILENCE else ""
+
+    def next_plan(self, *, moving: bool, hurry: bool = False) -> tuple[Plan, Directive] | None:
+        """The plan to change to now, if any. `hurry` stops waiting for a planner to own it."""
+        plan, directive, now = self._offered, self.latest, self._wall()
+        if plan is None:
+            return None
+        if directive.plan_id != plan.id:
+            alone = bool(self.current.plan_id) and now - self._latest_at > SILENCE
+            if self.expected and self._latest_at == -math.inf:
+                return None
+            if now - self._offered_at < GRACE and not (hurry or alone):
+                return None
+            directive = Directive(plan.id, plan.id)
+        elif self.current.plan_id not in ("", directive.replaces):
+            self._offered = None  # its planner did not know of this run
+            return None
+        if moving:
+            return None
+        self._offered = None
+        return plan, directive
+
+    def follow(self, directive: Directive) -> None:
+        self.current, self._current_at = directive, self._latest_at

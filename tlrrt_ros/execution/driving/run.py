@@ -1,0 +1,128 @@
+"""One task under way: the plan being followed, the task's state, and how the run has gone."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tlrrt_ros.execution.control.delay import Delay
+from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.control.limits import Limits
+from tlrrt_ros.execution.driving.fitness import PlanFitness
+from tlrrt_ros.execution.driving.pace import Room
+from tlrrt_ros.execution.driving.task_watch import TaskWatch
+from tlrrt_ros.execution.driving.team import Team
+from tlrrt_ros.execution.driving.tracker import Tracker
+from tlrrt_ros.execution.protocol import (
+    LEAST_TOLERANCE,
+    ExecutorState,
+    Report,
+    owed_in,
+    tolerance_of,
+)
+from tlrrt_ros.mission.plan import Plan
+
+USUAL_DELAY = 0.8  # the share of the longest latency that is assumed until one is measured
+OVERSPEED = 1.5  # times its top speed: a robot that seems faster was carried, or located anew
+
+
+class Run:
+    """`plan` comes from `runnable`. `promised` says that it was made for its mission's task.
+
+    With an `echo`, this takes over a run that another executor began.
+    """
+
+    def __init__(
+        self, id: str, plan: Plan, latency: float, promised: bool, echo: Report | None = None
+    ) -> None:
+        assert plan.mission is not None
+        self.id, self._latency, self.lap_limit = id, latency, 0
+        self.tolerance = tolerance_of(plan.mission)
+        self._promised = promised and plan.mission.margin >= LEAST_TOLERANCE
+        parts = owed_in(echo, plan.mission) if echo else plan.mission.parts
+        self.task = TaskWatch(plan.mission, parts, self.tolerance)
+        self._delay = Delay(USUAL_DELAY * latency)
+        self._seen: float | None = None
+        self._restored: float | None = None  # the progress at which another executor left off
+        self._failure = echo.message if echo and echo.state is ExecutorState.FAULT else ""
+        self.begun, self._under_way = echo is not None, False
+        self._set_out(plan, echo.laps if echo else 0)
+        if echo is not None:
+            self.done = echo.state is ExecutorState.DONE
+            self._restored = echo.progress
+            self._fitness.spoil("the executor was restarted")
+
+    def follow(self, plan: Plan) -> None:
+        """Go on by a replan."""
+        self._set_out(plan, self.laps)
+
+    def fail(self, message: str) -> None:
+        self._failure = self.failure or message
+
+    @property
+    def laps(self) -> int:
+        return self._laps + self.tracker.laps
+
+    @property
+    def progress(self) -> float:
+        return self.tracker.progress if self._restored is None else self._restored
+
+    @property
+    def failure(self) -> str:
+        violated = self.task.monitor.violated
+        return self._failure or (f"the task is violated: `{violated}` failed" if violated else "")
+
+    @property
+    def over(self) -> bool:
+        return self.done or bool(self.failure)
+
+    @property
+    def request(self) -> str:
+        """Why the plan cannot be followed from here, if it cannot."""
+        return "" if self.over else self._fitness.complaint
+
+    def observe(self, positions: np.ndarray, now: float, *, exact: bool = False) -> None:
+        """Follow the task, and see whether the plan still fits."""
+        if self.begun:
+            elapsed = 0.0 if self._seen is None else max(now - self._seen, 0.0)
+            reach = OVERSPEED * self.limits.speed * (elapsed + self._latency) + self.tolerance
+            self.task.observe(positions, reach, exact=exact)
+            self._seen = now
+        if self.done and self.plan.stays:
+            self._check_end()
+        if self._under_way:
+            gaps = self.tracker.locate(positions)
+        else:
+            gaps = norms(positions - self.plan.prefix[0])
+        self._fitness.check(gaps, self._under_way, self.task.owed)
+
+    def drive(self, team: Team, sent: np.ndarray, now: float, dt: float) -> np.ndarray:
+        """The twists that take the team on. `sent` are the last ones."""
+        if not self.begun:
+            self.begun = True
+            self.observe(self.plan.prefix[0], now)
+        if not self._under_way:
+            self._under_way = True
+            self.tracker.locate(team.positions)
+        gaps = norms(team.positions[:, None] - team.positions) - self._touching
+        self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
+        twists = self.tracker.step(team, dt, self._delay.seconds, Room(gaps, self.task.room()))
+        self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps
+        if self.tracker.arrived:
+            self._check_end()
+        return twists
+
+    def _set_out(self, plan: Plan, laps: int) -> None:
+        assert plan.mission is not None
+        self.plan, self.mission, self._laps = plan, plan.mission, laps
+        self.limits = Limits(self.mission.robots)
+        self.tracker = Tracker(plan, self.limits, self.tolerance, self._latency)
+        self._fitness = PlanFitness(plan.robots, self.tolerance, self.task.owed)
+        self._touching = self.mission.radii[:, None] + self.mission.radii
+        np.fill_diagonal(self._touching, -np.inf)
+        self._under_way = self.done = False
+        self._restored = None
+
+    def _check_end(self) -> None:
+        if self._promised and not self.failure and (unmet := self.task.unmet()):
+            self.done = False
+            self._fitness.spoil(f"`{unmet}` is not met where the robots stand")

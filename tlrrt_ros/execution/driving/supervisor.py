@@ -1,0 +1,236 @@
+"""The executor without ROS: it takes plans and the operator's calls, and gives velocities."""
+
+from __future__ import annotations
+
+import time
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.control.measurements import Pose
+from tlrrt_ros.execution.driving.account import account, joined
+from tlrrt_ros.execution.driving.admission import runnable
+from tlrrt_ros.execution.driving.commands import Commands
+from tlrrt_ros.execution.driving.orders import Orders
+from tlrrt_ros.execution.driving.permission import Permission
+from tlrrt_ros.execution.driving.run import Run
+from tlrrt_ros.execution.driving.runaways import Runaways
+from tlrrt_ros.execution.driving.standstill import Standstill
+from tlrrt_ros.execution.driving.team import team_of, unlocated
+from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
+from tlrrt_ros.execution.protocol import Directive, Report
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.planfile import plan_from_json
+
+POSE_TIMEOUT = 0.3  # seconds without odometry after which a robot counts as silent
+LONGEST_STEP = 0.25  # seconds; after a longer gap the robots brake and the tracker finds them anew
+
+Reply = tuple[bool, str]
+
+
+class Supervisor:
+    """Call `step` at the control rate, and publish `report` and `plan` when they change.
+
+    `wall` is the clock for the protocol's timeouts. Motion follows the time given to `step`.
+    """
+
+    def __init__(
+        self,
+        mission: Mission | None = None,
+        *,
+        autostart: bool = False,
+        latency: float = DEFAULT_LATENCY,
+        wall: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.autostart, self._latency = autostart, latency
+        self._mission, self._id = mission, uuid.uuid4().hex
+        self._run: Run | None = None
+        self.orders, self._permission = Orders(wall), Permission(wall)
+        self._runaways, self._standstill = Runaways(self._id, wall), Standstill(latency)
+        self._commands = Commands(len(self.robots))
+        self._text = self._refusal = ""
+        self._unlocated: Mapping[str, str] = {}
+        self._now: float | None = None
+        self._delayed = 0.0
+
+    @property
+    def robots(self) -> tuple[str, ...]:
+        mission = self._run.mission if self._run else self._mission
+        return mission.names if mission else ()
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._run.plan if self._run else None
+
+    @property
+    def halts_are_safe(self) -> bool:
+        """Whether the planner has the operator's last word too, or there is none to tell."""
+        return self.orders.latest.halts == self._permission.halts or not self.orders.planner_lives
+
+    def hear_plan(self, text: str) -> None:
+        if text == self._text:
+            return
+        self._text = text
+        try:
+            plan = plan_from_json(text)
+            runnable(plan, self._mission)
+        except InputError as error:
+            self._refusal = f"a plan was refused: {error}"
+            return
+        self.orders.offer(plan)
+
+    def hear_directive(self, text: str) -> None:
+        try:
+            directive = Directive.from_json(text)
+        except InputError as error:
+            self._refusal = f"a message from the planner was refused: {error}"
+            return
+        for listener in (self.orders, self._permission, self._runaways):
+            listener.hear(directive)
+
+    def start(self) -> Reply:
+        """A start that is refused changes nothing."""
+        self._consider_offer(hurry=True)
+        if self._run is None:
+            return False, self._refusal or "there is no plan yet"
+        if self._run.over:
+            ending = self._run.failure or "the plan is done"
+            return False, f"{ending}; send a new task, or call planner/plan to begin again"
+        self._permission.start()
+        return True, "started"
+
+    def pause(self) -> Reply:
+        self._permission.pause()
+        self._insist()
+        return True, "paused"
+
+    def resume(self) -> Reply:
+        if not (self._permission.paused or self._permission.started):
+            return False, "the executor is not paused; call executor/start"
+        self._permission.resume()
+        return True, "resumed"
+
+    def stop(self) -> Reply:
+        self._permission.stop()
+        self._insist()
+        return True, "stopped"
+
+    def fail(self, message: str) -> None:
+        """End the run for a reason from outside."""
+        if self._run is None:
+            self._refusal = message
+        else:
+            self._run.fail(message)
+
+    def halt(self) -> np.ndarray | None:
+        """Zero velocity at once: for shutdown, an error, or a clock that stands still.
+
+        None without a plan, since these robots may be somebody else's to drive.
+        """
+        self._commands.clear(len(self.robots))
+        self._now = None
+        if self._run is None:
+            return None
+        self._run.tracker.interrupt()
+        return self._commands.twists
+
+    def step(
+        self,
+        now: float,
+        poses: Mapping[str, Pose | str],
+        motions: Mapping[str, Sequence[float]] | None = None,
+    ) -> np.ndarray | None:
+        """The twists to send, in the order of `robots`, or None if nothing is to be sent.
+
+        `motions` has each robot's `Localiser.motion`, once there is one.
+        """
+        dt, self._now = 0.0 if self._now is None else now - self._now, now
+        smooth, dt = 0 < dt <= LONGEST_STEP, min(abs(dt), LONGEST_STEP)
+        self._consider_offer()
+        self._unlocated = unlocated(self.robots, poses)
+        if self._run is None:
+            self._commands.set(self._commands.twists, dt)
+        else:
+            self._drive(self._run, poses, now, dt, smooth)
+        if self._runaways.found(self.robots, motions or {}):
+            self._commands.claim()
+        return self._commands.twists if self._commands.due else None
+
+    @property
+    def report(self) -> Report:
+        run, permission, orders = self._run, self._permission, self.orders
+        state, words = account(run, permission, orders, self._unlocated, self._delayed)
+        message = joined(words, self._refusal)
+        report = Report(
+            self._id, state, message, halts=permission.halts, stop_age=permission.stop_age
+        )
+        if run is None:
+            return report
+        held, positions = self._standstill.answer(orders.hold)
+        return replace(
+            report,
+            plan_id=run.plan.id,
+            run=run.id,
+            begun=run.begun,
+            progress=run.progress,
+            laps=run.laps,
+            owed=run.task.owed,
+            request=run.request,
+            held=held,
+            positions=positions,
+            lap_limit=run.lap_limit,
+            heard=orders.current.heard,
+            blocked=orders.current.blocked,
+            started=permission.started,
+        )
+
+    def _drive(
+        self, run: Run, poses: Mapping[str, Pose | str], now: float, dt: float, smooth: bool
+    ) -> None:
+        commands, hold = self._commands, self.orders.hold
+        team = None if self._unlocated else team_of(self.robots, poses, run.mission.dimension)
+        if team is not None:
+            run.observe(team.positions, now)
+        active = self._permission.started and not (self._permission.paused or run.over)
+        if active and team is not None and smooth and not (hold or run.request):
+            wanted = run.drive(team, commands.twists, now, dt)
+            commands.set(run.limits.approach(commands.twists, wanted, dt), dt)
+        else:
+            commands.set(run.limits.brake(commands.twists, dt), dt)
+            run.tracker.interrupt()
+        if active:
+            commands.claim()
+        self._delayed = 0.0 if run.tracker.waiting_for is None else self._delayed + dt
+        self._standstill.update(hold, run, team, commands.standing, now)
+
+    def _insist(self) -> None:
+        """Send zero even if the robots were left to others, provided that there is a plan."""
+        if self._run is not None:
+            self._commands.claim()
+
+    def _consider_offer(self, hurry: bool = False) -> None:
+        try:
+            if offer := self.orders.next_plan(moving=self._commands.moving, hurry=hurry):
+                self._take(*offer)
+        except InputError as error:
+            self._refusal = f"a plan was refused: {error}"
+
+    def _take(self, offered: Plan, directive: Directive) -> None:
+        plan, old = runnable(offered, self._mission), self._run
+        if old is not None and old.id == directive.run:
+            old.follow(plan)
+        else:
+            echo = directive.echo
+            echo = echo if echo and echo.begun and echo.run == directive.run else None
+            self._run = Run(directive.run, plan, self._latency, offered.mission is not None, echo)
+            self._run.lap_limit = directive.lap_limit
+            mid_run = old is not None and not old.over
+            self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
+        self._commands.clear(len(self.robots))
+        self._standstill.forget()
+        self.orders.follow(directive)
+        self._refusal = ""

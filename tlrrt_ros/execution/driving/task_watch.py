@@ -1,0 +1,139 @@
+"""Follows the task on measured poses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from tlrrt_ros.execution.control.kinematics import norms, shorten
+from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.logic.monitor import Monitor, named_atoms
+from tlrrt_ros.logic.normal import normal_form
+from tlrrt_ros.mission.check.spans import contains, spans
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.world.shapes import Ball, Box, Shape
+
+PLAY = 0.2  # the share of the tolerance by which a pose must move before the monitor's does
+REMEASURE = 0.25  # the share of its distance to a boundary after which that is measured again
+
+
+class TaskWatch:
+    """Feeds the monitor every boundary crossing between two poses, in order, however thin a region.
+
+    The monitor's copy of each robot is dragged behind the measured one on a short string, so that
+    noise at a boundary does not read as leaving and entering again.
+    """
+
+    def __init__(self, mission: Mission, parts: Sequence[Formula], tolerance: float) -> None:
+        self._names = mission.names
+        self.monitor = Monitor(parts, self._names)
+        index = {name: i for i, name in enumerate(self._names)}
+        self._robots = np.array([index[robot] for robot, _ in self.monitor.atoms], int)
+        self._shapes = [mission.regions[region] for _, region in self.monitor.atoms]
+        self._play = PLAY * tolerance
+        self._positions: np.ndarray | None = None
+        self._truth = np.zeros(len(self._shapes), bool)
+        self._clear = np.zeros(len(self._shapes))  # at most each atom's distance to its boundary
+        self._stale = np.zeros(len(self._shapes))  # its robot's way since that was exact
+        self._worded: tuple[Sequence[Formula] | None, tuple[tuple[str, str], ...]] = None, ()
+        # Two robots are coupled if the order of their crossings can matter.
+        self._coupled = np.zeros((len(index), len(index)), bool)
+        for part in parts:
+            for piece in _pieces(normal_form(part, self._names)):
+                team = list({index[robot] for robot, _ in named_atoms([piece], self._names)})
+                self._coupled[np.ix_(team, team)] = True
+        np.fill_diagonal(self._coupled, False)
+
+    @property
+    def owed(self) -> tuple[tuple[str, str], ...]:
+        """The label and the formula of each part, for `Report.owed`."""
+        owed = self.monitor.owed
+        if owed != self._worded[0]:
+            self._worded = owed, tuple((part.label, str(part)) for part in owed)
+        return self._worded[1]
+
+    def observe(self, positions: np.ndarray, reach: np.ndarray, *, exact: bool = False) -> None:
+        """Read the team's positions. A robot that has moved beyond its `reach` was carried or
+        located anew, so nothing is assumed about its way there.
+        """
+        if self._positions is None:
+            self._positions = positions.copy()
+            self._measure(np.arange(len(self._shapes)))
+            return
+        before = self._positions
+        jumped = norms(positions - before) > reach + self._play
+        play = np.where(jumped | exact, 0.0, self._play)
+        self._positions = positions + shorten(before - positions, play)
+        moved = norms(self._positions - before)[self._robots]
+        self._clear -= moved
+        self._stale += moved
+        crossing = np.flatnonzero((self._clear <= 0) & (moved > 0) & ~jumped[self._robots])
+        if len(crossing):
+            self._cross(crossing, before, self._positions)
+        self._measure(np.flatnonzero((moved > 0) & (self._stale > REMEASURE * self._clear)))
+
+    def room(self) -> np.ndarray:
+        """(robots, robots): the first's distance to a boundary that it shares with the second."""
+        nearest = np.full(len(self._names), np.inf)
+        np.minimum.at(nearest, self._robots, self._clear)
+        return np.where(self._coupled, nearest[:, None], np.inf)
+
+    def unmet(self) -> str | None:
+        """A part of the task that would fail if the robots stayed where they are for ever."""
+        truth = dict(zip(self.monitor.atoms, self._truth.tolist()))
+        owed = self.monitor.owed
+        return next(
+            (part.label for part in owed if not _stays(normal_form(part, self._names), truth)), None
+        )
+
+    def _measure(self, atoms: np.ndarray) -> None:
+        assert self._positions is not None
+        for atom in atoms.tolist():
+            point, shape = self._positions[self._robots[atom]], self._shapes[atom]
+            if self._clear[atom] <= 0:
+                self._truth[atom] = contains(shape, point[None])[0]
+            self._clear[atom], self._stale[atom] = _to_boundary(shape, point.tolist()), 0.0
+        self.monitor.step(self._truth)
+
+    def _cross(self, atoms: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
+        inside = [
+            spans(self._shapes[atom], before[[robot]], after[[robot]])[1:]
+            for atom, robot in zip(atoms, self._robots[atoms])
+        ]
+        instants = sorted({t for span in inside for ends in span for t in ends if 0 < t < 1})
+        for start, end in pairwise([0.0, *instants, 1.0] if instants else []):
+            for t in ((start + end) / 2, end) if end < 1 else ((start + end) / 2,):
+                self._truth[atoms] = [((a <= t) & (t <= b)).any() for a, b in inside]
+                self.monitor.step(self._truth)
+
+
+def _to_boundary(shape: Shape, point: list[float]) -> float:
+    if isinstance(shape, Ball):
+        return abs(math.dist(point, shape.center) - shape.radius)
+    if isinstance(shape, Box):
+        outside = [max(low - x, x - high) for x, low, high in zip(point, shape.low, shape.high)]
+        return math.hypot(*(max(gap, 0.0) for gap in outside)) or -max(outside)
+    return float(shape.area.boundary.distance(shapely.Point(point)))
+
+
+def _pieces(formula: Formula) -> Iterator[Formula]:
+    """The conjuncts of a formula in normal form, also those under a G."""
+    if formula.op in ("&", "G"):
+        for arg in formula.args:
+            yield from _pieces(arg)
+    else:
+        yield formula
+
+
+def _stays(formula: Formula, truth: dict[tuple[str, str], bool]) -> bool:
+    """Whether a formula in normal form holds on one letter repeated for ever."""
+    op, args = formula.op, formula.args
+    if not args:
+        return truth[formula.robot, formula.region] if op == "atom" else op == "true"
+    if op in ("&", "|", "W"):
+        return (all if op == "&" else any)(_stays(arg, truth) for arg in args)
+    return _stays(args[-1], truth) != (op == "!")

@@ -1,0 +1,154 @@
+"""Drives a team along a plan on one shared progress variable.
+
+A *reference* moves along the timetable, and its velocity is sent to the robots. They follow a
+little later, so the team's real progress is fitted to the measured poses. Each robot is corrected
+towards its place at that progress, which is why a delay that all share causes no error. The
+reference slows as the worst error grows, halts before that reaches the tolerance, and leaves a
+leg only when every robot has arrived.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tlrrt_ros.execution.control.drives.drive import Aim
+from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.control.limits import Limits
+from tlrrt_ros.execution.control.steering import Steering
+from tlrrt_ros.execution.driving.pace import SLOW, Pacer, Room, safe_rate
+from tlrrt_ros.execution.driving.progress import FittedProgress
+from tlrrt_ros.execution.driving.reference import Reference
+from tlrrt_ros.execution.driving.team import Team
+from tlrrt_ros.execution.driving.timetable import Leg, corner_time, legs_of
+from tlrrt_ros.mission.plan import Plan
+
+DEFAULT_LATENCY = 0.25  # seconds
+DAMPING = 0.55  # the gain times the latency; a delayed loop rings above about 0.6
+SHORTEST_LATENCY = 0.15  # seconds; caps the gain, which would otherwise amplify noise
+TURN_TIME = 0.5  # seconds over which a robot that faces its way steers through a gentle corner
+HALTED = 0.1  # the rate below which the team counts as waiting, not as slowed
+SETTLED = 0.005  # metres from the plan's end that are not worth waiting for
+SETTLING_TIME = 1.0  # seconds spent on getting that near, which noise may never allow
+
+
+class Tracker:
+    """`tolerance` is the tracking error to stay within, in metres. `latency` is the time from a
+    command to the odometry that shows it, which it allows for even if it measures less.
+    """
+
+    def __init__(
+        self, plan: Plan, limits: Limits, tolerance: float, latency: float = DEFAULT_LATENCY
+    ) -> None:
+        assert plan.mission is not None
+        self._tolerance, self._least_latency = tolerance, latency
+        self._steering, self._pacer = Steering(plan.mission.robots, tolerance), Pacer(tolerance)
+        self._reference = Reference(float(corner_time(limits, tolerance).min()))
+        self._fitted = FittedProgress(len(plan.robots))
+        self._lap_start, self._home = len(plan.prefix) - 1, plan.cycle[0]
+        prefix = legs_of(plan.prefix, limits, tolerance)
+        self._legs = prefix + legs_of(plan.cycle, limits, tolerance, self._lap_start)
+        self._first_of_lap, self._index = len(prefix), 0
+        self._interrupted, self._settling = False, 0.0
+        self.laps = 0
+        self.arrived = False  # at the end of a plan whose cycle is a stay
+
+    @property
+    def progress(self) -> float:
+        """A fractional index into the plan's waypoints."""
+        leg = self._leg
+        return float(self._lap_start) if leg is None else leg.waypoint(self._fitted.shared)
+
+    @property
+    def waiting_for(self) -> int | None:
+        """The robot that slows or halts the team."""
+        return self._pacer.waiting_for
+
+    @property
+    def halted(self) -> bool:
+        return self._reference.rate < HALTED
+
+    def interrupt(self) -> None:
+        """Note that the robots are being stopped by other means."""
+        self._interrupted, self._pacer.waiting_for = True, None
+        self._pacer.forget_stall()
+        self._reference.halt()
+
+    def locate(self, positions: np.ndarray) -> np.ndarray:
+        """Find the team on the plan, before each step. Returns each robot's distance from the
+        part of its route that is near the team's progress.
+        """
+        if self._leg is None:
+            return norms(self._home - positions)
+        return self._fitted.fit(self._leg, positions, self._reference.s)
+
+    def step(self, team: Team, dt: float, delay: float, room: Room) -> np.ndarray:
+        """The twists for the next `dt` seconds. `delay` is the robots' measured latency."""
+        leg, reference = self._leg, self._reference
+        latency = max(self._least_latency, delay + dt)
+        gain = DAMPING / max(latency, SHORTEST_LATENCY)
+        if leg is None:
+            return self._steering.steer(self._settle(team, dt), team.headings, gain)
+        if self._interrupted:
+            reference.s, self._interrupted = self._fitted.shared, False
+        reference.tick(dt, latency)
+        if reference.s >= leg.length and self._near(leg.points[-1], team):
+            self._begin_next_leg(team)
+            return self.step(team, dt, delay, room)
+
+        # As far behind the reference as the delay explains, the team is where it should be.
+        before = reference.s
+        target = min(max(self._fitted.shared, reference.before(delay, dt)), before)
+        offset = leg.at(target) - team.positions
+        velocity = reference.advance(leg, self._pace(leg, team, norms(offset), room, latency), dt)
+        half = reference.rate * TURN_TIME / 2
+        turn_rate = leg.course((before + reference.s) / 2, half)[1] / TURN_TIME
+        aim = Aim(velocity, offset, leg.course(target, half)[0], turn_rate)
+        self._keep_to_routes(aim, leg, team.positions, target)
+        return self._steering.steer(aim, team.headings, gain)
+
+    @property
+    def _leg(self) -> Leg | None:
+        """None once a plan that ends in a stay has been driven."""
+        return self._legs[self._index] if self._index < len(self._legs) else None
+
+    def _near(self, places: np.ndarray, team: Team) -> bool:
+        return bool(norms(places - team.positions).max() <= SLOW * self._tolerance)
+
+    def _begin_next_leg(self, team: Team) -> None:
+        self._index += 1
+        if self._index == len(self._legs) > self._first_of_lap:
+            self._index, self.laps = self._first_of_lap, self.laps + 1
+        self._reference.halt()
+        self._reference.s = self._fitted.shared = 0.0
+        self._pacer.forget_stall()
+        self.locate(team.positions)
+
+    def _pace(self, leg: Leg, team: Team, errors: np.ndarray, room: Room, latency: float) -> float:
+        reference, s = self._reference, self._reference.s
+        # On a fresh leg, the steering has not seen its course yet.
+        turning = self._steering.turning(bool(reference.rate)) | reference.fresh
+        turning &= leg.driving[leg.segment(s)]
+        sent = reference.least_speeds(latency)
+        pace = self._pacer.pace(team, errors, sent, turning, s >= leg.length)
+        return min(pace, safe_rate(leg, self._fitted.shared, s, room, self._tolerance, latency))
+
+    def _keep_to_routes(self, aim: Aim, leg: Leg, positions: np.ndarray, target: float) -> None:
+        """Turn the aim of a robot that is far behind along its route, not across a corner."""
+        errors, own = norms(aim.offset), self._fitted.own
+        for robot in np.flatnonzero((errors > self._tolerance) & (own < target)):
+            k, last = leg.segment(own[robot]), leg.segment(target)
+            aim.course[robot] = leg.headings[k, robot]
+            reach = norms(leg.points[k + 1 : last + 1, robot] - positions[robot])
+            beyond = np.flatnonzero(reach > SLOW * self._tolerance)
+            if len(beyond):
+                towards = leg.points[k + 1 + beyond[0], robot] - positions[robot]
+                aim.offset[robot] = towards * errors[robot] / reach[beyond[0]]
+
+    def _settle(self, team: Team, dt: float) -> Aim:
+        """Close the last of the gap to where the plan stays."""
+        offset = self._home - team.positions
+        errors, near = norms(offset), self._near(self._home, team)
+        self._pacer.waiting_for = None if near else int(errors.argmax())
+        self._settling += dt
+        self.arrived = near and (errors.max() < SETTLED or self._settling > SETTLING_TIME)
+        return Aim(0 * offset, offset, np.full(len(offset), np.nan), np.zeros(len(offset)))

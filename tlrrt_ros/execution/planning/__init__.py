@@ -1,0 +1,1 @@
+"""The planner's side: when to search, and from what."""

@@ -1,0 +1,126 @@
+"""Which task the planner should work on, given its file, the `task` topic, goals and the map."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from dataclasses import replace
+
+from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.planning.job import Job, Source
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.read import apply_task, parse_mission
+from tlrrt_ros.world.grid import Grid
+
+REPEAT = 5.0  # seconds within which the same text on the topic is the same message
+
+
+class Agenda:
+    """`active` is the job whose plan is out, and `wanted` one that is to replace it."""
+
+    def __init__(self, mission: Mission | None) -> None:
+        self._file = mission
+        self.grid: Grid | None = None
+        self.active: Job | None = None
+        self.wanted: Job | None = None
+        self.heard = ["", ""]  # digests of the file's task and of the topic's last
+        self._heard_at = -math.inf
+        if mission is not None and mission.task is not None:
+            self.heard[0] = _digest(f"{mission.task} {mission.regions}")
+            self.wanted = Job(mission, Source.FILE, self.heard[0])
+
+    @property
+    def newest(self) -> Job | None:
+        return self.wanted or self.active
+
+    @property
+    def mission(self) -> Mission | None:
+        job = self.newest
+        mission = job.mission if job else self._file
+        return mission and self.on_map(mission)
+
+    def on_map(self, mission: Mission) -> Mission:
+        if self.grid is None or mission.dimension != 2:
+            return mission
+        mission = mission.with_grid(self.grid)
+        self.grid = mission.workspace.grid  # kept, so that its free cells are found only once
+        return mission
+
+    def want(self, job: Job | None) -> None:
+        if self.wanted is not None:
+            self.wanted.supersede()
+        self.wanted = job
+
+    def activate(self, job: Job) -> None:
+        if self.active is not None:
+            self.active.supersede()
+        self.active, self.wanted = job, None if self.wanted is job else self.wanted
+
+    def hear(self, text: str, now: float, goal_under_way: bool) -> bool:
+        """Take a message from `task`. Returns whether it is news, or raises InputError."""
+        digest = _digest(text)
+        again = digest == self.heard[1] and (goal_under_way or now - self._heard_at < REPEAT)
+        self.heard[1], self._heard_at = digest, now
+        # Of an adopted task only the workspace is unknown, and its text may hold that.
+        if again and not (self.active and self.active.source is Source.EXECUTOR):
+            return False
+        job = Job(self._read(text), Source.TOPIC, digest)
+        same = _same_task if again else _same_request
+        for known in (self.wanted, self.active):
+            if known is not None and same(known.mission, job.mission):
+                known.mission = replace(known.mission, workspace=job.mission.workspace)
+                if known is self.active and not again:
+                    self.want(None)
+                return not again
+        if not again:
+            self.want(job)
+        return not again
+
+    def adopt(self, job: Job, heard: tuple[str, ...], now: float) -> None:
+        """Make a run that the executor has the active job. `heard` is what its planner knew."""
+        ours = self.newest
+        given = ours.mission if ours else self._file
+        if given is not None:
+            starts = {robot.name: robot.start for robot in given.robots}
+            if given.dimension == job.mission.dimension:
+                robots = [replace(r, start=starts.get(r.name, r.start)) for r in job.mission.robots]
+                job.mission = replace(job.mission, workspace=given.workspace, robots=tuple(robots))
+        wanted = self.wanted
+        if wanted is not None and wanted.source in (Source.FILE, Source.TOPIC):
+            from_file = wanted.source is Source.FILE
+            known = wanted.digest in heard or (from_file and not heard)
+            same = _same_task if from_file else _same_request
+            if known or same(wanted.mission, job.mission):
+                job.tickets, self.wanted = wanted.tickets, None
+        self.activate(job)
+        if len(heard) == 2 and not self.heard[1]:
+            self.heard[1], self._heard_at = heard[1], now
+
+    def _read(self, text: str) -> Mission:
+        """The text's keys replace the file's. Failing that, it may build on the last task's."""
+        try:
+            return apply_task(self._file, text) if self._file else parse_mission(text, partial=True)
+        except InputError:
+            job = self.newest
+            if job is None and self._file is None and ":" not in text:
+                raise InputError(
+                    "a formula needs robots and regions, and the planner has no mission\n"
+                    "Set its parameter 'mission', or send a whole mission as YAML."
+                ) from None
+            if job is None:
+                raise
+            return apply_task(job.mission, text)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.strip().encode(errors="replace")).hexdigest()[:16]
+
+
+def _same_task(one: Mission, other: Mission) -> bool:
+    """The workspace is only where a task is carried out, so it is no part of it."""
+    return (one.task, one.regions, one.names) == (other.task, other.regions, other.names)
+
+
+def _same_request(one: Mission, other: Mission) -> bool:
+    """Whether the task, the robots and all that the planner is told agree."""
+    return _same_task(one, other) and (one.robots, one.settings) == (other.robots, other.settings)

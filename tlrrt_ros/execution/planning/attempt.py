@@ -1,0 +1,69 @@
+"""Tries at a plan for a job: from where the robots are, and from the task's state."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tlrrt_ros.errors import NoPlanError, TlrrtError
+from tlrrt_ros.execution.planning.job import Job
+from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.protocol import Report, owed_in, tolerance_of
+from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.plan import Plan
+
+ATTEMPTS = 3  # searches that may time out before a replan waits for something to change
+
+
+@dataclass
+class Attempt:
+    job: Job
+    search: SearchRequest
+    assumed: bool  # some start was the mission's, for want of a pose
+    number: int = 1
+    needed: bool = False  # it failed, and the robots are held for want of a plan
+    outcome: Plan | TlrrtError | None = None
+
+    def fits(self, mission: Mission) -> bool:
+        """Whether the robots are still where this search began."""
+        moved = np.linalg.norm(mission.starts - self.search.mission.starts, axis=1).max()
+        return bool(moved <= tolerance_of(mission))
+
+    @property
+    def worth_repeating(self) -> bool:
+        return type(self.outcome) is NoPlanError and self.number < ATTEMPTS
+
+
+@dataclass
+class Attempts:
+    """The tries that still matter."""
+
+    current: Attempt | None = None  # the search under way
+    failed: Attempt | None = None  # not to be repeated until something changes
+    made: Attempt | None = None  # the one behind the plan that is out, until an executor has that
+
+    def failed_for(self, job: Job | None) -> Attempt | None:
+        return self.failed if self.failed and self.failed.job is job else None
+
+    def still_failed(self, job: Job, mission: Mission) -> Attempt | None:
+        """The job's failed try, if `mission` has neither another map nor other starts."""
+        failed = self.failed_for(job)
+        same = failed and mission.workspace == failed.search.mission.workspace
+        return failed if failed and same and failed.fits(mission) else None
+
+    def abandon(self) -> None:
+        if self.current is not None:
+            self.current.search.cancel.set()
+            self.current = None
+
+
+def search_for(
+    job: Job, mission: Mission, last: Report | None, haste: float | None, number: int
+) -> SearchRequest:
+    """`last` is the executor's last word on the job. Raises InputError if that makes no sense."""
+    options = {**job.options, **({"seed": number} if number > 1 else {})}
+    if last is None or not last.begun:
+        return SearchRequest(mission, haste, options)
+    resumed = replace(mission, resume=Resume(last.plan_id, owed_in(last, mission)))
+    return SearchRequest(resumed, haste, options)

@@ -1,0 +1,278 @@
+"""The planner node without ROS: when to hold, plan, replan, adopt or do nothing."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
+from tlrrt_ros.execution.planning.agenda import Agenda
+from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, search_for
+from tlrrt_ros.execution.planning.blockage import blockage
+from tlrrt_ros.execution.planning.bulletin import Bulletin
+from tlrrt_ros.execution.planning.job import Job, Source, Ticket
+from tlrrt_ros.execution.planning.peer import Peer
+from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
+from tlrrt_ros.execution.planning.whereabouts import Positions, placed, whereabouts
+from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.workspace import Workspace
+
+REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
+
+
+class Coordinator:
+    """Use it from one thread. Call `step` after each input and at 20 Hz, then publish what has
+    changed of `directive`, `plan` and `status`, in that order. No input raises.
+    """
+
+    def __init__(
+        self,
+        mission: Mission | None,
+        replan_time: float = REPLAN_TIME,
+        wall: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.replan_time, self._wall = replan_time, wall
+        self._agenda, self._peer, self._attempts = Agenda(mission), Peer(wall), Attempts()
+        self._out = Bulletin(self._peer, wall)
+        self._positions: Positions = {}
+        self._wait("starting" if mission and mission.task else "waiting for a task")
+
+    @property
+    def mission(self) -> Mission | None:
+        """The current one, with the newest map."""
+        return self._agenda.mission
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._out.plan
+
+    @property
+    def report(self) -> Report | None:
+        """The executor's last, or None if it is silent."""
+        return self._peer.report
+
+    @property
+    def directive(self) -> Directive:
+        return self._out.directive(self._agenda.heard)
+
+    def set_map(self, grid: Grid) -> None:
+        if self._agenda.grid is None:  # it may be the word that an adopted hold waits for
+            self._out.lookout.checked = None
+        self._agenda.grid = grid
+
+    def set_task(self, text: str) -> None:
+        report, agenda, job = self.report, self._agenda, self._agenda.newest
+        over = job and report and report.run == job.run and report.state.over
+        goal = job is not None and job.source is Source.GOAL and not (over or self._out.orders.stop)
+        try:
+            news = agenda.hear(text, self._wall(), goal)
+        except InputError as error:
+            self.status = PlannerStatus.failure(error)
+            return
+        if news and not agenda.wanted:
+            self._settle_status()
+        elif news and not (self._attempts.current or self._attempts.failed_for(agenda.wanted)):
+            self._wait("starting")  # an earlier message's fault is no longer news
+
+    def set_positions(self, positions: Positions) -> None:
+        self._positions = positions
+
+    def hear_report(self, text: str) -> None:
+        self._peer.hear_report(text)
+
+    def hear_plan(self, text: str) -> None:
+        self._peer.hear_plan(text)
+
+    def request_plan(self) -> Ticket:
+        """Plan again: from the task's state mid-run, and from its beginning once a run is over."""
+        job, mission = self._agenda.newest, self.mission
+        if job is None or mission is None or mission.task is None or not mission.workspace.known:
+            missing = "task" if mission is None or mission.task is None else "map"
+            return Ticket(outcome=InputError(f"there is no {missing} yet"))
+        last = self._peer.last_on(job.run)
+        if last and last.begun and (last.state.over or last.state is ExecutorState.IDLE):
+            self._agenda.want(job := Job(job.mission, Source.CALL))
+        self._attempts.failed = None
+        return job.ticket()
+
+    def submit(self, mission: Mission, laps: int = 0, **options: Any) -> Ticket:
+        """Take a goal, which starts the robots and lifts a stop that came before it."""
+        mission = replace(mission, resume=None)
+        job = Job(mission, Source.GOAL, laps=laps, options=options, sent=self._wall())
+        self._agenda.want(job)
+        return job.ticket()
+
+    def withdraw(self, ticket: Ticket) -> None:
+        """Cancel a goal, and stop the robots."""
+        wanted, active = self._agenda.wanted, self._agenda.active
+        if wanted and ticket in wanted.tickets:
+            self._fail(wanted, CancelledError("the goal was cancelled"))
+        elif not (active and ticket in active.tickets):
+            return
+        self._out.call_off()
+
+    def cancel(self) -> bool:
+        """End the search. Returns whether there was one."""
+        attempts, job = self._attempts, self._agenda.newest
+        if job is None or not (attempts.current or self.status.state is PlannerState.PLANNING):
+            return False
+        attempts.failed = attempts.current or self._attempt_for(job)
+        attempts.failed.outcome = CancelledError("the search was cancelled")
+        attempts.abandon()
+        self._fail(job, attempts.failed.outcome)
+        return True
+
+    def finish(self, search: SearchRequest, outcome: Plan | TlrrtError) -> None:
+        """Take what `search.run` returned."""
+        if (attempt := self._attempts.current) and attempt.search is search:
+            attempt.outcome = outcome
+
+    def step(self) -> SearchRequest | None:
+        """Decide. Returns a search to begin, if there is one."""
+        attempts = self._attempts
+        self._adopt()
+        if attempts.current and attempts.current.outcome and self._peer.settled:
+            self._conclude(attempts.current)
+        if (active := self._agenda.active) and self.plan:
+            last = self._peer.last_on(active.run)
+            self._out.lookout.check(self.plan, last, self._agenda.on_map(active.mission))
+        job, reason = self._need()
+        if attempts.current and attempts.current.job is not job:
+            attempts.abandon()
+        if job is None:
+            self._rest()
+            return None
+        mission = self._agenda.on_map(job.mission)
+        if mission.task is None or not mission.workspace.known:
+            self._out.hold(self._out.lookout.blocked)
+            if self.status.state is not PlannerState.FAILED:
+                self._wait(f"waiting for a {'map' if mission.task else 'task'}")
+            return None
+        if attempts.current is not None:
+            # A pose that arrives late is better than the mission's start.
+            if not attempts.current.assumed or attempts.current.fits(self._placed(job)):
+                return None
+            attempts.abandon()
+        return self._begin(job, reason)
+
+    def _need(self) -> tuple[Job | None, str]:
+        """The job that needs a plan, and why."""
+        job = self._agenda.active
+        if self._agenda.wanted is not None or job is None:
+            return self._agenda.wanted, "planning a new task"
+        last = self._peer.last_on(job.run)
+        request = last.request if last and last.plan_id == self._out.orders.plan_id else ""
+        made = None if self.report else self._attempts.made
+        if made and made.assumed and not made.fits(self._placed(job)):
+            request = "the robots are not at the mission's starts"
+        called = "planner/plan was called" if job.awaited else ""
+        reason = self._out.lookout.blocked or request or called
+        return job if reason else None, f"replanning: {reason}"
+
+    def _rest(self) -> None:
+        failed, self._attempts.failed = self._attempts.failed, None
+        # A replan that is no longer needed has not failed.
+        if self.status.state is PlannerState.PLANNING or (failed and failed.needed):
+            self._settle_status()
+        self._out.hold("")
+
+    def _begin(self, job: Job, reason: str) -> SearchRequest | None:
+        failed = self._attempts.still_failed(job, self._placed(job))
+        if failed is not None and (self.plan is None or not failed.worth_repeating):
+            self._out.hold(f"{reason}, which failed: {failed.outcome}")
+            failed.needed = True
+            return None
+        self._out.hold(reason)
+        self.status = PlannerStatus(PlannerState.PLANNING, reason)
+        if not self._out.at_rest:
+            return None
+        try:
+            self._attempts.current = self._attempt_for(job, failed.number + 1 if failed else 1)
+        except InputError as error:
+            self._fail(job, error)
+            return None
+        return self._attempts.current.search
+
+    def _attempt_for(self, job: Job, number: int = 1) -> Attempt:
+        last, report = self._peer.last_on(job.run), self.report
+        # Robots that hold wait only briefly, unless a goal asked for its own time limit.
+        holding = report is not None and report.state is ExecutorState.HOLDING
+        unasked = last is not None and last.begun and not job.awaited
+        hurried = unasked or (holding and "time_limit" not in job.options)
+        haste = self.replan_time if hurried else None
+        assumed = not self._whereabouts.keys() >= set(job.mission.names)
+        return Attempt(
+            job, search_for(job, self._placed(job), last, haste, number), assumed, number
+        )
+
+    @property
+    def _whereabouts(self) -> Positions:
+        return whereabouts(self._positions, self.report, self.plan)
+
+    def _placed(self, job: Job) -> Mission:
+        """The job's mission on the newest map, from where the robots are."""
+        return placed(self._agenda.on_map(job.mission), self._whereabouts)
+
+    def _conclude(self, attempt: Attempt) -> None:
+        job, plan, self._attempts.current = attempt.job, attempt.outcome, None
+        if job is not self._agenda.newest:
+            return
+        if isinstance(plan, TlrrtError):
+            self._attempts.failed = attempt
+            self._fail(job, plan)
+            return
+        assert plan is not None
+        mission, searched = self._agenda.on_map(job.mission), attempt.search.mission.workspace
+        if mission.workspace != searched and blockage(plan, 0.0, mission, searched):
+            return  # the map changed during the search, so the next step searches again
+        if job is self._agenda.wanted:
+            self._agenda.activate(job)
+        self._publish(job, plan, searched)
+        self._attempts.made = attempt
+
+    def _publish(self, job: Job, plan: Plan, planned_in: Workspace | None) -> None:
+        self._out.post(job, plan, planned_in)
+        self._attempts.failed = self._attempts.made = None
+        self._settle_status()
+        job.answer(plan)
+
+    def _fail(self, job: Job, error: TlrrtError) -> None:
+        job.answer(error)
+        self.status = PlannerStatus.failure(error)
+        # With no plan out, a task stays on the agenda: a new map or pose may make it possible.
+        if job is self._agenda.wanted and (self.plan is not None or job.source is Source.GOAL):
+            self._agenda.wanted = None
+
+    def _adopt(self) -> None:
+        """Take over a plan that the executor has from somebody else."""
+        agenda, attempts = self._agenda, self._attempts
+        report, plan = self.report, self._peer.stranger(self._out.orders)
+        if report is not None and report.plan_id == self._out.orders.plan_id:
+            attempts.made = None
+        if report is None or plan is None or plan.mission is None:
+            return
+        if attempts.made and agenda.wanted is None and attempts.made.job.run != report.run:
+            agenda.wanted, agenda.active = agenda.active, None  # the executor never took it
+        mission = replace(plan.mission, resume=None)
+        job = Job(mission, Source.EXECUTOR, laps=report.lap_limit, run=report.run)
+        agenda.adopt(job, report.heard, self._wall())
+        self._publish(job, plan, None)
+        if report.blocked:  # by a map that this planner may not have heard yet
+            self._out.lookout.blocked = "the last map blocked the plan"
+            if agenda.grid is None:
+                self._out.lookout.checked = job.mission.workspace
+                attempts.failed = self._attempt_for(job)
+                attempts.failed.outcome = InputError("that map has not arrived again")
+
+    def _wait(self, message: str) -> None:
+        self.status = PlannerStatus(PlannerState.WAITING, message)
+
+    def _settle_status(self) -> None:
+        if self.plan is not None:
+            self.status = PlannerStatus(PlannerState.PLANNED, self.plan.summary)

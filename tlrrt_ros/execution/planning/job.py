@@ -1,0 +1,66 @@
+"""A task that somebody has asked for, and the tickets of those who wait for its plan."""
+
+from __future__ import annotations
+
+import math
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+from tlrrt_ros.errors import CancelledError, TlrrtError
+from tlrrt_ros.mission.mission import DEFAULT_MARGIN, Mission
+from tlrrt_ros.mission.plan import Plan
+
+
+class Source(Enum):
+    FILE = auto()  # the planner's mission file
+    TOPIC = auto()  # `task`
+    GOAL = auto()  # `executor/run_mission`
+    CALL = auto()  # `planner/plan`, after a run was over
+    EXECUTOR = auto()  # adopted from the plan that the executor runs
+
+
+@dataclass(eq=False)
+class Ticket:
+    run: str = ""  # compare with `Report.run`
+    outcome: Plan | TlrrtError | None = None
+    superseded: bool = False  # a newer task has taken this one's place
+
+
+@dataclass(eq=False)
+class Job:
+    """A task from its beginning: what a run carries out."""
+
+    mission: Mission
+    source: Source
+    digest: str = ""
+    laps: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+    sent: float = -math.inf  # when a goal arrived, in wall time
+    run: str = field(default_factory=lambda: uuid.uuid4().hex)
+    tickets: list[Ticket] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.mission.settings.margin is None:
+            self.mission = self.mission.with_margin(DEFAULT_MARGIN)
+
+    def ticket(self) -> Ticket:
+        self.tickets.append(Ticket(self.run))
+        return self.tickets[-1]
+
+    @property
+    def awaited(self) -> bool:
+        return any(ticket.outcome is None for ticket in self.tickets)
+
+    def answer(self, outcome: Plan | TlrrtError) -> None:
+        for ticket in self.tickets:
+            ticket.outcome = ticket.outcome or outcome
+        # Only a goal's holder follows the run.
+        self.tickets = self.tickets[:1] if self.source is Source.GOAL else []
+
+    def supersede(self) -> None:
+        for ticket in self.tickets:
+            ticket.superseded = True
+        self.answer(CancelledError("a newer task has taken this one's place"))

@@ -1,0 +1,49 @@
+"""Judges recorded motion, of shape (steps, robots, dimension), without the executor's help."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.logic.monitor import Monitor
+from tlrrt_ros.mission.check import obstacle_faults
+from tlrrt_ros.mission.check.clearance import collisions
+from tlrrt_ros.mission.check.word import word_of
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+
+
+def motion_faults(mission: Mission, track: np.ndarray) -> list[str]:
+    """The first collision of each kind, and the first part of the task that has failed."""
+    names = mission.names
+    found = obstacle_faults(mission.workspace, names, mission.radii, track)
+    faults = [f"move {fault.move}: {fault}" for fault in found[:1]]
+    for move, one, other in collisions(track, mission.radii)[:1]:
+        faults.append(f"move {move}: {names[one]} and {names[other]} collide")
+    if violated := task_after(mission, track).violated:
+        faults.append(f"`{violated}` is violated")
+    return faults
+
+
+def task_after(mission: Mission, track: np.ndarray) -> Monitor:
+    monitor, word = Monitor(mission.parts, mission.names), word_of(mission, mission.parts, track)
+    rows = [f"{word.truth[atom]:0{word.length}b}" for atom in monitor.atoms]
+    for letter in zip(*rows):
+        monitor.step([bit == "1" for bit in letter])
+    return monitor
+
+
+def tracking_errors(plan: Plan, track: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each step, the worst robot's distance from its own route, and from its place at the
+    shared progress that suits the team best (by least squares, so this is an upper bound).
+    """
+    waypoints = np.concatenate([plan.waypoints, plan.waypoints[-1:]])
+    route, team = np.full(track.shape[:2], np.inf), np.full(len(track), np.inf)
+    for start, move in zip(waypoints, np.diff(waypoints, axis=0)):
+        relative = track - start
+        along, squares = (relative * move).sum(axis=2), (move * move).sum(axis=1) + 1e-30
+        own = np.clip(along / squares, 0, 1)
+        shared = np.clip(along.sum(axis=1) / squares.sum(), 0, 1)
+        route = np.minimum(route, norms(relative - own[..., None] * move))
+        team = np.minimum(team, norms(relative - shared[:, None, None] * move).max(axis=1))
+    return route.max(axis=1), team

@@ -1,0 +1,144 @@
+"""Planner, executor and simulated robots in one loop, without ROS and faster than real time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.execution.control.localiser import Localiser
+from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT, Supervisor
+from tlrrt_ros.execution.planning.coordinator import Coordinator
+from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.protocol import Outbox, Report
+from tlrrt_ros.execution.sim.simulator import Disturbance, Simulator
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.planfile import plan_to_json
+
+PERIOD = 0.05
+
+
+class ClosedLoop:
+    """The nodes' own classes, exchanging the nodes' own messages.
+
+    Set `coordinator` or `supervisor` to None to kill it, and call `start_planner` or
+    `start_executor` for a new one. Robots named in `silent` send no odometry. `options` go to
+    each search, which takes `search_delay` simulated seconds.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        disturbance: Disturbance | None = None,
+        *,
+        seed: int = 0,
+        record: bool = True,
+        search_delay: float = PERIOD,
+        **options: Any,
+    ) -> None:
+        self.mission, self.time, self.search_delay = mission, 0.0, search_delay
+        self.simulator = Simulator(mission.robots, disturbance, seed)
+        self.simulator.advance(self.time)
+        self.silent: set[str] = set()
+        self.search: Callable[[SearchRequest], Plan | TlrrtError] = lambda search: search.run(
+            **options
+        )
+        self.report = Report("")
+        self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
+        self.plans: list[Plan] = []
+        self._track: list[np.ndarray] | None = [self.positions] if record else None
+        self.forget_poses()
+        self.start_planner()
+        self.start_executor()
+
+    def start_planner(self, mission: Mission | None = None) -> None:
+        self.coordinator: Coordinator | None = Coordinator(mission or self.mission, wall=self._now)
+        self._result: tuple[SearchRequest, Plan | TlrrtError] | None = None
+        self._searched_until = 0.0
+        self._resend()
+
+    def start_executor(self, autostart: bool = True) -> None:
+        supervisor = Supervisor(self.mission, autostart=autostart, wall=self._now)
+        self.supervisor: Supervisor | None = supervisor
+        self._resend()
+
+    def forget_poses(self) -> None:
+        self._localisers = {name: Localiser() for name in self.mission.names}
+
+    @property
+    def positions(self) -> np.ndarray:
+        return self.simulator.positions[:, : self.mission.dimension].copy()
+
+    @property
+    def track(self) -> np.ndarray:
+        """The true positions every `PERIOD` seconds, of shape (steps, robots, dimension)."""
+        return np.array(self._track or [])
+
+    def run(self, seconds: float, until: Callable[[Report], object] = lambda _: False) -> bool:
+        """Step until `until(report)` holds, and return whether it did in time."""
+        for _ in range(round(seconds / PERIOD)):
+            self.step()
+            if until(self.report):
+                return True
+        return False
+
+    def step(self) -> None:
+        self.time += PERIOD
+        self.simulator.advance(self.time)
+        if self._track is not None:
+            self._track.append(self.positions)
+        for name, odometry in zip(self.mission.names, self.simulator.odometry()):
+            if name not in self.silent:
+                self._localisers[name].add_odometry(odometry, self.time)
+        if self.coordinator is not None:
+            self._step_planner(self.coordinator)
+        if self.supervisor is not None:
+            self._step_executor(self.supervisor)
+
+    def _now(self) -> float:
+        return self.time
+
+    def _resend(self) -> None:
+        """A new process hears the other's latched messages."""
+        self._directives, self._reports = Outbox(), Outbox()
+        self._plan: Plan | None = None
+        self._running: Plan | None = None
+
+    def _step_planner(self, coordinator: Coordinator) -> None:
+        poses = {name: each.locate(self.time) for name, each in self._localisers.items()}
+        coordinator.set_positions(
+            {name: pose.position for name, pose in poses.items() if not isinstance(pose, str)}
+        )
+        if self._result is not None and self.time >= self._searched_until - 1e-9:
+            coordinator.finish(*self._result)
+            self._result = None
+        if search := coordinator.step():
+            self._result = search, self.search(search)
+            self._searched_until = self.time + self.search_delay
+        directive, plan = coordinator.directive, coordinator.plan
+        if self.supervisor is not None and self._directives.due(directive, self.time):
+            self.supervisor.hear_directive(directive.to_json())
+        if plan is not None and plan is not self._plan:
+            self._plan = plan
+            if not self.plans or plan.id != self.plans[-1].id:
+                self.plans.append(plan)
+            if self.supervisor is not None:
+                self.supervisor.hear_plan(plan_to_json(plan))
+
+    def _step_executor(self, supervisor: Supervisor) -> None:
+        poses = {n: each.locate(self.time, POSE_TIMEOUT) for n, each in self._localisers.items()}
+        motions = {n: each.motion for n, each in self._localisers.items() if each.motion}
+        twists = supervisor.step(self.time, poses, motions)
+        if twists is not None:
+            self.commands = twists[[supervisor.robots.index(name) for name in self.mission.names]]
+            self.simulator.command(slice(None), self.commands, self.time)
+        self.report = supervisor.report
+        if self.coordinator is not None:
+            if supervisor.plan is not None and supervisor.plan is not self._running:
+                self._running = supervisor.plan
+                self.coordinator.hear_plan(plan_to_json(self._running))
+            if self._reports.due(self.report, self.time):
+                self.coordinator.hear_report(self.report.to_json())

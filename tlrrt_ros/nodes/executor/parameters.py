@@ -1,0 +1,27 @@
+"""The executor node's parameters. Importable without ROS."""
+
+from __future__ import annotations
+
+from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT
+from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
+from tlrrt_ros.nodes.support.parameters import BASE_FRAME, STAMPED, Param
+
+EXECUTOR = (
+    Param("autostart", False, "set out on each task without a call of executor/start"),
+    Param("rate", 20.0, "velocity commands per second", (10, 200), fixed=True),
+    Param(
+        "latency",
+        DEFAULT_LATENCY,
+        "longest time in seconds from a command to the odometry that shows it",
+        (0.05, 2),
+        fixed=True,
+    ),
+    Param(
+        "pose_timeout",
+        POSE_TIMEOUT,
+        "seconds without a robot's odometry after which the team holds",
+        (0.05, 10),
+    ),
+    STAMPED,
+    BASE_FRAME,
+)

@@ -1,0 +1,1 @@
+"""Starting the whole system, for the launch file and `tlrrt run`."""

@@ -1,0 +1,1 @@
+"""The planner node, with its typed calls and its pictures."""

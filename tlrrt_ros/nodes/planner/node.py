@@ -1,0 +1,191 @@
+"""The planner node: topics and services around a `Coordinator`, with searches in threads."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import String
+
+from tlrrt_ros.errors import InputError, TlrrtError
+from tlrrt_ros.execution import protocol
+from tlrrt_ros.execution.planning.coordinator import Coordinator
+from tlrrt_ros.execution.planning.job import Ticket
+from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.planfile import plan_to_json
+from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.nodes.planner.desk import Desk
+from tlrrt_ros.nodes.planner.display import Display
+from tlrrt_ros.nodes.planner.parameters import PARAMS
+from tlrrt_ros.nodes.planner.searches import Searches
+from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
+from tlrrt_ros.nodes.support.conversions import grid_from_msg
+from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
+from tlrrt_ros.nodes.support.poses import PoseSource
+from tlrrt_ros.nodes.support.qos import LATCHED
+from tlrrt_ros.nodes.support.spin import run
+from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
+
+STEP, REDRAW = 0.05, 0.1  # seconds
+
+
+class PlannerNode(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("planner", PARAMS)
+        path = self.setting("mission")
+        mission = load_mission(path, partial=True) if path else None
+        self._coordinator = coordinator = Coordinator(mission, self.setting("replan_time"))
+        self._poses = PoseSource(self, self.map_frame, mission.names if mission else ())
+        self._callers: list[tuple[Ticket, Future[Reply]]] = []
+        # A fault of the node's own, shown for as long as the coordinator's status is this one.
+        self._complaint: tuple[PlannerStatus, TlrrtError] | None = None
+
+        self._status = Status(self, "planner/status", {PlannerState.FAILED: ERROR})
+        self._display = Display(self)
+        self._directives = self.publisher(String, protocol.DIRECTIVE_TOPIC, LATCHED)
+        self._plans = self.publisher(String, "plan", LATCHED)
+        self._outbox = protocol.Outbox()
+        self._plan: Plan | None = None
+
+        self.subscribe_latched(OccupancyGrid, "map", self._hear_map)
+        self.subscribe_latched(String, "task", partial(self._hear, coordinator.set_task))
+        for topic, hear in [
+            (protocol.REPORT_TOPIC, coordinator.hear_report),
+            (protocol.RUNNING_PLAN_TOPIC, coordinator.hear_plan),
+        ]:
+            self.subscribe(String, topic, partial(self._hear, hear), LATCHED)
+        self.trigger("planner/plan", self._request_plan)
+        self.trigger("planner/cancel", self._cancel)
+        self._searches = Searches(self, self._finish, self._display.set_tree)
+        desk = Desk(self, coordinator, self._poses, self._searches, self.step)
+        self._service, self._action = _typed_calls(desk)
+        self.every(STEP, self.step, wall=True)
+        self.every(REDRAW, self._draw, wall=True)
+        self._report()
+
+    def step(self) -> None:
+        """Let the coordinator decide, then publish what has changed."""
+        coordinator = self._coordinator
+        try:
+            if mission := coordinator.mission:
+                self._poses.set_robots(mission.names)
+            if report := coordinator.report:
+                self._poses.recall(report.frames)
+            coordinator.set_positions(self._poses.positions())
+            if search := coordinator.step():
+                self._searches.begin(search)
+            self._publish()
+            self._report()
+        finally:  # no error above may keep a caller waiting
+            self._answer_callers()
+
+    def on_error(self, message: str) -> None:
+        self._complaint = self._coordinator.status, TlrrtError(message)
+        self._report()
+
+    def on_shutdown(self) -> None:
+        self._searches.close()
+        for _, reply in self._callers:
+            reply.set_result((False, "the planner was shut down"))
+        if self._service:
+            self._service.close()
+
+    def _hear(self, hear: Any, message: String) -> None:
+        hear(message.data)
+        self.step()
+
+    def _hear_map(self, message: OccupancyGrid) -> None:
+        try:
+            self._coordinator.set_map(grid_from_msg(message, self.map_frame))
+            self._complaint = None
+        except InputError as error:
+            self._complaint = self._coordinator.status, InputError(f"a map was ignored: {error}")
+        self.step()
+
+    def _request_plan(self) -> Future[Reply]:
+        reply: Future[Reply] = Future()
+        self._callers.append((self._coordinator.request_plan(), reply))
+        self.step()
+        return reply
+
+    def _cancel(self) -> Reply:
+        priced = bool(self._service and self._service.cancel())
+        stopped = self._coordinator.cancel() or priced
+        self.step()
+        return stopped, "the search was cancelled" if stopped else "no search is running"
+
+    def _finish(self, search: SearchRequest, outcome: Outcome) -> None:
+        self._coordinator.finish(search, outcome)
+        self.step()
+
+    def _answer_callers(self) -> None:
+        for ticket, reply in self._callers:
+            if ticket.outcome is not None:
+                reply.set_result((isinstance(ticket.outcome, Plan), summary(ticket.outcome)))
+        self._callers = [caller for caller in self._callers if not caller[1].done()]
+        if self._action:
+            self._action.step()
+
+    def _publish(self) -> None:
+        directive, plan = self._coordinator.directive, self._coordinator.plan
+        if self._outbox.due(directive, time.monotonic()):
+            self._directives.publish(String(data=directive.to_json()))
+        if plan is not None and plan is not self._plan:
+            self._plan = plan
+            self._plans.publish(String(data=plan_to_json(plan)))
+            self._display.show_paths(plan)
+        if mission := self._coordinator.mission:
+            self._display.show_scene(mission, plan)
+
+    def _report(self) -> None:
+        status = self._coordinator.status
+        if self._complaint and self._complaint[0] == status:
+            status = PlannerStatus.failure(self._complaint[1])
+        else:
+            self._complaint = None
+        state, message, error = status
+        if error is not None:
+            code = code_of(error)
+            level = WARN if code is Code.CANCELLED else ERROR
+            self._status.set(state, message, level=level, error=code.name.lower())
+        elif self._searches.compiling:
+            self._status.set(state, f"{message}; {self._searches.compiling}")
+        elif state is PlannerState.PLANNED and self._plan is not None:
+            self._status.set(state, message, plan_id=self._plan.id, cost=self._plan.cost.total)
+        else:
+            self._status.set(state, message)
+
+    def _draw(self) -> None:
+        mission, report = self._coordinator.mission, self._coordinator.report
+        if mission is not None:
+            lines = [f"planner: {self._status.fields['state']}"]
+            if report is not None:
+                lines.append(f"executor: {report.state}, laps: {report.laps}")
+                lines.append(report.message[:100])
+            self._display.refresh(mission, self._poses.positions(), "\n".join(lines))
+
+
+def _typed_calls(desk: Desk) -> tuple[Any, Any]:
+    """The adapters for tlrrt_interfaces, if that package is built."""
+    try:
+        from tlrrt_ros.nodes.planner.mission_action import MissionAction
+        from tlrrt_ros.nodes.planner.plan_service import PlanService
+    except ModuleNotFoundError as error:
+        if not (error.name or "").startswith("tlrrt_interfaces"):
+            raise
+        return None, None
+    return PlanService(desk), MissionAction(desk)
+
+
+def main() -> int:
+    status = run(PlannerNode)
+    # A worker cannot be stopped while it compiles, and Python's own exit would wait for it.
+    sys.stderr.flush()
+    os._exit(status)

@@ -1,0 +1,1 @@
+"""Stand-ins for the robots and for Nav2's map server."""
