@@ -29,7 +29,7 @@ def lower_bound(mission: Mission) -> float | None:
     regions = {name: _area(shape) for name, shape in mission.regions.items()}
     if not all(area.equals(area.convex_hull) for area in regions.values()):
         return None
-    walls = _Walls(mission.workspace.obstacles)
+    walls = _Detours(mission.workspace.obstacles)
     apart = {(a, b): walls.way(regions[a], regions[b]) for a in regions for b in regions}
     visits = {visit for part in mission.parts for visit in _visits(part, False)}
     reach, tour = np.zeros((2, len(mission.robots)))
@@ -89,7 +89,7 @@ def _area(shape: Shape) -> shapely.Polygon:
     return shapely.box(*shape.bounds.low, *shape.bounds.high)
 
 
-class _Walls:
+class _Detours:
     def __init__(self, obstacles: Sequence[Shape]) -> None:
         solid = shapely.union_all([_area(shape) for shape in obstacles])
         self._inside = solid.buffer(-1e-9)

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from ompl import base, geometric, util
 
-from benchmarks.worker import Run, checked
+from benchmarks.measurement import Measurement, checked
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.world.shapes import Ball
@@ -30,7 +30,7 @@ def _is_free(boxes: np.ndarray, a: tuple[float, ...], b: tuple[float, ...]) -> b
     return True
 
 
-def solve(mission: Mission, time_limit: float, seed: int) -> Run:
+def solve(mission: Mission, time_limit: float, seed: int) -> Measurement:
     """`shortened` is the length after OMPL's path simplifier, whose time is not counted."""
     util.RNG.setSeed(seed + 1)
     dimension, extent, skin = mission.dimension, mission.workspace.extent, 1e-7
@@ -44,13 +44,13 @@ def solve(mission: Mission, time_limit: float, seed: int) -> Run:
         bounds.setHigh(axis, extent.high[axis] - skin)
     space.setBounds(bounds)
 
-    class Moves(base.MotionValidator):
+    class ExactValidator(base.MotionValidator):
         def checkMotion(self, a: Any, b: Any) -> bool:
             return _is_free(boxes, point(a), point(b))
 
     setup = geometric.SimpleSetup(space)
     information = setup.getSpaceInformation()
-    moves = Moves(information)
+    moves = ExactValidator(information)
     information.setMotionValidator(moves)
     setup.setStateValidityChecker(lambda state: moves.checkMotion(state, state))
     (goal,) = mission.regions.values()
@@ -66,7 +66,7 @@ def solve(mission: Mission, time_limit: float, seed: int) -> Run:
     if not setup.haveExactSolutionPath():
         return {"error": "no path in time"}
 
-    def result() -> Run:
+    def result() -> Measurement:
         states = setup.getSolutionPath().getStates()
         path = np.array([point(state) for state in states])[:, None]
         cost = cost_of(path, path[-1:], mission.settings.prefix_weight)

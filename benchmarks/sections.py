@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import bounds, missions
+from benchmarks.measurement import Measurement
 from benchmarks.tables import Row, Table
-from benchmarks.worker import Run, measure, printed_by, whole_process
+from benchmarks.worker import measure, printed_by, whole_process
 from tlrrt_ros import examples
 from tlrrt_ros.mission.read import load_mission, parse_mission
 
@@ -47,14 +48,14 @@ class Setup:
     def row(self, name: str, draw: Draw, facts: dict[str, Any], **options: Any) -> Row:
         """A row that plans the drawn missions with `options`."""
 
-        def once(seed: int) -> list[Run]:
+        def once(seed: int) -> list[Measurement]:
             file = missions.save(draw(seed), self.folder / f"{name}_{seed}.yaml")
             return _rated(file, {"seed": seed, "time_limit": self.time_limit, **options})
 
         return Row(name, once, facts=facts)
 
 
-def _rated(file: Path, *options: dict[str, Any]) -> list[Run]:
+def _rated(file: Path, *options: dict[str, Any]) -> list[Measurement]:
     """The runs, with their cost over the lower bound where there is one."""
     mission, runs = load_mission(file), measure(file, *options)
     sequence, bound = _sequence()
@@ -139,7 +140,7 @@ def uniform(setup: Setup) -> Table:
     }
     fixed = {"sampling": "uniform", "look_ahead": False, "refine": False}
 
-    def four(seed: int, **options: Any) -> list[Run]:
+    def four(seed: int, **options: Any) -> list[Measurement]:
         return _rated(file, *({"seed": 4 * seed + k, **fixed, **options} for k in range(4)))
 
     return Table(
@@ -165,7 +166,7 @@ def ompl(setup: Setup) -> Table:
             "OMPL's RRT*", "Skipped: OMPL is not installed. It is the extra `bench`.", {}, []
         )
 
-    def once(file: Path, limit: float, planner: str, seed: int) -> list[Run]:
+    def once(file: Path, limit: float, planner: str, seed: int) -> list[Measurement]:
         return measure(file, {"seed": seed, "time_limit": limit}, planner=planner)
 
     rows = []
@@ -219,7 +220,7 @@ def process(setup: Setup) -> Table:
 
 
 def further(setup: Setup) -> Table:
-    def once(file: Path, seed: int) -> list[Run]:
+    def once(file: Path, seed: int) -> list[Measurement]:
         return _rated(file, {"seed": seed, "time_limit": setup.time_limit})
 
     return Table(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from benchmarks.worker import Run
+from benchmarks.measurement import Measurement
 
 
 @dataclass
@@ -16,11 +16,11 @@ class Row:
     """`measure(seed)` is called once for each seed, as long as the time lasts."""
 
     name: str
-    measure: Callable[[int], list[Run]]
+    measure: Callable[[int], list[Measurement]]
     seeds: int = 3  # unless `--seeds` says otherwise; chosen to fit the default run in its time
     may_fail: bool = False  # a planner to compare with; otherwise no plan fails the benchmark
     facts: dict[str, float | str] = field(default_factory=dict)  # for the table and the plots
-    runs: list[Run] = field(default_factory=list)
+    runs: list[Measurement] = field(default_factory=list)
 
     def values(self, key: str) -> list[float]:
         return [run[key] for run in self.runs if run.get(key) is not None]

@@ -16,21 +16,18 @@ from pathlib import Path
 from typing import Any
 
 import tlrrt_ros
+from benchmarks.measurement import Measurement, checked
 from tlrrt_ros.errors import TlrrtError
-from tlrrt_ros.mission.check import check
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.search.options import Progress
-
-Run = dict[str, Any]  # a measurement; without a plan it has only `error`, and `broken` for a bug
 
 ROOT = Path(__file__).resolve().parents[1]
 _PATIENCE = 180.0  # seconds past the time limit
 
 
-def measure(file: Path, *options: dict[str, Any], planner: str = "tlrrt") -> list[Run]:
+def measure(file: Path, *options: dict[str, Any], planner: str = "tlrrt") -> list[Measurement]:
     """Plan the mission once with each set of options."""
     limit = sum(each.get("time_limit") or 60 for each in options) + _PATIENCE
     words = ["benchmarks.worker", planner, str(file.resolve()), *map(json.dumps, options)]
@@ -38,7 +35,7 @@ def measure(file: Path, *options: dict[str, Any], planner: str = "tlrrt") -> lis
     return [output] if isinstance(output, dict) else list(map(json.loads, output.splitlines()))
 
 
-def whole_process(file: Path, seed: int) -> list[Run]:
+def whole_process(file: Path, seed: int) -> list[Measurement]:
     """Time `tlrrt plan --first` from start to exit."""
     began = time.perf_counter()
     words = ["tlrrt_ros", "plan", str(file.resolve()), "--first", "--seed", str(seed)]
@@ -49,19 +46,13 @@ def whole_process(file: Path, seed: int) -> list[Run]:
     return [checked(load_mission(file), plan_from_json(output), process_s=elapsed)]
 
 
-def printed_by(*words: str) -> list[Run]:
+def printed_by(*words: str) -> list[Measurement]:
     """Run a module that prints its own Markdown."""
     output = _python(list(words), 5 * _PATIENCE)
     return [output if isinstance(output, dict) else {"printed": output}]
 
 
-def checked(mission: Mission, plan: Plan, **more: Any) -> Run:
-    if faults := check(mission, plan):
-        return {"error": f"invalid plan: {faults[0]}", "broken": True}
-    return {**plan.stats, "cost": plan.cost.total, "length": plan.cost.prefix, **more}
-
-
-def _python(words: list[str], limit: float) -> str | Run:
+def _python(words: list[str], limit: float) -> str | Measurement:
     try:
         done = subprocess.run(
             [sys.executable, "-m", *words], cwd=ROOT, capture_output=True, text=True, timeout=limit
@@ -74,7 +65,7 @@ def _python(words: list[str], limit: float) -> str | Run:
     return done.stdout
 
 
-def _plan(mission: Mission, **options: Any) -> Run:
+def _plan(mission: Mission, **options: Any) -> Measurement:
     trace: list[tuple[float, float]] = []
 
     def note(progress: Progress) -> None:
@@ -101,7 +92,7 @@ def main(planner: str, file: str, *options: str) -> None:
     with os.fdopen(os.dup(1), "w") as results:
         os.dup2(2, 1)  # OMPL logs to standard output
         solve = _plan
-        if planner == "ompl":
+        if planner == "ompl":  # an optional extra, whose memory must not count as ours
             from benchmarks.rrt_star import solve  # type: ignore[assignment]
         for each in options:
             print(json.dumps(solve(load_mission(file), **json.loads(each))), file=results)

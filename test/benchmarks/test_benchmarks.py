@@ -1,9 +1,12 @@
 """The benchmark's missions are the paper's, its bounds are right, and its report is true."""
 
+import ast
 import json
 import runpy
 from importlib.util import find_spec
+from pathlib import Path
 
+import networkx as nx
 import pytest
 
 from benchmarks import bounds, missions
@@ -54,6 +57,19 @@ def test_a_finer_map_covers_the_same_floor(tmp_path):
     coarse, fine = (parse_mission(missions.finer_demo(k, tmp_path)).workspace.grid for k in (1, 10))
     assert fine.free.size / coarse.free.size == pytest.approx(10, rel=0.01)
     assert fine.bounds.high == pytest.approx(coarse.bounds.high, abs=0.02)
+
+
+def test_no_imports_form_a_circle_even_from_inside_a_function():
+    graph = nx.DiGraph()
+    for file in Path(missions.__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [alias.name for alias in node.names]
+                if isinstance(node, ast.ImportFrom):
+                    names = [node.module, *(f"{node.module}.{name}" for name in names)]
+                graph.add_edges_from((f"benchmarks.{file.stem}", name) for name in names)
+    assert graph.has_edge("benchmarks.worker", "benchmarks.rrt_star")
+    assert list(nx.simple_cycles(graph)) == []
 
 
 def test_spread():
