@@ -4,6 +4,8 @@ python -m benchmarks.execution sweep [MISSION ...]   noise, lag and stalls, with
 python -m benchmarks.execution laps                  memory over a thousand laps, without ROS
 python -m benchmarks.execution replan [MISSION]      from a blocking map to moving again, in ROS
 python -m benchmarks.execution team                  20 robots while the planner searches, in ROS
+
+A MISSION is a file or the name of an example. `sweep` also knows the generated missions by name.
 """
 
 from __future__ import annotations
@@ -11,14 +13,16 @@ from __future__ import annotations
 import argparse
 import resource
 import sys
-import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.missions import TIGHT
 from tlrrt_ros import examples
+from tlrrt_ros.errors import TlrrtError
 from tlrrt_ros.execution.audit import motion_faults, tracking_errors
 from tlrrt_ros.execution.runner import Runner
 from tlrrt_ros.execution.simulator import Disturbance
@@ -28,17 +32,26 @@ from tlrrt_ros.mission.read import load_mission, parse_mission
 MARGIN = 0.05
 ROUGH = Disturbance(noise=0.01, lag=0.1, stall_rate=0.05, stall_duration=1.0)
 LONGEST_RUN = 5000.0  # simulated seconds
+# Seconds. The sweep's searches end by themselves before this, so its figures do not depend on load.
+SWEEP_SEARCH = 60.0
+SHORT_SEARCH = 2.0  # seconds; the other studies need a plan, not a good one
 
 
-class Result(NamedTuple):
+class DriveFigures(NamedTuple):
     faults: list[str]
     route_error: float
     team_error: float
     simulated: float
-    computed: float
 
 
-def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: float) -> Result:
+def mission_named(word: str) -> Mission:
+    """As for the examples, a file of that name comes first."""
+    if word in TIGHT and not Path(word).is_file():
+        return parse_mission(TIGHT[word]())
+    return load_mission(examples.resolve(word))
+
+
+def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: float) -> DriveFigures:
     """Plan, then run the prefix and one lap."""
     runner = Runner(mission, disturbance, seed=seed)
     runner.search = lambda search: search.run(seed=seed, time_limit=time_limit)
@@ -47,37 +60,38 @@ def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: flo
     runner.start_planner()
     runner.run(1)
     if not runner.plans:
-        return Result([f"no plan: {runner.coordinator.status[1]}"], 0, 0, 0, 0)
-    began = time.process_time()
+        return DriveFigures([f"no plan: {runner.coordinator.status[1]}"], 0, 0, 0)
     ended = runner.run(LONGEST_RUN, lambda r: r.laps or r.state in ("done", "fault"))
-    computed, track = time.process_time() - began, runner.track
+    track = runner.track
     faults = motion_faults(mission, track)
     if not ended or runner.report.state == "fault":
         faults.append(runner.report.message)
     if len(runner.plans) > 1:
         faults.append("it needed a replan")
     route, team = tracking_errors(runner.plans[0], track)
-    return Result(faults, route.max(), team.max(), runner.time, computed)
+    return DriveFigures(faults, route.max(), team.max(), runner.time)
 
 
 def sweep(args: argparse.Namespace) -> bool:
     disturbance = replace(ROUGH, stall_rate=args.stall_rate)
-    print("| Mission | Drive | Clean runs | Off route, mm | Out of step, mm | Run, s | Speed-up |")
-    print("|---|---|---|---|---|---|---|")
+    words = args.missions or [*examples.names(), *TIGHT]
+    # All are read first, so that a bad one does not end a long run.
+    missions = [(Path(word).stem, mission_named(word).with_margin(MARGIN)) for word in words]
+    print("| Mission | Drive | Clean runs | Off route, mm | Out of step, mm | Run, s |")
+    print("|---|---|---|---|---|---|")
     clean = True
-    for path in args.missions or map(examples.path, examples.names()):
-        mission = load_mission(path).with_margin(MARGIN)
-        for kind in ("holonomic", "differential")[: 4 - mission.dimension]:
+    for name, mission in missions:
+        for kind in ("holonomic", "differential") if mission.dimension == 2 else ("holonomic",):
             robots = tuple(replace(robot, drive=kind) for robot in mission.robots)
             runs = [
                 drive(replace(mission, robots=robots), seed, disturbance, args.time_limit)
                 for seed in range(args.seeds)
             ]
-            faults, route, team, simulated, computed = zip(*runs)
+            faults, route, team, simulated = zip(*runs)
             print(
-                f"| {Path(path).stem} | {kind} | {sum(not each for each in faults)} of {len(runs)} "
-                f"| {1000 * max(route):.0f} | {1000 * max(team):.0f} | {np.median(simulated):.0f} "
-                f"| {sum(simulated) / max(sum(computed), 1e-9):.0f} |",
+                f"| {name} | {kind} | {sum(not each for each in faults)} of {len(runs)} "
+                f"| {1000 * max(route):.0f} | {1000 * max(team):.0f} "
+                f"| {np.median(simulated):.0f} |",
                 flush=True,
             )
             for seed, found in enumerate(faults):
@@ -113,25 +127,38 @@ def laps(args: argparse.Namespace) -> bool:
 
 
 def in_ros(args: argparse.Namespace) -> bool:
-    from benchmarks import execution_ros
+    from benchmarks import execution_ros  # the other studies need no ROS
 
     return getattr(execution_ros, args.study)(args)
 
 
-def main() -> int:
+def main(words: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     studies = {"sweep": sweep, "laps": laps, "replan": in_ros, "team": in_ros}
     parser.add_argument("study", choices=studies)
-    parser.add_argument("missions", nargs="*", type=Path, help="default: the examples")
+    known = ", ".join([*examples.names(), *TIGHT])
+    parser.add_argument("missions", nargs="*", help=f"default for sweep: {known}; for replan: demo")
     parser.add_argument("--seeds", type=int, default=5, help="runs, or blockages, per mission")
-    parser.add_argument("--time-limit", type=float, default=2.0, help="seconds for each search")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        help=f"seconds for each search (default: {SWEEP_SEARCH:g} in sweep, else {SHORT_SEARCH:g})",
+    )
     parser.add_argument(
         "--stall-rate", type=float, default=ROUGH.stall_rate, help="per robot and second"
     )
-    args = parser.parse_args()
-    return 0 if studies[args.study](args) else 1
+    args = parser.parse_args(words)
+    if args.time_limit is None:
+        args.time_limit = SWEEP_SEARCH if args.study == "sweep" else SHORT_SEARCH
+    if args.seeds < 1 or not args.time_limit > 0 or not args.stall_rate >= 0:
+        parser.error("--seeds and --time-limit must be positive, and --stall-rate not negative")
+    try:
+        return 0 if studies[args.study](args) else 1
+    except TlrrtError as error:
+        print(error, file=sys.stderr)
+        return 2
 
 
 if __name__ == "__main__":

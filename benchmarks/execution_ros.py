@@ -22,6 +22,7 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 
 from tlrrt_ros import examples
+from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.kinematics import norms
 from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
@@ -70,8 +71,10 @@ def _with_crate(mission: Mission, cycle: np.ndarray, team: np.ndarray, seed: int
 
 
 def replan(args: argparse.Namespace) -> bool:
-    path = (args.missions or [examples.path("demo")])[0].absolute()
+    path = examples.resolve(args.missions[0] if args.missions else "demo").absolute()
     mission, delays = load_mission(path), []
+    if mission.workspace.grid is None:
+        raise InputError(f"{path.name} has no map to put a crate on")
     with _domain() as ros:
         status, plans = ros.status("executor"), ros.listen_json("plan")
         commands, poses = [], []

@@ -132,3 +132,69 @@ def reach(world: str) -> Spec:
         "robots": {"r": {"start": (0.05 * ones).tolist(), "radius": 0}},
         "task": "F r.goal",
     }
+
+
+def _floor(
+    size: list[float],
+    walls: list[list[list[float]]],
+    regions: dict[str, list[list[float]]],
+    starts: dict[str, list[float]],
+    task: str,
+) -> Spec:
+    """Robots half a metre wide, on a floor whose walls and regions are boxes."""
+    return {
+        "version": 1,
+        "workspace": {"bounds": [[0, 0], size], "obstacles": [{"box": box} for box in walls]},
+        "regions": {name: {"box": box} for name, box in regions.items()},
+        "robots": {name: {"start": at, "radius": 0.25} for name, at in starts.items()},
+        "task": task,
+    }
+
+
+def single_lane() -> Spec:
+    """Two robots keep changing ends in a lane that fits one, and can pass only at an alcove."""
+    return _floor(
+        [9, 1.6],
+        [[[0, 0.8], [5, 1.6]], [[5.9, 0.8], [9, 1.6]]],
+        {"west": [[0, 0], [1, 0.8]], "east": [[8, 0], [9, 0.8]]},
+        {"a": [1.5, 0.4], "b": [7.5, 0.4]},
+        "GF(a.east & b.west) & GF(a.west & b.east)",
+    )
+
+
+def airlock() -> Spec:
+    """The order of crossings matters: a robot may be in the lock only while another mans a desk."""
+    return _floor(
+        [9, 5],
+        [[[4, 0], [5, 2]], [[4, 3], [5, 5]]],
+        {
+            "lock": [[3.8, 2], [5.2, 3]],
+            "desk": [[2.6, 3.4], [3.6, 4.4]],
+            "lounge": [[0, 4], [1, 5]],
+            "stock": [[0, 0], [1, 1]],
+            "cell": [[8, 4], [9, 5]],
+        },
+        {"porter": [2, 1], "warden": [1.5, 3]},
+        "G(porter.lock -> warden.desk) & GF porter.cell & GF porter.stock & GF warden.lounge",
+    )
+
+
+def cables() -> Spec:
+    """A robot winds between forbidden strips 1 cm wide, so its route hugs their ends."""
+    strips = {"one": [[2, 0], [2.01, 3]], "two": [[3, 1], [3.01, 4]], "three": [[4, 0], [4.01, 3]]}
+    return _floor(
+        [6, 4],
+        [],
+        strips | {"socket": [[5, 0], [6, 1]]},
+        {"r": [1, 1]},
+        "F r.socket & G !(r.one | r.two | r.three)",
+    )
+
+
+def rounds() -> Spec:
+    """Four robots on the demo's map, each with three stations to visit again and again."""
+    return stations(4, 12, "GF", seed=0)
+
+
+# What execution is measured on besides the examples: little room, for space or for order.
+TIGHT = {make.__name__: make for make in (single_lane, airlock, cables, rounds)}
