@@ -1,21 +1,42 @@
-"""The README's mission works, and the manual's links lead somewhere."""
+"""The README's mission and tasks work, and the manual's links lead somewhere."""
 
 import re
 from pathlib import Path
 
 import pytest
+import yaml
 
-from tlrrt_ros import check, parse_mission, plan
+from tlrrt_ros import check, examples, parse_mission, plan
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = PAGES[0].read_text()
+MISSION = re.search(r"```yaml\n(.*?)```", README, re.S)[1]
+TASKS = re.findall(r"`([^`]*)` \|$", README.partition("| `task:` |")[2].split("\n\n")[0], re.M)
 
 
 @pytest.mark.usefixtures("compiled")
 def test_the_readme_mission_has_a_plan():
-    mission = parse_mission(re.search(r"```yaml\n(.*?)```", PAGES[0].read_text(), re.S)[1])
+    mission = parse_mission(MISSION)
     found = plan(mission, first=True)
     assert check(mission, found) == [] and not found.stays
+
+
+@pytest.mark.usefixtures("compiled")
+def test_each_suggested_task_has_a_plan_that_moves():
+    assert TASKS
+    for task in TASKS:
+        document = yaml.safe_load(MISSION) | {"task": task}
+        document["robots"] |= yaml.safe_load(re.search("`(bob: .*?)`", README)[1])
+        mission = parse_mission(document)
+        found = plan(mission, first=True)
+        assert check(mission, found) == [] and found.cost.total > 0, task
+
+
+def test_the_readme_explains_every_part_of_the_demos_task():
+    task = yaml.safe_load(examples.path("demo").read_text())["task"]
+    table = README.partition("| Part | Read |")[2].split("\n\n")[0]
+    assert " & ".join(re.findall(r"^\| `([^`]*)` \|", table, re.M)).split() == task.split()
 
 
 def anchors(page):
