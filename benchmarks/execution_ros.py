@@ -10,7 +10,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,8 +21,9 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 
+import tlrrt_ros
 from tlrrt_ros import examples
-from tlrrt_ros.errors import InputError
+from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.kinematics import norms
 from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
@@ -32,6 +33,7 @@ from tlrrt_ros.nodes.conversions import grid_to_msg, point_from_msg
 from tlrrt_ros.world.grid import Grid
 
 CRATE = 0.2  # metres; half the side of what is dropped on a route
+BRAKING_ROOM = 2.0  # metres from a new crate to the nearest robot
 
 
 @contextlib.contextmanager
@@ -54,20 +56,37 @@ def _start(ros: Any, mission: Path, **planner: Any) -> None:
     ros.start("planner_node", mission=mission, **planner)
 
 
-def _with_crate(mission: Mission, cycle: np.ndarray, team: np.ndarray, seed: int) -> Grid:
-    """The map with a crate on a route, clear of the robots and outside every region."""
+def _with_crate(
+    mission: Mission, cycle: np.ndarray, team: Callable[[], np.ndarray], seed: int
+) -> Grid:
+    """The map with a crate on a route, clear of the robots and the regions, and with a way round.
+
+    `team` gives the robots' positions, which change while a way round is sought.
+    """
     grid, random = mission.workspace.grid, np.random.default_rng(seed)
     for _ in range(10_000):
-        k, robot = random.integers(len(cycle) - 1), random.integers(len(team))
+        k, robot = random.integers(len(cycle) - 1), random.integers(len(mission.robots))
         spot = cycle[k, robot] + random.random() * (cycle[k + 1, robot] - cycle[k, robot])
-        around = spot + np.mgrid[-1:2, -1:2].reshape(2, -1).T
-        in_region = any(contains(shape, around).any() for shape in mission.regions.values())
-        if norms(team - spot).min() > 2 and not in_region:
-            column, row = grid.to_cells(spot).astype(int)
-            values, half = grid.values.copy(), round(CRATE / grid.resolution)
-            values[max(row - half, 0) : row + half, max(column - half, 0) : column + half] = 100
-            return replace(grid, values=values)
-    raise SystemExit("there is no room for a crate on this mission's cycle")
+        around = spot + 2 * CRATE * np.mgrid[-1:2, -1:2].reshape(2, -1).T
+        if any(contains(shape, around).any() for shape in mission.regions.values()):
+            continue
+        column, row = grid.to_cells(spot).astype(int)
+        values, half = grid.values.copy(), round(CRATE / grid.resolution)
+        values[max(row - half, 0) : row + half, max(column - half, 0) : column + half] = 100
+        blocked = replace(grid, values=values)
+        if _has_plan(mission, blocked) and norms(team() - spot).min() > BRAKING_ROOM:
+            return blocked
+    raise InputError("there is no room for a crate on this mission's cycle")
+
+
+def _has_plan(mission: Mission, grid: Grid) -> bool:
+    """A crate in a room's only door would hold the team for good."""
+    changed = replace(mission, workspace=replace(mission.workspace, grid=grid))
+    try:
+        tlrrt_ros.plan(changed, first=True, time_limit=1)
+    except TlrrtError:
+        return False
+    return True
 
 
 def replan(args: argparse.Namespace) -> bool:
@@ -81,15 +100,19 @@ def replan(args: argparse.Namespace) -> bool:
         for name in mission.names:
             commands.append(ros.listen(Twist, f"{name}/cmd_vel", convert=_timed))
             poses.append(ros.listen(Odometry, f"{name}/odom"))
+
+        def positions() -> np.ndarray:
+            return np.array([point_from_msg(each.last.pose.pose.position, 2) for each in poses])
+
         _start(ros, path, time_limit=args.time_limit)
         status.wait(state="running", timeout=300)
         ros.publish("map", grid_to_msg(mission.workspace.grid, Header(frame_id="map")))
         for seed in range(args.seeds):
             time.sleep(3)
             old = plan_from_json(json.dumps(plans.last))
-            team = np.array([point_from_msg(each.last.pose.pose.position, 2) for each in poses])
             route = old.waypoints if old.stays else old.cycle
-            message = grid_to_msg(_with_crate(mission, route, team, seed), Header(frame_id="map"))
+            blocked = _with_crate(mission, route, positions, seed)
+            message = grid_to_msg(blocked, Header(frame_id="map"))
             status.skip()
             began = time.monotonic()
             ros.publish("map", message)
