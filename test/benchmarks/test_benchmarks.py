@@ -2,18 +2,22 @@
 
 import ast
 import json
+import re
 import runpy
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
-from benchmarks import bounds, missions
+from benchmarks import bounds, execution, missions
 from benchmarks.__main__ import main
 from benchmarks.tables import figure, spread
 from benchmarks.worker import measure
+from tlrrt_ros import check, examples, plan
 from tlrrt_ros.mission.read import load_mission, parse_mission
+from tlrrt_ros.mission.validate import validate
 
 
 @pytest.mark.parametrize(
@@ -82,6 +86,48 @@ def test_ompl_returns_a_checked_path(tmp_path):
     file = missions.save(missions.reach("clutter"), tmp_path / "reach.yaml")
     (run,) = measure(file, {"seed": 0, "time_limit": 0.5}, planner="ompl")
     assert 0.9 * 2**0.5 - 0.02 < run["length"] < 2
+
+
+@pytest.mark.parametrize("name", missions.TIGHT)
+def test_a_generated_mission_is_known_by_name_and_valid(name):
+    validate(mission := execution.mission_named(name))
+    assert mission.names == tuple(missions.TIGHT[name]()["robots"])
+
+
+@pytest.mark.usefixtures("compiled")
+def test_the_sweep_drives_a_mission_with_each_drive(capsys):
+    assert execution.main(["sweep", "cables", "--seeds", "1"]) == 0
+    rows = [line.strip("| ").split(" | ") for line in capsys.readouterr().out.splitlines()[2:]]
+    assert [row[:3] for row in rows] == [
+        ["cables", drive, "1 of 1"] for drive in ("holonomic", "differential")
+    ]
+    assert all(0 < float(row[3]) < 1000 * execution.MARGIN for row in rows)
+
+
+def test_the_sweep_refuses_a_missing_mission_before_it_begins(capsys):
+    assert execution.main(["sweep", "cables", "nowhere.yaml"]) == 2
+    printed = capsys.readouterr()
+    assert not printed.out and "nowhere.yaml" in printed.err
+
+
+@pytest.mark.usefixtures("compiled")
+def test_a_crate_blocks_the_demos_plan_and_leaves_another():
+    pytest.importorskip("nav_msgs", reason="ROS 2 is not installed")
+    from benchmarks.execution_ros import _with_crate
+
+    mission = execution.mission_named("demo")
+    old = plan(mission, first=True)
+    for seed, team in enumerate(old.cycle[::4]):
+        grid = _with_crate(mission, old.cycle, lambda team=team: team, seed)
+        blocked = replace(mission, workspace=replace(mission.workspace, grid=grid))
+        assert check(blocked, old)
+        assert not check(blocked, plan(blocked, first=True))
+
+
+def test_the_manual_measures_the_sweeps_own_missions():
+    page = (Path(__file__).parents[2] / "docs" / "execution.md").read_text()
+    table = page.partition("| Mission |")[2].partition("\n\n")[0]
+    assert re.findall(r"^\| `(\w+)`", table, re.M) == [*examples.names(), *missions.TIGHT]
 
 
 def test_a_short_run_writes_its_tables_and_plots(tmp_path):
