@@ -12,8 +12,8 @@ from tlrrt_ros.errors import InputError
 from tlrrt_ros.mission.planfile import load_plan, plan_from_json, plan_to_json, save_plan
 from tlrrt_ros.mission.read import load_mission
 
-FROZEN = Path(__file__).parent / "frozen"
-TEXT = (FROZEN / "plan_v1.json").read_text()
+FROZEN = Path(__file__).parents[1] / "released/f7b99cb"
+TEXT = (FROZEN / "plans/every_key.resumed.json").read_text()
 PLAN = plan_from_json(TEXT)
 
 
@@ -30,7 +30,7 @@ def test_numbers_keep_their_full_precision(tmp_path):
 
 
 def test_the_margin_that_a_map_implies_is_recorded():
-    mission = load_mission(FROZEN / "mission_v1.yaml").with_margin(None)
+    mission = load_mission(FROZEN / "missions/every_key.yaml").with_margin(None)
     data = json.loads(plan_to_json(replace(PLAN, mission=mission)))
     assert data["mission"]["planner"]["margin"] == 0.05 and "workspace" not in data["mission"]
 

@@ -8,7 +8,7 @@ from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.mission.read import load_mission, parse_mission
 from tlrrt_ros.mission.write import mission_to_dict
 
-MISSION = load_mission(Path(__file__).parent / "frozen/mission_v1.yaml")
+MISSION = load_mission(Path(__file__).parents[1] / "released/f7b99cb/missions/every_key.yaml")
 
 
 def test_a_mission_survives_yaml_with_the_users_words():
