@@ -12,39 +12,57 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
-from numba import types
 
-from tlrrt_ros.kernel_cache import KernelCache, exclusive
+from tlrrt_ros import kernel_cache, numba_private
 
-F1 = Annotated[np.ndarray, types.float64[::1]]
-F2 = Annotated[np.ndarray, types.float64[:, ::1]]
-F3 = Annotated[np.ndarray, types.float64[:, :, ::1]]
-I1 = Annotated[np.ndarray, types.int64[::1]]
-I2 = Annotated[np.ndarray, types.int64[:, ::1]]
-I3 = Annotated[np.ndarray, types.int64[:, :, ::1]]
-B1 = Annotated[np.ndarray, types.boolean[::1]]
-B2 = Annotated[np.ndarray, types.boolean[:, ::1]]
+# C-contiguous arrays, by their element type and their number of axes.
+F1 = Annotated[np.ndarray, np.float64, 1]
+F2 = Annotated[np.ndarray, np.float64, 2]
+F3 = Annotated[np.ndarray, np.float64, 3]
+I1 = Annotated[np.ndarray, np.int64, 1]
+I2 = Annotated[np.ndarray, np.int64, 2]
+I3 = Annotated[np.ndarray, np.int64, 3]
+B1 = Annotated[np.ndarray, np.bool_, 1]
+B2 = Annotated[np.ndarray, np.bool_, 2]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
-_kernels: list[tuple[Any, bool]] = []  # in order of definition, so callees come first
+
+
+def _sample(hint: Any) -> Any:
+    """A value of the type `hint`, for numba to tell its own type from."""
+    if get_origin(hint) is Annotated:
+        _, element, axes = get_args(hint)
+        return np.empty((2,) * axes, element)
+    if get_origin(hint) is tuple:
+        return tuple(map(_sample, get_args(hint)))
+    if hint in (float, int, bool):
+        return hint()
+    return hint(*map(_sample, get_type_hints(hint, include_extras=True).values()))
+
+
+@cache
+def _numba_type(hint: Any) -> Any:
+    return numba.typeof(_sample(hint))
+
+
+class _Kernel(NamedTuple):
+    function: Callable[..., Any]
+    compiled: Any
+    is_entry: bool
+
+    @property
+    def signature(self) -> tuple:
+        hints = get_type_hints(self.function, include_extras=True)
+        return tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+
+
+_kernels: list[_Kernel] = []  # in order of definition, so callees come first
 _lock = threading.Lock()
 _ready = 0
-
-
-def _numba_type(hint: Any) -> Any:
-    if get_origin(hint) is Annotated:
-        return get_args(hint)[1]
-    if get_origin(hint) is tuple:
-        return types.Tuple([_numba_type(part) for part in get_args(hint)])
-    if hint in _SCALARS:
-        return _SCALARS[hint]
-    members = get_type_hints(hint, include_extras=True).values()
-    return types.BaseTuple.from_types([_numba_type(member) for member in members], hint)
 
 
 @cache
@@ -53,46 +71,34 @@ def _digest(module_name: str) -> str:
     module = sys.modules[module_name]
     sources = [v.py_func if hasattr(v, "py_func") else v for v in vars(module).values()]
     used = {getattr(source, "__module__", "") for source in sources} - {module_name}
-    compiled = {kernel.py_func.__module__ for kernel, _ in _kernels}
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    digest.update(Path(__file__).read_bytes())
-    digest.update(f"{numba.__version__} {sys.version_info[:2]}".encode())
+    compiled = {kernel.function.__module__ for kernel in _kernels}
+    digest = hashlib.sha256(f"{module_name} {numba.__version__} {sys.version_info[:2]}".encode())
+    for file in (module.__file__, __file__, numba_private.__file__):
+        digest.update(Path(str(file)).read_bytes())
     for name in sorted(used & compiled):
         digest.update(_digest(name).encode())
     return digest.hexdigest()[:16]
 
 
-def _declare(function: _Function, public: bool, allocates: bool) -> _Function:
-    options: dict[str, Any] = {"_nrt": allocates, "no_cpython_wrapper": not public}
-    options["no_cfunc_wrapper"] = True
-    kernel: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    vars(function)["digest"] = _digest(function.__module__)
-    kernel._cache = KernelCache(function)
-    _kernels.append((kernel, public))
-    return kernel
+def _declare(function: _Function, is_entry: bool) -> _Function:
+    options: dict[str, Any] = numba_private.lean_options(called_from_python=is_entry)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    numba_private.keep_in(kernel_cache.folder() / _digest(function.__module__), compiled)
+    _kernels.append(_Kernel(function, compiled, is_entry))
+    return compiled
 
 
 def entry(function: _Function) -> _Function:
-    return _declare(function, public=True, allocates=True)
+    return _declare(function, is_entry=True)
 
 
 def inner(function: _Function) -> _Function:
-    return _declare(function, public=False, allocates=False)
+    return _declare(function, is_entry=False)
 
 
-def _signature(kernel: Any) -> tuple:
-    hints = get_type_hints(kernel.py_func, include_extras=True)
-    return tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-
-
-def _load(kernel: Any) -> bool:
-    """Take a kernel from the cache without compiling it; False if it is not there."""
-    signature = _signature(kernel)
-    if signature not in kernel.overloads:
-        if not kernel._cache.holds(kernel, signature):
-            return False
-        kernel.compile(signature)
-    return True
+def _compile(kernels: list[_Kernel]) -> None:
+    for kernel in kernels:
+        numba_private.compile_for(kernel.compiled, kernel.signature)
 
 
 def compile_all(before_compiling: Callable[[], None]) -> None:
@@ -101,14 +107,15 @@ def compile_all(before_compiling: Callable[[], None]) -> None:
     with _lock:
         if _ready == len(_kernels):
             return
-        if not all(_load(kernel) for kernel, public in _kernels if public):
+        kernels = list(_kernels)
+        in_use = {_digest(kernel.function.__module__) for kernel in kernels}
+        kernel_cache.prune(kernel_cache.folder(), in_use)
+        # A cached entry kernel holds the code of its callees.
+        entries = [kernel for kernel in kernels[_ready:] if kernel.is_entry]
+        if all(numba_private.is_cached(kernel.compiled, kernel.signature) for kernel in entries):
+            _compile(entries)
+        else:
             before_compiling()
-            with exclusive():
-                for kernel, _ in _kernels:
-                    if _signature(kernel) not in kernel.overloads:
-                        kernel.compile(_signature(kernel))
-                    kernel.disable_compile()
-        for kernel, public in _kernels:
-            if public:
-                kernel.disable_compile()  # convert arguments from now on, never compile again
-        _ready = len(_kernels)
+            with kernel_cache.exclusive():
+                _compile(kernels)
+        _ready = len(kernels)
