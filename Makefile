@@ -19,10 +19,13 @@ else
   EXTRAS_bench := [ros,bench]
 endif
 
-.PHONY: demo test lint bench interfaces clean
+.PHONY: demo quick test lint bench interfaces clean
 
 demo: .venv/for-demo
 	$(BIN)/tlrrt run --laps 1 --record out/demo.gif $(ARGS)
+
+quick: lint
+	$(BIN)/python -m pytest -m "not process" -n auto --maxprocesses 8 --dist worksteal $(ARGS)
 
 test: lint
 	$(BIN)/python -m pytest $(ARGS)

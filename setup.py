@@ -74,6 +74,7 @@ setup(
             "import-linter",
             "mypy",
             "pytest>=7",
+            "pytest-xdist>=3.2",
             "ruff",
             "setuptools>=70.1",
             "types-PyYAML",

@@ -62,12 +62,14 @@ def test_spread():
 
 
 @pytest.mark.skipif(find_spec("ompl") is None, reason="the extra `bench` is not installed")
+@pytest.mark.process
 def test_ompl_returns_a_checked_path(tmp_path):
     file = missions.save(missions.reach("clutter"), tmp_path / "reach.yaml")
     (run,) = measure(file, {"seed": 0, "time_limit": 0.5}, planner="ompl")
     assert 0.9 * 2**0.5 - 0.02 < run["length"] < 2
 
 
+@pytest.mark.process
 def test_a_short_run_writes_its_tables_and_plots(tmp_path):
     words = ["paper", "growth", "--rows", "sequence|robots_8$", "--time-limit", "1"]
     assert main([*words, "--minutes", "0", "--out", str(tmp_path)]) == 0

@@ -47,6 +47,7 @@ def accepts(buchi, word, loop):
     return False
 
 
+@pytest.mark.process
 def test_automata_agree_with_the_semantics_on_random_words():
     rng = random.Random(0)
     for _ in range(150):
@@ -82,6 +83,7 @@ def test_formulas_of_one_outline_share_a_translation():
     assert (one.guards, other.guards) == ((A,), (all_of([B, C]),))
 
 
+@pytest.mark.process
 def test_a_large_formula_is_translated_in_another_process():
     assert not is_quick(tour(7))
     buchi = translate(tour(7))
@@ -89,6 +91,7 @@ def test_a_large_formula_is_translated_in_another_process():
 
 
 @pytest.mark.parametrize("goals", [10, 24, 50])
+@pytest.mark.process
 def test_a_long_sequence_is_a_chain(goals):
     sequence = TRUE
     for i in range(goals):
@@ -106,12 +109,14 @@ def test_a_long_sequence_is_a_chain(goals):
         ("MAX_TRANSLATION_SECONDS", 0.3, 25, "more than 0.3 s"),
     ],
 )
+@pytest.mark.process
 def test_a_refusal_names_the_part_and_the_limit(monkeypatch, limit, value, goals, words):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=f"(?s)tour.*{words}"):
         translate(tour(goals))
 
 
+@pytest.mark.process
 def test_a_translation_can_be_stopped():
     with pytest.raises(CancelledError):
         translate(tour(25), stop=lambda: True)
