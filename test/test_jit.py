@@ -18,7 +18,11 @@ print(float(caller.run(2)))"""
 NO_CACHE, LATE = "cannot be kept for the next run", "may be compiled during a search"
 
 # Each makes numba into a later one, which still works for those who keep to its documented names.
-NUMBA = "import sys\nfrom numba.core import caching, cpu, dispatcher\n"
+NUMBA = """import sys, numba
+from numba.core import caching, cpu, dispatcher
+def outside():
+    return not sys._getframe(2).f_globals["__name__"].startswith("numba.")
+"""
 CHANGES = {
     "no cache classes": ("del caching.CompileResultCacheImpl", NO_CACHE),
     "another cache key": ("caching.Cache._index_key = lambda self, one, two, three: 0", NO_CACHE),
@@ -33,16 +37,18 @@ caching.CacheImpl.__init__ = locate""",
     "no options class": ("del cpu.CPUTargetOptions", ""),
     "fewer options": (
         """
-for base in cpu.CPUTargetOptions.__mro__:
-    for name in {"_nrt", "no_cpython_wrapper", "no_cfunc_wrapper"} & set(vars(base)):
-        delattr(base, name)""",
+def njit(*arguments, before=numba.njit, **options):
+    if outside() and set(options) - {"nogil", "error_model"}:
+        raise KeyError("Unrecognized options")
+    return before(*arguments, **options)
+numba.njit, cpu.CPUTargetOptions = njit, object""",
         "",
     ),
     "no disable_compile": ("del dispatcher._DispatcherBase.disable_compile", LATE),
     "another compile": (
         """
 def compile(self, signature, before=dispatcher.Dispatcher.compile):
-    if not sys._getframe(1).f_globals["__name__"].startswith("numba."):
+    if outside():
         raise TypeError("compile() takes other arguments")
     return before(self, signature)
 dispatcher.Dispatcher.compile = compile""",

@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 
 import pytest
 
@@ -86,14 +87,14 @@ def test_what_is_not_ours_is_left_whole(tmp_path):
 
 
 def test_an_entry_that_cannot_be_removed_stops_nothing(tmp_path, monkeypatch):
-    def unlink(file, missing_ok, before=type(tmp_path).unlink):
+    def unlink(file, missing_ok, before=Path.unlink):
         if file.parent.name == A:
             raise PermissionError(file)
         before(file, missing_ok)
 
     entry(tmp_path / A, 100)
     entry(tmp_path / B, 200)
-    monkeypatch.setattr(type(tmp_path), "unlink", unlink)
+    monkeypatch.setattr(Path, "unlink", unlink)
     prune(tmp_path, [])
     prune(tmp_path / "gone", [A])
     assert left(tmp_path) == [A]
