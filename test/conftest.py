@@ -14,7 +14,8 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    suppress_health_check=list(HealthCheck),
+    # A property that throws away nearly all of its examples must fail.
+    suppress_health_check=[each for each in HealthCheck if each != HealthCheck.filter_too_much],
 )
 settings.load_profile("seeded")
 

@@ -226,4 +226,5 @@ class _Maker:
                 parts.append(f"({text})")
             if len(parts) == count:
                 break
-        return " & ".join(parts) or "true"
+        assert len(parts) == count
+        return " & ".join(parts)

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from ltl_semantics import holds
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
@@ -49,7 +50,9 @@ def refusal(path):
 
 
 def team(count):
-    return "robots:\n" + "".join(f" r{k}: {{start: [{k}, 0], radius: 0}}\n" for k in range(count))
+    return "robots:\n" + "".join(
+        f" r{k}: {{start: [{k + 1}, 1], radius: 0}}\n" for k in range(count)
+    )
 
 
 def chain(step, count):
@@ -191,7 +194,8 @@ def test_the_deepest_formulas_pass_through_every_recursion(little_stack, step):
 
     assert str(normal_form(mission.task, mission.names))
     stay = mission.starts[None]
-    assert check(mission, Plan(mission.names, stay, stay, Cost(0, 0, 0))) is not None
+    faults = check(mission, Plan(mission.names, stay, stay, Cost(0, 0, 0)))
+    assert (faults == []) == holds(mission.task, [set()], 0)  # the robots are in no region
     for letter in (lambda k: k % 2 == 0, lambda k: k < 50, lambda k: k > 1):
         monitor = Monitor(mission.parts, mission.names)
         monitor.step([letter(k) for k in range(len(monitor.atoms))])

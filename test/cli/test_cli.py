@@ -128,7 +128,7 @@ def test_the_manual_names_every_flag_and_its_lines_run(tlrrt, capsys):
     with pytest.raises(SystemExit):
         main(["plan", "--help"])
     flags = set(re.findall(r"(?<= )--[a-z-]*[a-z](?=[ \]])", capsys.readouterr().out))
-    assert {flag for flag in flags if flag not in page} == set()
+    assert "--seed" in flags and flags - set(re.findall(r"--[a-z-]+", page)) == set()
     lines = re.findall(r"^tlrrt ((?:plan|check) .*)", page, re.MULTILINE)
     assert [tlrrt(line)[0] for line in lines] == [0, 0, 0]
     assert Image.open("plan.png").format == "PNG"

@@ -38,6 +38,7 @@ def test_each_pattern_gets_a_valid_plan_that_moves(pattern):
 @pytest.mark.parametrize("row", rows("## Operators"), ids=lambda row: row[2][0])
 def test_each_spelling_is_the_same_operator(row):
     (usual,), spellings = row[2], row[4]
+    assert spellings
     for word in spellings:
         assert parse(f"a {word} b" if usual.startswith("a") else f"{word} a") == parse(usual)
 

@@ -1,5 +1,4 @@
 import json
-from contextlib import suppress
 from dataclasses import fields, replace
 
 import pytest
@@ -36,8 +35,11 @@ def test_malformed_messages_are_refused(text):
 @given(st.sampled_from([Report, Directive]), st.data())
 def test_any_json_is_a_message_or_an_input_error(kind, data):
     key = data.draw(st.sampled_from([field.name for field in fields(kind)]))
-    with suppress(InputError):
+    try:
         message = kind.from_json(json.dumps({"executor": "e", key: data.draw(VALUES)}))
+    except InputError as error:
+        assert "malformed" in str(error)
+    else:
         assert kind.from_json(message.to_json()) == message
 
 

@@ -56,17 +56,18 @@ def accepts(automaton, word, loop):
 
 
 def test_the_parts_and_their_product_accept_just_the_words_that_satisfy_the_task():
-    rng, verdicts = random.Random(0), []
+    rng, verdicts, translated = random.Random(0), [], 0
     for _ in range(250):
         task = random_formula(rng, 3)
         parts = split([task], ["r"])
         automaton = Automaton(parts) if all(map(is_quick, parts)) else None
+        translated += automaton is not None
         for _ in range(6):
             word, loop = random_word(rng, 5), rng.randrange(5)
             verdicts.append(holds(task, word, loop))
             assert holds(all_of(parts), word, loop) == verdicts[-1], task
             assert automaton is None or accepts(automaton, word, loop) == verdicts[-1], task
-    assert 0.3 < sum(verdicts) / len(verdicts) < 0.7
+    assert 0.3 < sum(verdicts) / len(verdicts) < 0.7 and translated > 200
 
 
 @pytest.mark.parametrize(

@@ -169,7 +169,7 @@ def test_a_replan_that_owes_an_unknown_region_is_a_fault():
 
 
 def test_the_evaluation_follows_the_semantics_and_allows_every_true_history():
-    rng = random.Random(0)
+    rng, ruled_out = random.Random(0), 0
     for _ in range(1500):
         task, word, loop = random_formula(rng, 4), random_word(rng, 4), rng.randrange(4)
         truth = {
@@ -179,6 +179,8 @@ def test_the_evaluation_follows_the_semantics_and_allows_every_true_history():
         lasso, history = Lasso(truth, ["r"], 4, loop), random_word(rng, rng.randrange(3))
         assert lasso.holds(task) == holds(task, word, loop)
         assert lasso.could_hold(task) or not holds(task, history + word, len(history) + loop)
+        ruled_out += not lasso.could_hold(task)
+    assert ruled_out > 100
 
 
 def hit(workspace, radius, *points):

@@ -113,4 +113,4 @@ def test_the_checker_and_the_judge_agree(judge, tmp_path, kind, lattice):
             expected = kinds(judge.faults(theirs, json.loads(plan_to_json(plan))), plan)
             assert kinds(check(ours, plan), plan) == expected, (file.read_text(), prefix, cycle)
             seen.update({fault[0] for fault in expected} or ["valid"])
-    assert {"valid", "task", "obstacle"} <= seen
+    assert seen == {"valid", "task", "obstacle", "collision"}

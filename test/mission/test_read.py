@@ -339,12 +339,13 @@ def test_every_shared_mission_is_read_and_written_back(shared):
 
 def ends_well(read):
     """A mission that can be written and read again, or a message that is safe to print."""
+    mission = None
     try:
-        mission = read()
-        assert parse_mission(mission_to_dict(mission), partial=True) == mission
-        validate(mission)
+        validate(mission := read())
     except InputError as error:
         assert str(error).replace("\n", "").isprintable()
+    if mission is not None:
+        assert parse_mission(mission_to_dict(mission), partial=True) == mission
 
 
 PIECES = [*"[]{}:,-?!&*#|>'\"\\%@ \t\n\r0.é", "<<: ", "&a ", "*a", "---", "~", '"\\ud800"', "1e9"]

@@ -1,9 +1,8 @@
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.mission.check import obstacle_faults
@@ -83,15 +82,17 @@ def test_a_map_that_arrives_for_a_3d_mission_is_refused():
         validate(drone.with_grid(Grid(VALUES, 1.0, (0, 0, 0))))
 
 
-@given(st.integers(0, 2**32))
-def test_a_start_is_refused_exactly_when_the_checker_would_refuse_it(seed):
+def refused_by_both(seed):
     random = np.random.default_rng(seed)
     values = np.where(random.random((20, 20)) < 0.05, 100, 0).astype(np.int8)
     grid = Grid(values, 0.6, (1, -1, random.uniform(-0.5, 0.5)))
     both = mission(random.uniform(0, 10, 2).tolist(), random.uniform(0, 0.7)).with_grid(grid)
     one = replace(both, robots=both.robots[1:])
-    if obstacle_faults(one.workspace, one.names, one.radii, one.starts[None]):
-        with pytest.raises(InputError):
-            validate(one)
-    else:
+    faults = obstacle_faults(one.workspace, one.names, one.radii, one.starts[None])
+    with pytest.raises(InputError) if faults else nullcontext():
         validate(one)
+    return bool(faults)
+
+
+def test_a_start_is_refused_exactly_when_the_checker_would_refuse_it():
+    assert 25 < sum(map(refused_by_both, range(100))) < 75

@@ -99,7 +99,7 @@ def test_a_nav2_robot_on_a_clock_that_pauses_and_resets(ros):
     ros.until(lambda: tick(lambda: status.last["plan_id"] and "amcl" in status.last["message"]))
     assert status.last["state"] == "holding"
     assert "the pose of a is unknown" in status.last["message"]
-    assert all(command == Twist() for command in commands.messages)
+    assert commands.wait() == Twist() and all(each == Twist() for each in commands.messages)
 
     fix = PoseWithCovarianceStamped()
     fix.header.frame_id, fix.header.stamp = "map", time_to_msg(now)

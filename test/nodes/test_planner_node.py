@@ -169,6 +169,7 @@ def test_it_answers_and_draws_while_it_searches(ros):
     planner = Planner(ros, {"workspace": rooms.OPEN, "task": "F ann.desk"}, **rooms.ENDLESS)
     planner.status.wait(state="planning")
     displays = yaml.safe_load(config_file("tlrrt.rviz").read_text())["Visualization Manager"]
+    assert sum(each["Class"].endswith("/MarkerArray") for each in displays["Displays"]) >= 3
     for display in displays["Displays"]:
         if display["Class"] == "rviz_default_plugins/MarkerArray":
             assert display["Topic"]["Durability Policy"] == "Transient Local"

@@ -43,7 +43,7 @@ def test_moves_among_shapes():
     lines = shapely.linestrings(np.stack([starts, ends], 1)[..., :2])
     walls = ring.area | shapely.box(7, 0, 7.5, 5) | shapely.box(0, 0, 10, 10).exterior
     gaps = np.minimum(walls.distance(lines), shapely.Point(5, 8).distance(lines) - 1)
-    assert (found == (gaps >= 0.25)).all()
+    assert (found == (gaps >= 0.25)).all() and 0.05 < found.mean() < 0.95
 
 
 def test_moves_past_a_box_in_3d():
@@ -53,7 +53,7 @@ def test_moves_past_a_box_in_3d():
     gaps = np.linalg.norm(points - points.clip((2, 2, 2), (4, 3, 5)), axis=2)
     gaps = np.minimum(gaps, np.minimum(points, 6 - points).min(axis=2)).min(axis=0)
     sure = np.abs(gaps - 0.4) > 1e-3
-    assert (found == (gaps > 0.4))[sure].all()
+    assert (found == (gaps > 0.4))[sure].all() and 0.05 < found[sure].mean() < 0.95
 
 
 def test_a_point_robot_cannot_slip_along_a_seam_and_a_disc_may_touch():
