@@ -82,6 +82,7 @@ def test_spread():
 
 
 @pytest.mark.skipif(find_spec("ompl") is None, reason="the extra `bench` is not installed")
+@pytest.mark.process
 def test_ompl_returns_a_checked_path(tmp_path):
     file = missions.save(missions.reach("clutter"), tmp_path / "reach.yaml")
     (run,) = measure(file, {"seed": 0, "time_limit": 0.5}, planner="ompl")
@@ -130,6 +131,7 @@ def test_the_manual_measures_the_sweeps_own_missions():
     assert re.findall(r"^\| `(\w+)`", table, re.M) == [*examples.names(), *missions.TIGHT]
 
 
+@pytest.mark.process
 def test_a_short_run_writes_its_tables_and_plots(tmp_path):
     words = ["paper", "growth", "--rows", "sequence|robots_8$", "--time-limit", "1"]
     assert main([*words, "--minutes", "0", "--out", str(tmp_path)]) == 0
