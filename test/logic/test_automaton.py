@@ -8,9 +8,9 @@ from ltl_semantics import holds, random_formula, random_word
 
 from tlrrt_ros.logic import clauses
 from tlrrt_ros.logic.automaton import Automaton
-from tlrrt_ros.logic.compass import Compass
 from tlrrt_ros.logic.formula import all_of, atom
 from tlrrt_ros.logic.parse import parse_formula
+from tlrrt_ros.logic.pruned import PrunedAutomaton
 from tlrrt_ros.logic.split import split
 from tlrrt_ros.logic.translate import is_quick
 
@@ -84,11 +84,11 @@ def test_how_a_task_is_split(task, parts):
 
 def test_forty_goals_need_no_product_and_each_visit_brings_acceptance_nearer():
     automaton = automaton_of(" & ".join(f"GF x{i}" for i in range(40)))
-    compass = Compass(automaton, lambda guard: True)
+    pruned = PrunedAutomaton(automaton, lambda guard: True)
     states = [after(automaton, [], *([f"x{i}"] for i in range(n)))[0] for n in (0, 1, 39, 40)]
-    distances = [compass.distance(state) for state in states]
+    distances = [pruned.distance(state) for state in states]
     assert distances == sorted(set(distances), reverse=True) and distances[-1] == 0
-    assert compass.aims(states[2], None) == [parse("x39")]
+    assert pruned.aims(states[2], None) == [parse("x39")]
 
 
 def test_a_choice_between_wide_tasks_has_an_initial_state_for_each():
@@ -102,8 +102,8 @@ def test_a_choice_between_wide_tasks_has_an_initial_state_for_each():
 
 def test_infeasible_edges_are_pruned():
     automaton = automaton_of("F a | F(b & F c)")
-    compass = Compass(automaton, lambda guard: "r.a" not in str(guard) and guard.op != "&")
-    assert compass.aims(after(automaton, [])[0], None) == [parse("b")]
+    pruned = PrunedAutomaton(automaton, lambda guard: "r.a" not in str(guard) and guard.op != "&")
+    assert pruned.aims(after(automaton, [])[0], None) == [parse("b")]
 
 
 def test_a_cycle_need_not_repeat_a_request_that_was_open_at_its_start():

@@ -8,7 +8,7 @@ from sketch import box, disc, sketch, team
 
 from tlrrt_ros import CancelledError, InputError, NoPlanError, check, parse_mission, plan
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.problem import Lasso
+from tlrrt_ros.search.problem.problem import LassoPath
 from tlrrt_ros.search.results import Results
 from tlrrt_ros.world.vec import lift
 
@@ -24,7 +24,7 @@ def door(width, task="F a.g", margin=0.0):
 
 def test_a_faulty_plan_never_gets_out():
     results = Results(door(1), Clock(None, None), None)
-    assert not results.offer(Lasso(lift([[[1, 1]], [[9, 1]]]), 1))
+    assert not results.offer(LassoPath(lift([[[1, 1]], [[9, 1]]]), 1))
     assert results.best is None
 
 

@@ -19,13 +19,13 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.mission.validate import validate
 from tlrrt_ros.search.clock import Clock, Stop
-from tlrrt_ros.search.leadin import clear_start
+from tlrrt_ros.search.itinerary.depth_first import SearchContext
 from tlrrt_ros.search.options import DEFAULT_TIME_LIMIT, Options, Progress
-from tlrrt_ros.search.problem import Lasso, Problem
+from tlrrt_ros.search.problem.leadin import clear_start
+from tlrrt_ros.search.problem.problem import LassoPath, Problem
 from tlrrt_ros.search.refine.refiner import Refiner
 from tlrrt_ros.search.results import Results
-from tlrrt_ros.search.scout import Guide
-from tlrrt_ros.search.tlrrt import Search
+from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
 from tlrrt_ros.search.warmup import warm_up
 
 _LEVELS = 3
@@ -107,22 +107,24 @@ class _Planner:
             self._results.phase = "refining"
             Refiner(found[0], self._seed, self._results.offer).run(found[1])
 
-    def _search(self, problem: Problem, start: np.ndarray) -> tuple[Guide, Lasso] | None:
+    def _search(
+        self, problem: Problem, start: np.ndarray
+    ) -> tuple[SearchContext, LassoPath] | None:
         """Run TL-RRT* on ever finer roadmaps, until it has a plan or no hope."""
         clock, results = self._clock, self._results
         for level in range(_LEVELS):
-            guide, last = Guide(problem, start, level, clock), level == _LEVELS - 1
-            if not guide.roots:
+            context, last = SearchContext(problem, start, level, clock), level == _LEVELS - 1
+            if not context.roots:
                 return None
-            search, refused = self._new_search(guide), results.refused
-            lost = min(map(guide.compass.distance, guide.roots)) == math.inf
+            search, refused = self._new_search(context), results.refused
+            lost = min(map(context.pruned.distance, context.roots)) == math.inf
             while not lost or last:
                 if (lasso := self._round(search)) is not None:
-                    return guide, self._improve(search, problem, lasso)
+                    return context, self._improve(search, problem, lasso)
                 if refused < results.refused <= _MOST_REFUSALS:
                     # Rounding has made the tree and the checker differ, and the tree would
                     # only offer the same path again.
-                    search, refused = self._new_search(guide), results.refused
+                    search, refused = self._new_search(context), results.refused
                     continue
                 self._prove()
                 lost = lost or search.prefix.lost
@@ -137,18 +139,18 @@ class _Planner:
             self._prove()
         return None
 
-    def _new_search(self, guide: Guide) -> Search:
-        rng = np.random.default_rng([self._seed, guide.atlas.level, self._results.refused])
-        search = Search(guide, self._options, rng)
+    def _new_search(self, context: SearchContext) -> AnytimeSearch:
+        rng = np.random.default_rng([self._seed, context.geodesics.level, self._results.refused])
+        search = AnytimeSearch(context, self._options, rng)
         self._results.watch(search)
         return search
 
-    def _round(self, search: Search) -> Lasso | None:
+    def _round(self, search: AnytimeSearch) -> LassoPath | None:
         """The last of the round's plans that the checker passes."""
         passed = [lasso for lasso in search.round() if self._results.offer(lasso)]
         return passed[-1] if passed else None
 
-    def _improve(self, search: Search, problem: Problem, lasso: Lasso) -> Lasso:
+    def _improve(self, search: AnytimeSearch, problem: Problem, lasso: LassoPath) -> LassoPath:
         """Grow the trees for their iterations or, without refinement, for as long as they gain."""
         options, stalled = self._options, 0
         if options.first or (options.refine and not options.iterations):

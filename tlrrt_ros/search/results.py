@@ -14,8 +14,8 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.options import Progress
-from tlrrt_ros.search.problem import Lasso
-from tlrrt_ros.search.tlrrt import Search
+from tlrrt_ros.search.problem.problem import LassoPath
+from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
 from tlrrt_ros.world.vec import lift
 
 _REPORT_SECONDS = 0.25
@@ -31,7 +31,7 @@ class Results:
         self._mission, self._clock, self._on_progress = mission, clock, on_progress
         self.best: Plan | None = None
         self.phase = "searching"
-        self.search: Search | None = None
+        self.search: AnytimeSearch | None = None
         self.refused = 0
         self._earlier_iterations = 0
         self._stats: dict[str, float] = {}
@@ -42,10 +42,10 @@ class Results:
     def iterations(self) -> int:
         return self._earlier_iterations + (self.search.iterations if self.search else 0)
 
-    def watch(self, search: Search) -> None:
+    def watch(self, search: AnytimeSearch) -> None:
         self._earlier_iterations, self.search = self.iterations, search
 
-    def offer(self, lasso: Lasso) -> bool:
+    def offer(self, lasso: LassoPath) -> bool:
         """Keep the lasso if it is the best so far. False if the checker finds a fault in it."""
         mission, clock = self._mission, self._clock
         prefix, cycle, start = lasso.prefix, lasso.cycle, lift(mission.starts)

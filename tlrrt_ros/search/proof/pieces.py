@@ -77,16 +77,16 @@ class Vocabulary:
         return junction(True, [self.guards[index] for index in bits(needs)])
 
 
-class Step(NamedTuple):
+class PieceEdge(NamedTuple):
     target: int
     needs: int  # a mask over the vocabulary's guards
     marks: int
 
 
-class Automaton(NamedTuple):
+class PieceAutomaton(NamedTuple):
     initial: int
     sets: int
-    steps: list[list[Step]]  # by source state
+    steps: list[list[PieceEdge]]  # by source state
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,15 +121,20 @@ class Piece:
         return frozenset(map(self.words.condition, self.formula.atoms()))  # type: ignore[arg-type]
 
     @cached_property
-    def automaton(self) -> Automaton:
+    def automaton(self) -> PieceAutomaton:
         """More true guards never hurt a formula in normal form, so `forbids` can be left out."""
         buchi = translate(self.formula)
         numbers = [self.words.guard(guard) for guard in buchi.guards]
         steps = [
-            [Step(e.target, mask_of(numbers[i] for i in bits(e.needs)), e.marks) for e in edges]
+            [
+                PieceEdge(e.target, mask_of(numbers[i] for i in bits(e.needs)), e.marks)
+                for e in edges
+            ]
             for edges in buchi.edges
         ]
-        return Automaton(buchi.initial, buchi.sets, [list(dict.fromkeys(out)) for out in steps])
+        return PieceAutomaton(
+            buchi.initial, buchi.sets, [list(dict.fromkeys(out)) for out in steps]
+        )
 
 
 def pieces_of(part: Formula, number: int, words: Vocabulary, effort: Effort) -> Iterator[Piece]:

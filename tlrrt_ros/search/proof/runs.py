@@ -11,7 +11,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from tlrrt_ros.search.proof.letters import Letters, Places
-from tlrrt_ros.search.proof.pieces import Automaton
+from tlrrt_ros.search.proof.pieces import PieceAutomaton
 
 State = tuple[int, ...]
 _BEFORE: State = (-1,)  # the moment before the start
@@ -32,7 +32,7 @@ class Runs:
     start's, and each robot is followed by itself, so the work does not multiply with the team.
     """
 
-    def __init__(self, letters: Letters, automata: Sequence[Automaton], moving: bool) -> None:
+    def __init__(self, letters: Letters, automata: Sequence[PieceAutomaton], moving: bool) -> None:
         self._letters, self._automata, self._moving = letters, automata, moving
         self._layouts = letters.facts.layouts
         self._every_mark = (1 << sum(automaton.sets for automaton in automata)) - 1

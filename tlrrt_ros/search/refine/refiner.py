@@ -14,16 +14,16 @@ from itertools import count
 
 import numpy as np
 
-from tlrrt_ros.search.legs import Driver
+from tlrrt_ros.search.itinerary.depth_first import ItinerarySearch, SearchContext, Stage
 from tlrrt_ros.search.options import Options
-from tlrrt_ros.search.problem import Lasso
-from tlrrt_ros.search.refine.board import Stations, single_places
-from tlrrt_ros.search.refine.draft import draft_of, rules_of
-from tlrrt_ros.search.refine.polish import Polisher
-from tlrrt_ros.search.refine.realise import Realiser, drive_through
-from tlrrt_ros.search.refine.reorder import Schedule
-from tlrrt_ros.search.scout import Guide, Scout, Stage
-from tlrrt_ros.search.tlrrt import Search
+from tlrrt_ros.search.problem.problem import LassoPath
+from tlrrt_ros.search.refine.order.board import Stations, single_places
+from tlrrt_ros.search.refine.order.realise import Realiser, drive_through
+from tlrrt_ros.search.refine.order.reorder import Schedule
+from tlrrt_ros.search.refine.smooth.draft import draft_of, rules_of
+from tlrrt_ros.search.refine.smooth.polish import Polisher
+from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
+from tlrrt_ros.search.traffic.legs import LegPlanner
 
 _PATIENCE, _GAIN = 8, 1e-3  # stop after this many rounds that each gain less than this share
 _LOOK_SECONDS = 0.02
@@ -32,14 +32,16 @@ _LOOK_SECONDS = 0.02
 class Refiner:
     """`offer` is given each better plan, on the calling thread, and says whether it is valid."""
 
-    def __init__(self, guide: Guide, seed: int, offer: Callable[[Lasso], bool]) -> None:
-        self._guide, self._seed, self._offer = guide, seed, offer
-        self._problem, self._clock = guide.problem, guide.clock
-        self._rules, self._singles = rules_of(guide.problem), single_places(guide)
-        self._stations = lru_cache(4)(lambda wanted: Stations(guide, wanted, guide.clock))
+    def __init__(
+        self, context: SearchContext, seed: int, offer: Callable[[LassoPath], bool]
+    ) -> None:
+        self._context, self._seed, self._offer = context, seed, offer
+        self._problem, self._clock = context.problem, context.clock
+        self._rules, self._singles = rules_of(context.problem), single_places(context)
+        self._stations = lru_cache(4)(lambda wanted: Stations(context, wanted, context.clock))
         self._offered = math.inf
 
-    def run(self, best: Lasso) -> None:
+    def run(self, best: LassoPath) -> None:
         cost, idle = self._problem.cost, 0
         self._offered = cost(best)
         with ThreadPoolExecutor(2, "refine") as pool:
@@ -50,12 +52,12 @@ class Refiner:
                 idle = 0 if cost(better) < cost(best) * (1 - _GAIN) else idle + 1
                 best = better
 
-    def _round(self, pool: ThreadPoolExecutor, number: int, best: Lasso) -> Lasso:
-        found: tuple[list[Lasso], list[Lasso]] = [], []
+    def _round(self, pool: ThreadPoolExecutor, number: int, best: LassoPath) -> LassoPath:
+        found: tuple[list[LassoPath], list[LassoPath]] = [], []
         jobs = [pool.submit(self._attempt, number + k, best, found[k].append) for k in (0, 1)]
-        refused: list[Lasso] = []
+        refused: list[LassoPath] = []
 
-        def leader() -> Lasso:
+        def leader() -> LassoPath:
             fit = (x for x in (best, *found[0], *found[1]) if not any(x is y for y in refused))
             return min(fit, key=self._problem.cost)
 
@@ -81,11 +83,11 @@ class Refiner:
             job.result()  # raises Stop, once the best of the round's work is out
         return leader()
 
-    def _attempt(self, number: int, best: Lasso, keep: Callable[[Lasso], None]) -> None:
+    def _attempt(self, number: int, best: LassoPath, keep: Callable[[LassoPath], None]) -> None:
         rng = np.random.default_rng([self._seed, 1 << 20, number])
         polisher, cost = Polisher(self._problem, self._rules, rng, self._clock), self._problem.cost
         if number % 8 == 0:
-            start: Lasso | None = best
+            start: LassoPath | None = best
         else:
             drafts = self._drafts(number, rng)
             start = next((x for x in drafts if x and draft_of(self._problem, self._rules, x)), None)
@@ -101,28 +103,30 @@ class Refiner:
                 return  # at this rate it will not catch up
             before = cost(lasso)
 
-    def _drafts(self, number: int, rng: np.random.Generator) -> Iterator[Lasso | None]:
+    def _drafts(self, number: int, rng: np.random.Generator) -> Iterator[LassoPath | None]:
         """Fresh plans, the most promising kind first: annealed, as scouted, or from new trees."""
-        guide = self._guide
-        daring = 0.0 if number < 3 else rng.random() ** 2
-        roots = [guide.roots[k] for k in rng.permutation(len(guide.roots))[:8]]
-        scouted = (Scout(guide, rng, daring).lasso(guide.start, root) for root in roots)
+        context = self._context
+        randomness = 0.0 if number < 3 else rng.random() ** 2
+        roots = [context.roots[k] for k in rng.permutation(len(context.roots))[:8]]
+        scouted = (
+            ItinerarySearch(context, rng, randomness).lasso(context.start, root) for root in roots
+        )
         stages = next(filter(None, scouted), None)
         if stages is not None and number % 8 != 7:
             for wary in (False, True)[:: 1 if number % 3 else -1]:
                 yield from self._annealed(*stages, wary, number, rng)
         if stages is not None:
-            driver = Driver(guide.atlas, rng, self._clock, daring)
-            prefix = drive_through(driver, guide.start, [stage.step for stage in stages[0]])
+            driver = LegPlanner(context.geodesics, rng, self._clock, randomness)
+            prefix = drive_through(driver, context.start, [stage.goal for stage in stages[0]])
             if prefix is not None:
-                steps = [stage.step for stage in stages[1]]
+                steps = [stage.goal for stage in stages[1]]
                 if steps:
                     steps[-1] = steps[-1]._replace(
                         pins=dict(enumerate(map(tuple, prefix[-1].tolist())))
                     )
                 cycle = drive_through(driver, prefix[-1], steps)
-                yield None if cycle is None else Lasso.of(prefix, cycle)
-        search = Search(guide, Options(first=True), rng)
+                yield None if cycle is None else LassoPath.of(prefix, cycle)
+        search = AnytimeSearch(context, Options(first=True), rng)
         for _ in range(2):
             yield from search.round()
 
@@ -133,17 +137,19 @@ class Refiner:
         wary: bool,
         number: int,
         rng: np.random.Generator,
-    ) -> Iterator[Lasso | None]:
-        guide = self._guide
+    ) -> Iterator[LassoPath | None]:
+        context = self._context
         used = {
-            (i, guide.atlas.plain(s.step.places[i]))
+            (i, context.geodesics.plain(s.goal.places[i]))
             for s in prefix + cycle[:-1]
-            for i in s.step.pins
+            for i in s.goal.pins
         }
         schedule = Schedule(
-            guide, self._stations(frozenset(self._singles | used)), prefix, cycle, wary
+            context, self._stations(frozenset(self._singles | used)), prefix, cycle, wary
         )
         if schedule.valid:
             schedule.anneal(*((1, 25) if number == 1 else (3, 60)), rng, self._clock)
-            for daring in (0.0 if number < 4 else rng.random() ** 2, 1.0):
-                yield Realiser(schedule, rng).lasso(Driver(guide.atlas, rng, self._clock, daring))
+            for randomness in (0.0 if number < 4 else rng.random() ** 2, 1.0):
+                yield Realiser(schedule, rng).lasso(
+                    LegPlanner(context.geodesics, rng, self._clock, randomness)
+                )

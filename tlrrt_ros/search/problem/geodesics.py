@@ -1,6 +1,6 @@
 """Geodesic guidance for a problem: where its places are, and each robot's way to them.
 
-Everything here is a pure function of its arguments, so threads may share an atlas.
+Everything here is a pure function of its arguments, so threads may share an geodesics.
 """
 
 from __future__ import annotations
@@ -15,9 +15,16 @@ import numpy as np
 from tlrrt_ros.logic.clauses import Place, projection
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of
 from tlrrt_ros.logic.split import operands
-from tlrrt_ros.search.labels import Circuit
-from tlrrt_ros.search.problem import Problem
-from tlrrt_ros.search.routes import Field, Ground, fenced_lengths, field_to, settle, shortest
+from tlrrt_ros.search.problem.circuit import Circuit
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.problem.routes import (
+    Field,
+    Ground,
+    fenced_lengths,
+    field_to,
+    settle,
+    shortest,
+)
 from tlrrt_ros.world import roadmap as roadmaps
 from tlrrt_ros.world.roadmap import Roadmap, beside_corners
 from tlrrt_ros.world.vec import V, lift
@@ -25,7 +32,7 @@ from tlrrt_ros.world.zones import AREA, BALL
 
 _NOBODY = np.zeros(1, bool)
 _MIDDLE = 0.24**0.5  # not quite, since the middle of a triangle's box is on its outline
-_FIELD_NODES = 600_000  # in all the fields to points that one terrain remembers
+_FIELD_NODES = 600_000  # in all the fields to points that one fenced remembers
 
 
 def length_of(way: np.ndarray) -> float:
@@ -42,14 +49,14 @@ def _shared_radii(radii: np.ndarray) -> list[float]:
     return [shared[radius] for radius in radii.tolist()]
 
 
-class Terrain:
+class FencedRoadmap:
     """A roadmap cut down to a fence, shared by the robots of one size."""
 
-    def __init__(self, atlas: Atlas, radius: float, fence: Formula) -> None:
-        self._atlas, self.radius, self._fence = atlas, radius, fence
-        problem = atlas.problem
+    def __init__(self, geodesics: Geodesics, radius: float, fence: Formula) -> None:
+        self._geodesics, self.radius, self._fence = geodesics, radius, fence
+        problem = geodesics.problem
         self._ground = Ground(problem.space.walls, problem.circuit_of(fence), radius, _NOBODY)
-        self._whole = atlas.roadmap(radius)
+        self._whole = geodesics.roadmap(radius)
         self.reach, nodes = self._whole.reach, len(self._whole.points)
         self._to_place = cache(self._place_field)
         self.to_point = lru_cache(_FIELD_NODES // max(nodes, 1) + 1)(self._point_field)
@@ -63,7 +70,7 @@ class Terrain:
         return self._whole._replace(length=fenced_lengths(self._ground, self._whole))
 
     def _place_field(self, place: Place) -> Field:
-        return field_to(self._ground, self.roadmap, self._atlas.spots(self.radius, place))
+        return field_to(self._ground, self.roadmap, self._geodesics.spots(self.radius, place))
 
     def _point_field(self, radius: float, point: V) -> Field:
         return field_to(self.ground(radius), self.roadmap, np.array([point]))
@@ -77,14 +84,14 @@ class Terrain:
         return way if len(way) else shortest(ground, self._whole, field(), start)
 
     def way_to_place(self, radius: float, start: V, place: Place) -> np.ndarray:
-        goals = self._atlas.spots(self.radius, place)
+        goals = self._geodesics.spots(self.radius, place)
         return self._way(radius, start, goals, lambda: self._to_place(place))
 
     def way_to_point(self, radius: float, start: V, end: V) -> np.ndarray:
         return self._way(radius, start, np.array([end]), lambda: self.to_point(radius, end))
 
 
-class Atlas:
+class Geodesics:
     """A higher `level` has finer roadmaps and looks harder for room in a place."""
 
     def __init__(self, problem: Problem, level: int) -> None:
@@ -95,9 +102,9 @@ class Atlas:
         meet = (low[:, None] <= high) & (high[:, None] >= low)
         self._touches = np.asarray(meet.all(axis=2)).tolist()
         self.roadmap, self.spots = cache(self._roadmap), cache(self._spots)
-        self._terrains, self.plain = cache(self._terrain), cache(self._plain_place)
+        self._fenced, self.plain = cache(self._fenced_roadmap), cache(self._plain_place)
         self._shares, self._concerns = cache(self._shares_of), cache(self._concerning)
-        self.terrain = cache(self._terrain_of)
+        self.fenced_for = cache(self._fenced_for)
         self._reach = lru_cache(100_000)(self._reach_place)
 
     def _overlap(self, zones: list[int]) -> tuple[np.ndarray, np.ndarray]:
@@ -184,17 +191,17 @@ class Atlas:
         """The parts of the invariant that name the robot."""
         return self.problem.circuit_of(self._concerns(robot, invariant))
 
-    def _terrain(self, radius: float, fence: Formula) -> Terrain:
-        return Terrain(self, radius, fence)
+    def _fenced_roadmap(self, radius: float, fence: Formula) -> FencedRoadmap:
+        return FencedRoadmap(self, radius, fence)
 
-    def _terrain_of(self, robot: int, invariant: Formula) -> Terrain:
+    def _fenced_for(self, robot: int, invariant: Formula) -> FencedRoadmap:
         fence = projection(self._concerns(robot, invariant), self.problem.names[robot])
-        return self._terrains(self.sizes[robot], fence)
+        return self._fenced(self.sizes[robot], fence)
 
-    def _reach_place(self, terrain: Terrain, radius: float, start: V, place: Place) -> tuple:
-        if not len(self.spots(terrain.radius, place)):
+    def _reach_place(self, fenced: FencedRoadmap, radius: float, start: V, place: Place) -> tuple:
+        if not len(self.spots(fenced.radius, place)):
             return math.inf, np.empty((0, 3))
-        way = terrain.way_to_place(radius, start, place)
+        way = fenced.way_to_place(radius, start, place)
         return length_of(way), way
 
     def reach(
@@ -203,11 +210,11 @@ class Atlas:
         """The length and corners of the robot's way into `place`; infinite if there is none."""
         if self.problem.is_in(start, place):
             return 0.0, np.array([start])
-        terrain = self.terrain(robot, invariant)
-        return self._reach(terrain, self.radii[robot], start, self.plain(place))
+        fenced = self.fenced_for(robot, invariant)
+        return self._reach(fenced, self.radii[robot], start, self.plain(place))
 
     def way(self, robot: int, start: V, end: V, invariant: Formula) -> np.ndarray:
         """The corners of the robot's way to a point; none if there is no way."""
         if start == end:
             return np.array([start])
-        return self.terrain(robot, invariant).way_to_point(self.radii[robot], start, end)
+        return self.fenced_for(robot, invariant).way_to_point(self.radii[robot], start, end)

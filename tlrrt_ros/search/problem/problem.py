@@ -19,23 +19,23 @@ from tlrrt_ros.logic.formula import Formula, all_of
 from tlrrt_ros.logic.split import split
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import joint_length
-from tlrrt_ros.search.labels import Circuit, as_letter, compile_guards, word_of
-from tlrrt_ros.search.margin import shapes_of, soften
-from tlrrt_ros.search.verdict import compile_parts
+from tlrrt_ros.search.problem.circuit import Circuit, as_letter, compile_guards, word_of
+from tlrrt_ros.search.problem.margin import shapes_of, soften
+from tlrrt_ros.search.problem.verdict import compile_parts
 from tlrrt_ros.world.space import space_of
 from tlrrt_ros.world.vec import V, lift
 from tlrrt_ros.world.zones import membership, pack
 
 
-class Lasso(NamedTuple):
+class LassoPath(NamedTuple):
     """Waypoints (count, robots, 3). The last repeats `entry`, where the cycle begins."""
 
     points: np.ndarray
     entry: int
 
     @staticmethod
-    def of(prefix: np.ndarray, cycle: np.ndarray) -> Lasso:
-        return Lasso(np.concatenate([prefix, cycle[1:]]), len(prefix) - 1)
+    def of(prefix: np.ndarray, cycle: np.ndarray) -> LassoPath:
+        return LassoPath(np.concatenate([prefix, cycle[1:]]), len(prefix) - 1)
 
     @property
     def prefix(self) -> np.ndarray:
@@ -114,7 +114,7 @@ class Problem:
     def letter(self, positions: np.ndarray) -> int:
         return self.word(positions, positions)[0]
 
-    def cost(self, lasso: Lasso) -> float:
+    def cost(self, lasso: LassoPath) -> float:
         return self.weight * joint_length(lasso.prefix) + (1 - self.weight) * joint_length(
             lasso.cycle
         )

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from tlrrt_ros.jit import I1, entry, inner
-from tlrrt_ros.search.labels import INSIDE, ZONE
-from tlrrt_ros.search.refine.draft import EVERYONE, Draft, Path, Rules, attempt
+from tlrrt_ros.search.problem.circuit import INSIDE, ZONE
+from tlrrt_ros.search.refine.smooth.draft import EVERYONE, Draft, Path, Rules, attempt
 from tlrrt_ros.world.vec import (
     V,
     below,

@@ -6,9 +6,9 @@ import math
 from typing import NamedTuple
 
 from tlrrt_ros.jit import F1, I1, I2, entry, inner
-from tlrrt_ros.search.labels import GATE, ROBOT
-from tlrrt_ros.search.refine.outline import Board, Work, bracket, crowding, estimate, read
-from tlrrt_ros.search.verdict import Program, satisfied
+from tlrrt_ros.search.problem.circuit import GATE, ROBOT
+from tlrrt_ros.search.problem.verdict import Program, satisfied
+from tlrrt_ros.search.refine.order.outline import Board, Work, bracket, crowding, estimate, read
 from tlrrt_ros.world.vec import below, uniform
 
 _STAGE_PRICE = 2e-4  # of the cost: among equals, goals are better met together

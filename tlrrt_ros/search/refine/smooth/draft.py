@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import B1, B2, F1, F3, I1, I2, I3, entry, inner
-from tlrrt_ros.search.labels import ROBOT, Circuit, Scratch, append, scratch_for, spell
-from tlrrt_ros.search.problem import Lasso, Problem
-from tlrrt_ros.search.verdict import Program, satisfied
+from tlrrt_ros.search.problem.circuit import ROBOT, Circuit, Scratch, append, scratch_for, spell
+from tlrrt_ros.search.problem.problem import LassoPath, Problem
+from tlrrt_ros.search.problem.verdict import Program, satisfied
 from tlrrt_ros.world.pairs import first_conflict, meets_any
 from tlrrt_ros.world.vec import put, row, square
 from tlrrt_ros.world.walls import Walls, clear
@@ -83,7 +83,7 @@ def rules_of(problem: Problem) -> Rules:
     )
 
 
-def draft_of(problem: Problem, rules: Rules, lasso: Lasso) -> Draft | None:
+def draft_of(problem: Problem, rules: Rules, lasso: LassoPath) -> Draft | None:
     """None if the lasso fails the test."""
     points, entry = lasso
     if entry == 0:  # the start is fixed, and the cycle's first waypoint need not be
@@ -104,11 +104,11 @@ def draft_of(problem: Problem, rules: Rules, lasso: Lasso) -> Draft | None:
     return draft if _prove(draft) else None
 
 
-def lasso_of(draft: Draft) -> Lasso:
+def lasso_of(draft: Draft) -> LassoPath:
     """The draft's waypoints, without repeats."""
     points, entry = draft.path.points, draft.path.entry
     new = np.r_[True, (points[1:] != points[:-1]).any(axis=(1, 2))]
-    return Lasso(points[new], int(new[: entry + 1].sum()) - 1)
+    return LassoPath(points[new], int(new[: entry + 1].sum()) - 1)
 
 
 @inner

@@ -1,4 +1,4 @@
-"""Steer the whole team through a list of steps, one leg at a time, with look-ahead.
+"""Steer the whole team through a list of goals, one leg at a time, with look-ahead.
 
 Robots are planned one after another, each around those before it. One that finds no way is moved
 to the front, so an idle robot makes way only when it must.
@@ -14,16 +14,16 @@ import numpy as np
 
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE, Formula
-from tlrrt_ros.search.atlas import Atlas, length_of
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.pace import pace
-from tlrrt_ros.search.yielding import Traffic, detour, lay, swerve
+from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
+from tlrrt_ros.search.traffic.pace import pace
+from tlrrt_ros.search.traffic.yielding import Traffic, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
 _MOST_SLICES = 48
 
 
-class Step(NamedTuple):
+class JointGoal(NamedTuple):
     """A joint goal: where some robots must be at once, and what must hold on the way there."""
 
     invariants: tuple[Formula, ...]  # alternatives, the safest first
@@ -42,63 +42,74 @@ def without_straights(path: np.ndarray) -> np.ndarray:
     return path[np.r_[True, np.abs(np.diff(moves, axis=0)).max(axis=1) > 1e-11, True]]
 
 
-class Driver:
-    """`daring` from 0 to 1 is how far the choices stray from the plainest ones."""
+class LegPlanner:
+    """`randomness` from 0 to 1 is how far the choices stray from the plainest ones."""
 
-    def __init__(self, atlas: Atlas, rng: np.random.Generator, clock: Clock, daring: float) -> None:
-        self._atlas, self._rng, self._clock, self._daring = atlas, rng, clock, daring
+    def __init__(
+        self, geodesics: Geodesics, rng: np.random.Generator, clock: Clock, randomness: float
+    ) -> None:
+        self._geodesics, self._rng, self._clock, self._randomness = (
+            geodesics,
+            rng,
+            clock,
+            randomness,
+        )
         self._kernel_rng = kernel_rng(rng)
         self.stuck = -1  # the last robot that found no way
 
-    def drive(self, start: np.ndarray, steps: Sequence[Step]) -> Iterator[np.ndarray]:
-        """Yield each step's leg, from the end of the last. Ends early if a leg cannot be found."""
-        durations = self._durations(start, steps)
-        for j, step in enumerate(steps):
+    def drive(self, start: np.ndarray, goals: Sequence[JointGoal]) -> Iterator[np.ndarray]:
+        """Yield each goal's leg, from the end of the last. Ends early if a leg cannot be found."""
+        durations = self._durations(start, goals)
+        for j, goal in enumerate(goals):
             wishes: dict[int, tuple[V, float]] = {}
-            for later in range(len(steps) - 1, j - 1, -1):
+            for later in range(len(goals) - 1, j - 1, -1):
                 share = durations[j] / durations[j : later + 1].sum()
-                wishes.update((i, (pin, share)) for i, pin in steps[later].pins.items())
-            legs = (self._leg(start, step, invariant, wishes) for invariant in step.invariants)
+                wishes.update((i, (pin, share)) for i, pin in goals[later].pins.items())
+            legs = (self._leg(start, goal, invariant, wishes) for invariant in goal.invariants)
             leg = next((leg for leg in legs if leg is not None), None)
             if leg is None:
                 return
             yield leg
             start = leg[-1]
 
-    def _durations(self, start: np.ndarray, steps: Sequence[Step]) -> np.ndarray:
+    def _durations(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray:
         """The joint length that each leg should have for the sum to be least."""
         last = {i: (0, as_vector(point)) for i, point in enumerate(start)}
         spans, lengths = [], []
-        for j, step in enumerate(steps):
-            for i, pin in step.pins.items():
+        for j, goal in enumerate(goals):
+            for i, pin in goal.pins.items():
                 since, point = last[i]
-                length = length_of(self._atlas.way(i, point, pin, TRUE))
+                length = length_of(self._geodesics.way(i, point, pin, TRUE))
                 if 0 < length < math.inf:
                     spans.append((since, j + 1))
                     lengths.append(length)
                 last[i] = j + 1, pin
-        return pace(np.array(spans, np.int64).reshape(-1, 2), np.array(lengths, float), len(steps))
+        return pace(np.array(spans, np.int64).reshape(-1, 2), np.array(lengths, float), len(goals))
 
     def _leg(
-        self, start: np.ndarray, step: Step, invariant: Formula, wishes: dict[int, tuple[V, float]]
+        self,
+        start: np.ndarray,
+        goal: JointGoal,
+        invariant: Formula,
+        wishes: dict[int, tuple[V, float]],
     ) -> np.ndarray | None:
-        atlas, rng = self._atlas, self._rng
+        geodesics, rng = self._geodesics, self._rng
         ways = []
         for i, point in enumerate(map(as_vector, start)):
             end, share = wishes.get(i, (point, 0.0))
-            way = atlas.way(i, point, end, invariant)
-            if not len(way) and i in step.pins and not step.exact:
-                way = atlas.reach(i, point, step.places.get(i, ()), invariant)[1]
-            if not len(way) and i in step.pins:
+            way = geodesics.way(i, point, end, invariant)
+            if not len(way) and i in goal.pins and not goal.exact:
+                way = geodesics.reach(i, point, goal.places.get(i, ()), invariant)[1]
+            if not len(way) and i in goal.pins:
                 return None
             ways.append((way, share) if len(way) else (start[i : i + 1], 0.0))
         lengths = [length_of(way) * share for way, share in ways]
         order = sorted(
-            range(len(start)), key=lambda i: (lengths[i] > 0, i not in step.pins, -lengths[i])
+            range(len(start)), key=lambda i: (lengths[i] > 0, i not in goal.pins, -lengths[i])
         )
-        if rng.random() < self._daring:
+        if rng.random() < self._randomness:
             order = rng.permutation(order).tolist()
-        stride = atlas.terrain(order[-1], invariant).reach * 0.8
+        stride = geodesics.fenced_for(order[-1], invariant).reach * 0.8
         slices = min(int(max(lengths) / stride) + 2, _MOST_SLICES)
         slices = max(slices, *(len(way) + len(way) // 2 for way, _ in ways))
 
@@ -107,7 +118,7 @@ class Driver:
             motion = np.empty((slices * (1 + attempt // 4) + 1, len(start), 3))
             for i, (way, share) in enumerate(ways):
                 lay(motion, i, way, share)
-            stuck, motion = self._coordinate(motion, order, step, invariant, attempt)
+            stuck, motion = self._coordinate(motion, order, goal, invariant, attempt)
             if stuck is None:
                 return without_straights(motion)
             self.stuck = stuck
@@ -120,22 +131,27 @@ class Driver:
         return None
 
     def _coordinate(
-        self, motion: np.ndarray, order: list[int], step: Step, invariant: Formula, attempt: int
+        self,
+        motion: np.ndarray,
+        order: list[int],
+        goal: JointGoal,
+        invariant: Formula,
+        attempt: int,
     ) -> tuple[int | None, np.ndarray]:
         """The robot that found no way, or None, and the motion."""
-        atlas, problem = self._atlas, self._atlas.problem
+        geodesics, problem = self._geodesics, self._geodesics.problem
         planned = np.zeros(len(order), bool)
         for i in order:
             self._clock.check()
-            place, duties = problem.table_of(step.places.get(i, ())), atlas.duties(i, invariant)
+            place, duties = problem.table_of(goal.places.get(i, ())), geodesics.duties(i, invariant)
             walls = problem.space.walls
-            traffic = Traffic(walls, duties, motion, problem.radii, planned, i, place, step.exact)
+            traffic = Traffic(walls, duties, motion, problem.radii, planned, i, place, goal.exact)
             if not swerve(traffic, self._kernel_rng):
-                terrain = atlas.terrain(i, invariant)
-                far = terrain.to_point(atlas.radii[i], as_vector(motion[-1, i])).far
-                haste = terrain.reach * (0.5 if attempt == 0 else 4 ** self._rng.uniform(-1, 2))
-                effort = int(300_000 * (1 + attempt / 2 + 2 * self._daring))
-                when, where = detour(traffic, terrain.roadmap, far, haste, effort)
+                fenced = geodesics.fenced_for(i, invariant)
+                far = fenced.to_point(geodesics.radii[i], as_vector(motion[-1, i])).far
+                haste = fenced.reach * (0.5 if attempt == 0 else 4 ** self._rng.uniform(-1, 2))
+                effort = int(300_000 * (1 + attempt / 2 + 2 * self._randomness))
+                when, where = detour(traffic, fenced.roadmap, far, haste, effort)
                 if not len(when):
                     return i, motion
                 motion = motion[when]

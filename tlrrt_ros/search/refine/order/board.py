@@ -10,12 +10,12 @@ from scipy.spatial.distance import cdist
 
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE
-from tlrrt_ros.search.atlas import Atlas, Terrain
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.labels import INSIDE, ROBOT, ZONE
-from tlrrt_ros.search.refine.outline import Board
-from tlrrt_ros.search.routes import distances
-from tlrrt_ros.search.scout import Guide, spread_out
+from tlrrt_ros.search.itinerary.depth_first import SearchContext, spread_out
+from tlrrt_ros.search.problem.circuit import INSIDE, ROBOT, ZONE
+from tlrrt_ros.search.problem.geodesics import FencedRoadmap, Geodesics
+from tlrrt_ros.search.problem.routes import distances
+from tlrrt_ros.search.refine.order.outline import Board
 from tlrrt_ros.world.vec import as_vector
 from tlrrt_ros.world.zones import membership
 
@@ -34,24 +34,24 @@ def _far_apart(spots: np.ndarray, most: int, apart: float) -> np.ndarray:
     return spots[chosen]
 
 
-def _capacity(atlas: Atlas, place: Place, visitors: list[int], clock: Clock) -> int:
+def _capacity(geodesics: Geodesics, place: Place, visitors: list[int], clock: Clock) -> int:
     """How many of the visitors, the largest first, surely fit into the place together."""
-    visitors = sorted(visitors, key=lambda i: -atlas.radii[i])
+    visitors = sorted(visitors, key=lambda i: -geodesics.radii[i])
 
     def crowded(count: int) -> bool:
         clock.check()
-        wishes = {i: as_vector(atlas.spots_for(i, place)[0]) for i in visitors[:count]}
+        wishes = {i: as_vector(geodesics.spots_for(i, place)[0]) for i in visitors[:count]}
         places, rng = dict.fromkeys(wishes, place), np.random.default_rng(0)
-        return spread_out(atlas, places, wishes, rng, 0.0) is None
+        return spread_out(geodesics, places, wishes, rng, 0.0) is None
 
     if not any(inside for _, inside in place) or not crowded(len(visitors)):
-        return len(atlas.radii)
+        return len(geodesics.radii)
     return bisect_left(range(2, len(visitors)), True, key=crowded) + 1
 
 
-def single_places(guide: Guide) -> set[tuple[int, Place]]:
+def single_places(context: SearchContext) -> set[tuple[int, Place]]:
     """Each robot with each region that the task may want it in."""
-    leaves, literals = guide.problem.circuit.leaves, guide.problem.literals
+    leaves, literals = context.problem.circuit.leaves, context.problem.literals
     return {
         (i, (literals[z],)) for i, z in leaves[leaves[:, INSIDE] == 1][:, [ROBOT, ZONE]].tolist()
     }
@@ -60,23 +60,28 @@ def single_places(guide: Guide) -> set[tuple[int, Place]]:
 class Stations:
     """A board for the given robots and places. Point i, in group i, is robot i's start."""
 
-    def __init__(self, guide: Guide, wanted: Iterable[tuple[int, Place]], clock: Clock) -> None:
-        problem, atlas, robots = guide.problem, guide.atlas, len(guide.start)
-        users: dict[tuple[Terrain, Place], list[int]] = {}
+    def __init__(
+        self, context: SearchContext, wanted: Iterable[tuple[int, Place]], clock: Clock
+    ) -> None:
+        problem, geodesics, robots = context.problem, context.geodesics, len(context.start)
+        users: dict[tuple[FencedRoadmap, Place], list[int]] = {}
         for i, place in sorted(wanted):
-            if len(atlas.spots_for(i, place)):
-                users.setdefault((atlas.terrain(i, TRUE), place), []).append(i)
+            if len(geodesics.spots_for(i, place)):
+                users.setdefault((geodesics.fenced_for(i, TRUE), place), []).append(i)
         most = min(max(_MOST_POINTS // max(len(users), 1), 1), _MOST_A_PLACE)
         visitors: dict[Place, list[int]] = {}
         for (_, place), members in users.items():
             visitors.setdefault(place, []).extend(members)
         numbers = {place: k for k, place in enumerate(visitors, 1)}
-        capacity = [robots, *(_capacity(atlas, *item, clock) for item in visitors.items())]
-        groups, usable = list(guide.start[:, None]), np.eye(robots, robots + len(users), dtype=bool)
+        capacity = [robots, *(_capacity(geodesics, *item, clock) for item in visitors.items())]
+        groups, usable = (
+            list(context.start[:, None]),
+            np.eye(robots, robots + len(users), dtype=bool),
+        )
         self.places: list[Place] = [()] * robots
         self.group_of: dict[tuple[int, Place], int] = {}
         for (_, place), members in users.items():
-            spots = atlas.spots_for(members[0], place)
+            spots = geodesics.spots_for(members[0], place)
             usable[members, len(groups)] = True
             self.group_of.update(((i, place), len(groups)) for i in members)
             self.places.append(place)
@@ -88,15 +93,13 @@ class Stations:
         gaps = np.full((len(group), len(group)), 1e3 * problem.space.size)
         np.fill_diagonal(gaps, 0.0)
         related = usable.T.astype(np.float32) @ usable > 0
-        for g, (terrain, _) in enumerate(users, robots):
+        for g, (fenced, _) in enumerate(users, robots):
             for p in np.flatnonzero(group == g):
                 clock.check()
                 others = np.flatnonzero(related[g, group[:p]])
-                radius = min(atlas.radii[i] for i in np.flatnonzero(usable[:, g]))
-                field = terrain.to_point(radius, as_vector(self.points[p]))
-                found = distances(
-                    terrain.ground(radius), terrain.roadmap, field, self.points[others]
-                )
+                radius = min(geodesics.radii[i] for i in np.flatnonzero(usable[:, g]))
+                field = fenced.to_point(radius, as_vector(self.points[p]))
+                found = distances(fenced.ground(radius), fenced.roadmap, field, self.points[others])
                 gaps[p, others] = gaps[others, p] = np.minimum(found, gaps[p, others])
         self.board = Board(
             gaps,

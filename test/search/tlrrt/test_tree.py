@@ -8,13 +8,13 @@ from sketch import box, disc, sketch, team
 
 from tlrrt_ros import Options, parse_mission
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.grower import Grower
-from tlrrt_ros.search.growth import PARENT
-from tlrrt_ros.search.pace import pace
-from tlrrt_ros.search.problem import Problem
-from tlrrt_ros.search.sampling import connection_radius, favour_newest
-from tlrrt_ros.search.scout import Guide
-from tlrrt_ros.search.tree import steer
+from tlrrt_ros.search.itinerary.depth_first import SearchContext
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.tlrrt.biased import connection_radius, favour_newest
+from tlrrt_ros.search.tlrrt.builder import TreeBuilder
+from tlrrt_ros.search.tlrrt.extend import PARENT
+from tlrrt_ros.search.tlrrt.tree import steer
+from tlrrt_ros.search.traffic.pace import pace
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -32,11 +32,11 @@ def problem_of(size=1.0, obstacles=()):
 
 def grown(iterations, **options):
     problem = problem_of(obstacles=[box(0.4, 0, 0.5, 0.6)])
-    guide = Guide(problem, problem.start, 0, Clock(None, None))
-    grower = Grower(guide, Options(**options), np.random.default_rng(0))
+    context = SearchContext(problem, problem.start, 0, Clock(None, None))
+    builder = TreeBuilder(context, Options(**options), np.random.default_rng(0))
     for _ in range(iterations):
-        grower.iterate()
-    return problem, grower.tree
+        builder.iterate()
+    return problem, builder.tree
 
 
 @pytest.mark.parametrize("sampling", ["uniform", "biased"])

@@ -8,18 +8,18 @@ from itertools import islice
 import numpy as np
 
 from tlrrt_ros.logic.automaton import State, modes
-from tlrrt_ros.search.growth import STATE
-from tlrrt_ros.search.legs import Driver, Step
+from tlrrt_ros.search.itinerary.depth_first import Home, ItinerarySearch, SearchContext, Stage
 from tlrrt_ros.search.options import Options
-from tlrrt_ros.search.sampling import (
+from tlrrt_ros.search.tlrrt.biased import (
     BiasedSampler,
     UniformSampler,
     connection_radius,
     favour_newest,
     step_size,
 )
-from tlrrt_ros.search.scout import Guide, Home, Scout, Stage
-from tlrrt_ros.search.tree import Tree, steer
+from tlrrt_ros.search.tlrrt.extend import STATE
+from tlrrt_ros.search.tlrrt.tree import Tree, steer
+from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
 from tlrrt_ros.world.vec import as_vector
 
 _ROOT = np.zeros(1, np.int64)
@@ -33,17 +33,21 @@ def _covers(state: State, wanted: State) -> bool:
     return all(q == p and marks & more == more for (q, marks), (p, more) in zip(state, wanted))
 
 
-class Grower:
+class TreeBuilder:
     """`goals` collects the accepting nodes or, given `home`, the nodes that close a cycle."""
 
     def __init__(
-        self, guide: Guide, options: Options, rng: np.random.Generator, home: Home | None = None
+        self,
+        context: SearchContext,
+        options: Options,
+        rng: np.random.Generator,
+        home: Home | None = None,
     ) -> None:
-        self.guide, self.home, self._options, self._rng = guide, home, options, rng
-        self._problem = problem = guide.problem
+        self.context, self.home, self._options, self._rng = context, home, options, rng
+        self._problem = problem = context.problem
         self._back = home and home.state
         if home is None:
-            self.tree = Tree(problem, guide.start, guide.roots)
+            self.tree = Tree(problem, context.start, context.roots)
         else:
             roots = problem.automaton.lap(home.state, problem.letter(home.positions))
             self.tree = Tree(problem, home.positions, roots)
@@ -53,7 +57,7 @@ class Grower:
         self.best_length = problem.space.size  # the estimate of J* for the theory radius
         self.looks_ahead = options.look_ahead and options.sampling == "biased"
         self._uniform = UniformSampler(problem, rng)
-        self._biased = BiasedSampler(guide, options, rng, home)
+        self._biased = BiasedSampler(context, options, rng, home)
         self._distances: list[float] = []  # by state number
         self._by_distance: dict[float, list[int]] = {}
         self.iterations, self._itineraries, self._stuck = 0, 0, -1
@@ -87,7 +91,7 @@ class Grower:
         """The state of a node that is closest to the goal."""
         return self.tree.state_of(self._by_distance[min(self._by_distance)][-1])
 
-    def shun(self, state: State, whatever_passed: bool = False) -> None:
+    def demote(self, state: State, whatever_passed: bool = False) -> None:
         """Stop favouring the nodes of a state or, if asked, of it with any sets passed."""
         alike = [
             number
@@ -138,7 +142,7 @@ class Grower:
         tree, automaton = self.tree, self._problem.automaton
         back = tree.moves(_ROOT, tree.sites[site]).words if self.home and closing else ()
         for state in tree.states[len(self._distances) :]:
-            self._distances.append(self.guide.compass.distance(state, self._back))
+            self._distances.append(self.context.pruned.distance(state, self._back))
         for node in tree.at(site):
             number = int(tree.nodes.links[node, STATE])
             self._by_distance.setdefault(self._distances[number], []).append(node)
@@ -151,10 +155,10 @@ class Grower:
     def _look_ahead(self) -> None:
         """Follow an itinerary from some node. After the first, the choices grow more random."""
         rng, tree = self._rng, self.tree
-        daring = rng.random() * min(self._itineraries / 3, 1)
+        randomness = rng.random() * min(self._itineraries / 3, 1)
         afresh = not self._itineraries or rng.random() < 0.3
         self._itineraries += 1
-        driver = Driver(self.guide.atlas, rng, self.guide.clock, daring)
+        driver = LegPlanner(self.context.geodesics, rng, self.context.clock, randomness)
         node = 0 if afresh else self._closest()
         site: int | None = tree.site_of(node)
         if self._itineraries > 2 and rng.random() < 0.6:
@@ -162,24 +166,24 @@ class Grower:
         for _ in range(4 + len(self._problem.parts)):
             if site is None:
                 break
-            node, stages = self._scout(site, daring)
+            node, stages = self._scout(site, randomness)
             if stages is None:
                 self.lost |= self._itineraries == 1 and site == 0
                 break
             site = self._follow(node, stages, driver)
         self._stuck = driver.stuck
 
-    def _scout(self, site: int, daring: float) -> tuple[int, list[Stage] | None]:
+    def _scout(self, site: int, randomness: float) -> tuple[int, list[Stage] | None]:
         tree, positions = self.tree, self.tree.sites[site]
         distance = {node: self._distances[tree.nodes.links[node, STATE]] for node in tree.at(site)}
         first = self._problem.automaton.initial[0]
         hopeful = (
             node
             for node in sorted(distance, key=distance.__getitem__)
-            if not self.guide.compass.blocked(tree.state_of(node), first)
+            if not self.context.pruned.blocked(tree.state_of(node), first)
         )
         for node in islice(hopeful, 8):
-            scout, state = Scout(self.guide, self._rng, daring), tree.state_of(node)
+            scout, state = ItinerarySearch(self.context, self._rng, randomness), tree.state_of(node)
             if self.home is not None:
                 stages = scout.cycle(positions, state, self.home)
             else:
@@ -187,7 +191,7 @@ class Grower:
             if stages is not None:
                 return node, stages
             if distance[node] < math.inf:
-                self.shun(state)
+                self.demote(state)
         return 0, None
 
     def _walk(self, site: int | None, leg: np.ndarray) -> int | None:
@@ -196,10 +200,10 @@ class Grower:
                 site = self._connect(leg[k], site, passing=k < len(leg) - 1)
         return site
 
-    def _follow(self, node: int, stages: list[Stage], driver: Driver) -> int | None:
+    def _follow(self, node: int, stages: list[Stage], driver: LegPlanner) -> int | None:
         """Drive the stages. Returns the site at which the state left the itinerary, if it did."""
         tree, site, done = self.tree, self.tree.site_of(node), 0
-        for leg in driver.drive(tree.sites[site], [stage.step for stage in stages]):
+        for leg in driver.drive(tree.sites[site], [stage.goal for stage in stages]):
             self._expected = [tree.state_of(node), stages[done].state]
             reached = self._walk(
                 site, leg if len(leg) > 1 else leg[[0, 0]]
@@ -220,20 +224,20 @@ class Grower:
             self.foreseen.append(node)
         return None
 
-    def _scatter(self, node: int, driver: Driver) -> int | None:
+    def _scatter(self, node: int, driver: LegPlanner) -> int | None:
         """Send a few robots near the one that got stuck to random points, to undo a jam."""
         rng, state = self._rng, self.tree.state_of(node)
         site = self.tree.site_of(node)
         positions, pins = self.tree.sites[site], {}
         focus = self._stuck if self._stuck >= 0 else rng.integers(len(positions))
         crowd = np.linalg.norm(positions - positions[focus], axis=1).argsort()[:6]
-        hold = self.guide.compass.hold(state)
+        hold = self.context.pruned.hold(state)
         for i in rng.permutation(crowd)[: rng.integers(1, len(crowd) + 1)].tolist():
-            terrain, here = self.guide.atlas.terrain(i, hold), as_vector(positions[i])
-            far = terrain.to_point(self.guide.atlas.radii[i], here).far
+            fenced, here = self.context.geodesics.fenced_for(i, hold), as_vector(positions[i])
+            far = fenced.to_point(self.context.geodesics.radii[i], here).far
             if reachable := int(np.isfinite(far).sum()):
                 rank = int(reachable ** rng.uniform(0.5, 1)) - 1
-                pins[i] = as_vector(terrain.roadmap.points[far.argsort(kind="stable")[rank]])
-        for leg in driver.drive(positions, [Step((hold,), {}, pins)]):
+                pins[i] = as_vector(fenced.roadmap.points[far.argsort(kind="stable")[rank]])
+        for leg in driver.drive(positions, [JointGoal((hold,), {}, pins)]):
             return self._walk(site, leg)
         return site

@@ -12,8 +12,8 @@ from tlrrt_ros import parse_mission
 from tlrrt_ros.logic import clauses
 from tlrrt_ros.logic.formula import atom
 from tlrrt_ros.logic.split import split
-from tlrrt_ros.search.problem import Problem
-from tlrrt_ros.search.verdict import accepts, compile_parts
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.problem.verdict import accepts, compile_parts
 from tlrrt_ros.world.vec import lift
 
 pytestmark = pytest.mark.usefixtures("compiled")

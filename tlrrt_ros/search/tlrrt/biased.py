@@ -9,10 +9,10 @@ from itertools import islice
 import numpy as np
 
 from tlrrt_ros.logic.automaton import State
-from tlrrt_ros.search import growth
+from tlrrt_ros.search.itinerary.depth_first import Home, ItinerarySearch, SearchContext
 from tlrrt_ros.search.options import Options
-from tlrrt_ros.search.problem import Problem
-from tlrrt_ros.search.scout import Guide, Home, Scout
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.tlrrt import extend as growth
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
 _THETA, _EPSILON, _KAPPA = 0.24, 0.01, 0.01  # the paper's values in the theorem's constant
@@ -76,37 +76,40 @@ class BiasedSampler:
     """Sends each robot that the next clause names along its geodesic, and leaves the rest idle."""
 
     def __init__(
-        self, guide: Guide, options: Options, rng: np.random.Generator, home: Home | None
+        self, context: SearchContext, options: Options, rng: np.random.Generator, home: Home | None
     ) -> None:
-        self._guide, self._options, self._rng, self._home = guide, options, rng, home
-        self._uniform = UniformSampler(guide.problem, rng)
-        self._scout, self._kernel_rng = Scout(guide, rng, daring=0.5), kernel_rng(rng)
+        self._context, self._options, self._rng, self._home = context, options, rng, home
+        self._uniform = UniformSampler(context.problem, rng)
+        self._scout, self._kernel_rng = (
+            ItinerarySearch(context, rng, randomness=0.5),
+            kernel_rng(rng),
+        )
 
     def _targets(self, points: list[V], state: State) -> dict[int, np.ndarray]:
         """For each robot with a goal, the second vertex of its way there."""
-        compass, atlas, home = self._guide.compass, self._guide.atlas, self._home
-        hold, back = compass.hold(state), home and home.state
+        pruned, geodesics, home = self._context.pruned, self._context.geodesics, self._home
+        hold, back = pruned.hold(state), home and home.state
         if self._rng.random() < 0.3:  # the shortest way may trigger a promise that cannot be kept
-            hold = compass.hold(state, state)
-        aims = compass.aims(state, back)
+            hold = pruned.hold(state, state)
+        aims = pruned.aims(state, back)
         goals: dict[int, V] = {}
-        if home is not None and self._guide.problem.automaton.accepting(state):
+        if home is not None and self._context.problem.automaton.accepting(state):
             goals = dict(enumerate(map(as_vector, home.positions)))
         if not goals or (aims and self._rng.random() < 0.5):
             if not aims or self._rng.random() > self._options.p_closest:
-                aims = aims + compass.aims(state, back, detours=True)
+                aims = aims + pruned.aims(state, back, detours=True)
             chosen = [aims[k] for k in self._rng.permutation(len(aims))[:3]]
             for places in islice(self._scout.clauses(chosen, points, hold), 1):
                 goals = self._scout.pins(places, points, hold) or {}
                 for i, goal in goals.items():  # the nearest point may be taken by an idle robot
-                    spots = atlas.spots_for(i, places[i])
+                    spots = geodesics.spots_for(i, places[i])
                     if goal != points[i] and len(spots) and self._rng.random() < 0.5:
                         goals[i] = as_vector(spots[self._rng.integers(len(spots))])
-        ways = {i: atlas.way(i, points[i], goal, hold) for i, goal in goals.items()}
+        ways = {i: geodesics.way(i, points[i], goal, hold) for i, goal in goals.items()}
         return {i: way[:2][-1] for i, way in ways.items() if len(way)}
 
     def _toward(self, start: np.ndarray, target: np.ndarray) -> np.ndarray:
-        space, options, rng = self._guide.problem.space, self._options, self._rng
+        space, options, rng = self._context.problem.space, self._options, self._rng
         length = abs(rng.normal(0, options.sigma_distance * space.size))
         gap = float(np.linalg.norm(target - start))
         if length >= gap:
@@ -129,5 +132,5 @@ class BiasedSampler:
 
     def repair(self, start: np.ndarray, end: np.ndarray) -> None:
         """With many robots nearly every sample has a conflict, so mend it, not reject it."""
-        problem = self._guide.problem
+        problem = self._context.problem
         growth.repair(problem.space.walls, problem.radii, start, end, self._kernel_rng)

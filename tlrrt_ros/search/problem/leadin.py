@@ -6,10 +6,10 @@ import numpy as np
 
 from tlrrt_ros.logic.clauses import Literal, Place, joined, literal
 from tlrrt_ros.logic.formula import Formula
-from tlrrt_ros.search import growth
-from tlrrt_ros.search.labels import word_of
-from tlrrt_ros.search.problem import Problem
-from tlrrt_ros.search.routes import settle
+from tlrrt_ros.search.problem.circuit import word_of
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.problem.routes import settle
+from tlrrt_ros.search.tlrrt import extend as growth
 from tlrrt_ros.world.walls import are_clear, push_off_walls
 from tlrrt_ros.world.zones import membership
 

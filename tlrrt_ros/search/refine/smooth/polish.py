@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from tlrrt_ros.search import growth
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.problem import Lasso, Problem
-from tlrrt_ros.search.refine.draft import Draft, Rules, draft_of, lasso_of
-from tlrrt_ros.search.refine.moves import prune, tighten
+from tlrrt_ros.search.problem.problem import LassoPath, Problem
+from tlrrt_ros.search.refine.smooth.draft import Draft, Rules, draft_of, lasso_of
+from tlrrt_ros.search.refine.smooth.moves import prune, tighten
+from tlrrt_ros.search.tlrrt import extend as growth
 from tlrrt_ros.world.vec import kernel_rng
 
 _BATCH = 2000  # trials between two looks at the clock
@@ -22,11 +22,11 @@ _SETTLED = 5e-4
 _MOST_PASSES, _MOST_SPLIT, _MOST_SPLICED = 40, 150, 400
 
 
-def _halved(lasso: Lasso) -> Lasso:
+def _halved(lasso: LassoPath) -> LassoPath:
     """The same motion with a waypoint in the middle of every move, to bend where it must."""
     points = np.repeat(lasso.points, 2, axis=0)[:-1]
     points[1::2] += (lasso.points[1:] - lasso.points[:-1]) / 2
-    return Lasso(points, 2 * lasso.entry)
+    return LassoPath(points, 2 * lasso.entry)
 
 
 class Polisher:
@@ -36,15 +36,15 @@ class Polisher:
         self._problem, self._rules, self._rng, self._clock = problem, rules, rng, clock
         self._kernel_rng = kernel_rng(rng)
 
-    def merit(self, lasso: Lasso) -> float:
+    def merit(self, lasso: LassoPath) -> float:
         """The cost with a surcharge for waypoints, at which real robots slow down."""
         return self._problem.cost(lasso) * (1 + _WAYPOINTS * math.log(len(lasso.points)))
 
-    def beats(self, lasso: Lasso, other: Lasso) -> bool:
+    def beats(self, lasso: LassoPath, other: LassoPath) -> bool:
         cost = self._problem.cost
         return cost(lasso) < cost(other) and self.merit(lasso) < self.merit(other)
 
-    def passes(self, lasso: Lasso) -> Iterator[Lasso]:
+    def passes(self, lasso: LassoPath) -> Iterator[LassoPath]:
         """The best plan after each pass, until passes stop paying. Nothing if it is invalid."""
         best, settled = lasso, 0
         for count in range(_MOST_PASSES):
@@ -61,11 +61,11 @@ class Polisher:
             if settled == 4:
                 return
 
-    def _draft(self, lasso: Lasso) -> Draft | None:
+    def _draft(self, lasso: LassoPath) -> Draft | None:
         self._clock.check()
         return draft_of(self._problem, self._rules, lasso)
 
-    def _pruned(self, draft: Draft | None, allowance: float) -> Lasso:
+    def _pruned(self, draft: Draft | None, allowance: float) -> LassoPath:
         for _ in range(4):
             assert draft is not None
             prune(draft, allowance)
@@ -81,7 +81,7 @@ class Polisher:
             self._clock.check()
             tighten(draft, _BATCH, _PARKING * cost / robots, self._kernel_rng)
 
-    def _spliced(self, lasso: Lasso) -> Lasso:
+    def _spliced(self, lasso: LassoPath) -> LassoPath:
         """Cut out whole stretches, stop early, or join the cycle elsewhere, while that is valid."""
         for _ in range(20):
             shorter = next(filter(self._draft, self._splices(lasso)), None)
@@ -90,7 +90,7 @@ class Polisher:
             lasso = shorter
         return lasso
 
-    def _splices(self, lasso: Lasso) -> Iterator[Lasso]:
+    def _splices(self, lasso: LassoPath) -> Iterator[LassoPath]:
         problem, (points, entry) = self._problem, lasso
         end, weight = len(points) - 1, problem.weight
         if end > _MOST_SPLICED:
@@ -107,7 +107,7 @@ class Polisher:
             for k in dict.fromkeys(
                 [min(entry, end - 1), *self._rng.integers(end, size=2).tolist()]
             ):
-                if problem.cost(stay := Lasso(points[: k + 1], k)) < problem.cost(lasso):
+                if problem.cost(stay := LassoPath(points[: k + 1], k)) < problem.cost(lasso):
                     yield stay
         chosen = self._rng.permutation(paying)[: 8 * budget]
         for pair in chosen[np.argsort(-gain[chosen], kind="stable")]:
@@ -124,9 +124,9 @@ class Polisher:
                 continue
             if i < entry < j:
                 cycle = np.concatenate([points[j:end], points[entry : j + 1]])
-                yield Lasso.of(points[[*range(i + 1), j]], cycle)
+                yield LassoPath.of(points[[*range(i + 1), j]], cycle)
             else:
-                yield Lasso(
+                yield LassoPath(
                     np.delete(points, np.s_[i + 1 : j], 0), entry - (j - i - 1) * (i < entry)
                 )
             budget -= 1

@@ -6,11 +6,11 @@ import numpy as np
 
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.labels import ROBOT, ZONE
-from tlrrt_ros.search.refine.anneal import Judge, Outline, anneal, assess
-from tlrrt_ros.search.refine.board import Stations
-from tlrrt_ros.search.refine.outline import Work
-from tlrrt_ros.search.scout import Guide, Stage
+from tlrrt_ros.search.itinerary.depth_first import SearchContext, Stage
+from tlrrt_ros.search.problem.circuit import ROBOT, ZONE
+from tlrrt_ros.search.refine.order.anneal import Judge, Outline, anneal, assess
+from tlrrt_ros.search.refine.order.board import Stations
+from tlrrt_ros.search.refine.order.outline import Work
 from tlrrt_ros.world.vec import V, kernel_rng
 
 _MOST_STEPS = 400_000
@@ -21,10 +21,15 @@ class Schedule:
     """An outline of the scout's stages, on the points of `stations`."""
 
     def __init__(
-        self, guide: Guide, stations: Stations, prefix: list[Stage], cycle: list[Stage], wary: bool
+        self,
+        context: SearchContext,
+        stations: Stations,
+        prefix: list[Stage],
+        cycle: list[Stage],
+        wary: bool,
     ) -> None:
-        self.guide, self.stations, problem = guide, stations, guide.problem
-        circuit, program, robots = problem.circuit, problem.program, len(guide.start)
+        self.context, self.stations, problem = context, stations, context.problem
+        circuit, program, robots = problem.circuit, problem.program, len(context.start)
         rows = [np.arange(robots)]
         latest = rows[0].copy()
         for stage in [*prefix, None, *cycle[:-1]]:
@@ -32,8 +37,8 @@ class Schedule:
                 rows.append(latest.copy())
                 continue
             rows.append(np.full(robots, -1))
-            for i, pin in stage.step.pins.items():
-                rows[-1][i] = latest[i] = self._point(i, stage.step.places[i], pin, latest[i])
+            for i, pin in stage.goal.pins.items():
+                rows[-1][i] = latest[i] = self._point(i, stage.goal.places[i], pin, latest[i])
         room = len(rows) + 8
         pins = np.concatenate([rows, np.full((8, robots), -1)])
         self.outline = Outline(pins, np.array([len(rows), len(prefix) + 1]))
@@ -56,10 +61,10 @@ class Schedule:
 
     def _point(self, robot: int, place: Place, pin: V, latest: int) -> int:
         """The board's stand-in for a pin: in the same zones if possible, and near."""
-        problem, stations, board = self.guide.problem, self.stations, self.stations.board
+        problem, stations, board = self.context.problem, self.stations, self.stations.board
         zones = np.unique(problem.circuit.leaves[problem.circuit.leaves[:, ROBOT] == robot, ZONE])
         labels = np.array(problem.labels(pin))[zones]
-        group = stations.group_of.get((robot, self.guide.atlas.plain(place)))
+        group = stations.group_of.get((robot, self.context.geodesics.plain(place)))
         if group is None or (board.labels[latest, zones] == labels).all():
             return latest
         points = np.arange(board.first[group], board.first[group + 1])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import F1, F2, F3, I1, I2, entry, inner
-from tlrrt_ros.search.labels import Circuit, scratch_for, spell
+from tlrrt_ros.search.problem.circuit import Circuit, scratch_for, spell
 from tlrrt_ros.world.pairs import first_conflict
 from tlrrt_ros.world.vec import direction, distance, lerp, put, row, shift, uniform
 from tlrrt_ros.world.walls import Walls
@@ -26,7 +26,7 @@ class Nodes(NamedTuple):
     first: I1  # site s has the nodes first[s]:first[s + 1]
 
 
-class Moves(NamedTuple):
+class NearMoves(NamedTuple):
     """Free moves between a new site and its neighbours."""
 
     sites: I1
@@ -97,7 +97,7 @@ def repair(walls: Walls, radii: F1, start: F2, end: F2, rng: I1) -> None:
 
 
 @entry
-def arriving(nodes: Nodes, moves: Moves) -> np.ndarray:
+def arriving(nodes: Nodes, moves: NearMoves) -> np.ndarray:
     """The transition keys of every node at the moves' sites."""
     count = 0
     for site in moves.sites:
@@ -123,7 +123,7 @@ def _targets(table: Transitions, word: int, state: int) -> tuple[int, int]:
 
 
 @entry
-def extend(nodes: Nodes, moves: Moves, table: Transitions) -> tuple[np.ndarray, np.ndarray]:
+def extend(nodes: Nodes, moves: NearMoves, table: Transitions) -> tuple[np.ndarray, np.ndarray]:
     """For each state that the new site can have: that state and its best parent, and its cost."""
     found, costs = np.empty((len(table.targets), 2), np.int64), np.empty(len(table.targets))
     count = 0
@@ -168,7 +168,7 @@ def _adopt(nodes: Nodes, parent: int, node: int, cost: float) -> None:
 
 
 @entry
-def rewire(nodes: Nodes, site: int, moves: Moves, table: Transitions) -> None:
+def rewire(nodes: Nodes, site: int, moves: NearMoves, table: Transitions) -> None:
     """Give the new site's nodes each neighbour that is cheaper through them.
 
     The moves' words are those from the new site outwards.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import B1, F1, F2, F3, I1, I2, entry, inner
-from tlrrt_ros.search.labels import Circuit, Scratch, in_place, kept, scratch_for
+from tlrrt_ros.search.problem.circuit import Circuit, Scratch, in_place, kept, scratch_for
 from tlrrt_ros.world.pairs import meets_any
 from tlrrt_ros.world.roadmap import Roadmap, heap_pop, heap_push
 from tlrrt_ros.world.vec import (

@@ -11,8 +11,8 @@ import math
 from typing import NamedTuple
 
 from tlrrt_ros.jit import B1, B2, F1, F2, I1, I2, inner
-from tlrrt_ros.search.labels import GATE, INSIDE, ROBOT, ZONE, flip, reset
-from tlrrt_ros.search.pace import balance
+from tlrrt_ros.search.problem.circuit import GATE, INSIDE, ROBOT, ZONE, flip, reset
+from tlrrt_ros.search.traffic.pace import balance
 
 _ROUNDS = 8  # of pacing
 

@@ -11,19 +11,19 @@ from scipy.spatial.distance import cdist
 
 from tlrrt_ros.logic.automaton import State
 from tlrrt_ros.logic.clauses import GaveUp, Place, cheapest
-from tlrrt_ros.logic.compass import Compass
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of
-from tlrrt_ros.search.atlas import Atlas
+from tlrrt_ros.logic.pruned import PrunedAutomaton
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.legs import Step
-from tlrrt_ros.search.problem import Problem
+from tlrrt_ros.search.problem.geodesics import Geodesics
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.traffic.legs import JointGoal
 from tlrrt_ros.world.vec import V, as_vector
 
 
 class Stage(NamedTuple):
     """A step, and the positions and state that it should lead to."""
 
-    step: Step
+    goal: JointGoal
     positions: np.ndarray
     state: State
 
@@ -35,14 +35,14 @@ class Home(NamedTuple):
     state: State
 
 
-class Guide:
+class SearchContext:
     """A problem with its geodesics and its pruned automaton, and the start that trees grow from."""
 
     def __init__(self, problem: Problem, start: np.ndarray, level: int, clock: Clock) -> None:
         self.problem, self.start, self.clock = problem, start, clock
-        self.atlas = Atlas(problem, level)
+        self.geodesics = Geodesics(problem, level)
         self._points = list(map(as_vector, start))
-        self.compass = Compass(problem.automaton, self._feasible)
+        self.pruned = PrunedAutomaton(problem.automaton, self._feasible)
         self.roots = problem.automaton.run(problem.initial, [problem.letter(start)])
 
     def _feasible(self, guard: Formula) -> bool:
@@ -60,27 +60,27 @@ class Guide:
 
         def price(name: str, place: Place) -> float:
             i = number[name]
-            length = self.atlas.reach(i, points[i], place, invariant)[0]
+            length = self.geodesics.reach(i, points[i], place, invariant)[0]
             return length if bias is None else length * bias[i]
 
         found = cheapest(guard, price)
         return None if found is None else {number[name]: place for name, place in found.items()}
 
 
-class Scout:
-    """Depth first, the nearest goal first. `daring` from 0 to 1 blurs the distances."""
+class ItinerarySearch:
+    """Depth first, the nearest goal first. `randomness` from 0 to 1 blurs the distances."""
 
-    def __init__(self, guide: Guide, rng: np.random.Generator, daring: float) -> None:
-        self._guide, self._rng, self._daring = guide, rng, daring
-        self._automaton, self._compass = guide.problem.automaton, guide.compass
-        self._patience = int((200 + 20 * len(self._automaton.parts)) * (1 + 10 * daring))
-        self._bias = np.exp(rng.normal(0, 0.7 * daring, len(guide.start)))
+    def __init__(self, context: SearchContext, rng: np.random.Generator, randomness: float) -> None:
+        self._context, self._rng, self._randomness = context, rng, randomness
+        self._automaton, self._pruned = context.problem.automaton, context.pruned
+        self._patience = int((200 + 20 * len(self._automaton.parts)) * (1 + 10 * randomness))
+        self._bias = np.exp(rng.normal(0, 0.7 * randomness, len(context.start)))
 
     def lasso(self, positions: np.ndarray, state: State) -> tuple[list[Stage], list[Stage]] | None:
         """The stages to an accepting state that can be cycled through, and those of its cycle."""
         for prefix in self._explore(positions, state, None):
             home = Home(*prefix[-1][1:]) if prefix else Home(positions, state)
-            roots = self._automaton.lap(home.state, self._guide.problem.letter(home.positions))
+            roots = self._automaton.lap(home.state, self._context.problem.letter(home.positions))
             if any(self._automaton.accepting(root, home.state) for root in roots):
                 return prefix, []
             for root in roots:
@@ -95,11 +95,11 @@ class Scout:
         self, positions: np.ndarray, state: State, home: Home | None
     ) -> Iterator[list[Stage]]:
         back = home and home.state
-        if self._compass.distance(state, back) == math.inf:
+        if self._pruned.distance(state, back) == math.inf:
             return
-        if self._compass.blocked(state, self._automaton.initial[0]):
+        if self._pruned.blocked(state, self._automaton.initial[0]):
             return
-        if home is None and self._compass.distance(state) == 0:
+        if home is None and self._pruned.distance(state) == 0:
             yield []
         seen, trail = {state}, list[Stage]()
         stack = [self._stages(positions, state, home)]
@@ -108,46 +108,50 @@ class Scout:
             if stage is None:
                 stack.pop()
                 del trail[-1:]
-            elif stage.step.exact:
+            elif stage.goal.exact:
                 yield [*trail, stage]
             elif stage.state not in seen:
                 seen.add(stage.state)
                 self._patience -= 1
                 trail.append(stage)
-                if home is None and self._compass.distance(stage.state) == 0:
+                if home is None and self._pruned.distance(stage.state) == 0:
                     yield list(trail)
                 stack.append(self._stages(stage.positions, stage.state, home))
 
     def _invariants(self, state: State, toward: State) -> tuple[Formula, ...]:
-        options = self._compass.hold(state, toward), self._compass.hold(state)
-        return tuple(dict.fromkeys(options[:: 1 if self._rng.random() >= self._daring / 2 else -1]))
+        options = self._pruned.hold(state, toward), self._pruned.hold(state)
+        return tuple(
+            dict.fromkeys(options[:: 1 if self._rng.random() >= self._randomness / 2 else -1])
+        )
 
     def _stages(self, positions: np.ndarray, state: State, home: Home | None) -> Iterator[Stage]:
         """The stages that can follow, the most promising first."""
-        problem, compass, back = self._guide.problem, self._compass, home and home.state
+        problem, pruned, back = self._context.problem, self._pruned, home and home.state
         if home is not None:
             for after in self._automaton.successors(state, problem.letter(home.positions)):
                 if self._automaton.accepting(after, back):
                     ends = dict(enumerate(map(as_vector, home.positions)))
-                    step = Step(self._invariants(state, after), {}, ends, exact=True)
+                    step = JointGoal(self._invariants(state, after), {}, ends, exact=True)
                     yield Stage(step, home.positions, after)
-        points, hold = list(map(as_vector, positions)), compass.hold(state)
+        points, hold = list(map(as_vector, positions)), pruned.hold(state)
         for detours in (False, True):
-            for places in self.clauses(compass.aims(state, back, detours), points, hold):
+            for places in self.clauses(pruned.aims(state, back, detours), points, hold):
                 if (pins := self.pins(places, points, hold)) is None:
                     continue
                 then = positions.copy()
                 for i, pin in pins.items():
                     then[i] = pin
                 afters = self._automaton.successors(state, problem.letter(then))
-                for distance, after in sorted((compass.distance(s, back), s) for s in afters):
-                    if distance < math.inf and not compass.blocked(after, state):
-                        yield Stage(Step(self._invariants(state, after), places, pins), then, after)
+                for distance, after in sorted((pruned.distance(s, back), s) for s in afters):
+                    if distance < math.inf and not pruned.blocked(after, state):
+                        yield Stage(
+                            JointGoal(self._invariants(state, after), places, pins), then, after
+                        )
 
     def _clause(self, guard: Formula, points: list[V], hold: Formula) -> dict[int, Place] | None:
-        self._guide.clock.check()
+        self._context.clock.check()
         try:
-            return self._guide.clause(guard, points, hold, self._bias)
+            return self._context.clause(guard, points, hold, self._bias)
         except GaveUp:
             return None
 
@@ -158,11 +162,11 @@ class Scout:
 
         They are ranked without the fences of `hold`, for which new geodesics would be needed.
         """
-        reach, ranked = self._guide.atlas.reach, []
+        reach, ranked = self._context.geodesics.reach, []
         for aim in aims:
             if (places := self._clause(aim, points, TRUE)) is not None:
                 lengths = (reach(i, points[i], place, TRUE)[0] for i, place in places.items())
-                blur = math.exp(self._rng.normal(0, self._daring))
+                blur = math.exp(self._rng.normal(0, self._randomness))
                 ranked.append((math.hypot(*lengths) * blur, aim))
         for _, aim in sorted(ranked, key=lambda pair: pair[0]):
             guard = all_of([aim, hold])
@@ -173,33 +177,33 @@ class Scout:
 
     def pins(self, places: dict[int, Place], points: list[V], hold: Formula) -> dict[int, V] | None:
         """A point of its own for each robot that must enter, leave or remain in a region."""
-        atlas, wishes = self._guide.atlas, {}
+        geodesics, wishes = self._context.geodesics, {}
         for i, place in places.items():
-            length, way = atlas.reach(i, points[i], place, hold)
+            length, way = geodesics.reach(i, points[i], place, hold)
             if length > 0 or any(inside for _, inside in place):
                 wishes[i] = length, as_vector(way[-1])
         nearest_first = {i: wishes[i][1] for i in sorted(wishes, key=lambda i: wishes[i][0])}
-        return spread_out(atlas, places, nearest_first, self._rng, self._daring)
+        return spread_out(geodesics, places, nearest_first, self._rng, self._randomness)
 
 
 def spread_out(
-    atlas: Atlas,
+    geodesics: Geodesics,
     places: dict[int, Place],
     wishes: dict[int, V],
     rng: np.random.Generator,
-    daring: float,
+    randomness: float,
 ) -> dict[int, V] | None:
     """The wished points, moved within their places until no two robots overlap there."""
-    radii, robots = atlas.problem.radii, list(wishes)
-    for attempt in range(int(rng.random() < daring / 2), 6):
+    radii, robots = geodesics.problem.radii, list(wishes)
+    for attempt in range(int(rng.random() < randomness / 2), 6):
         pins = np.array(list(wishes.values())).reshape(-1, 3)
         slope = rng.normal(size=3) if attempt else None
         for k, i in enumerate(robots):
-            apart = radii[robots[:k]] + radii[i] + atlas.problem.inset
+            apart = radii[robots[:k]] + radii[i] + geodesics.problem.inset
             if slope is None and (np.linalg.norm(pins[:k] - pins[k], axis=1) >= apart).all():
                 continue
             spots = (
-                np.vstack([pins[k], atlas.spots_for(i, places[i])])
+                np.vstack([pins[k], geodesics.spots_for(i, places[i])])
                 if places.get(i)
                 else pins[k : k + 1]
             )

@@ -6,7 +6,7 @@ from sketch import disc, sketch, team
 
 from tlrrt_ros import check, parse_mission, plan
 from tlrrt_ros.logic.normal import normal_form
-from tlrrt_ros.search.margin import soften
+from tlrrt_ros.search.problem.margin import soften
 
 REGIONS = {"a": disc(2, 8, 1), "b": disc(8, 8, 1), "c": disc(8, 2, 1)}
 

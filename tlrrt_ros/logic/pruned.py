@@ -11,7 +11,7 @@ from tlrrt_ros.logic.formula import Formula, all_of
 from tlrrt_ros.logic.translate import Edge
 
 
-class _PartCompass:
+class _PrunedPart:
     """Hop counts in one part's automaton, over its feasible edges."""
 
     def __init__(self, part: Part, feasible: Callable[[int], bool]) -> None:
@@ -62,7 +62,7 @@ class _PartCompass:
             reached.extend({edge.target for edge in self.edges[p]} - set(reached))
 
 
-class Compass:
+class PrunedAutomaton:
     """Guides a search through the automaton. `feasible` says if a guard can be made to hold.
 
     In a cycle, `home` is the state that the cycle must return to; in a prefix it is None.
@@ -72,7 +72,7 @@ class Compass:
         self.automaton, self._feasible = automaton, cache(feasible)
         self._needs = cache(automaton.needs)
         self._parts = [
-            _PartCompass(part, lambda mask: self._feasible(self._needs(mask)))
+            _PrunedPart(part, lambda mask: self._feasible(self._needs(mask)))
             for part in automaton.parts
         ]
         self._hold, self._lasting = cache(self._part_hold), cache(self._part_lasting)

@@ -14,9 +14,18 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from tlrrt_ros.logic.automaton import State, modes
-from tlrrt_ros.search import growth
-from tlrrt_ros.search.growth import CHILD, PARENT, SITE, STATE, STATES, Moves, Nodes, Transitions
-from tlrrt_ros.search.problem import Problem
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.tlrrt import extend as growth
+from tlrrt_ros.search.tlrrt.extend import (
+    CHILD,
+    PARENT,
+    SITE,
+    STATE,
+    STATES,
+    NearMoves,
+    Nodes,
+    Transitions,
+)
 
 _MOST_STATES = 64  # at one site
 _KD_DIMENSIONS, _KD_BATCH = 8, 2000  # in more dimensions, a scan with early exit is faster
@@ -118,7 +127,7 @@ class Tree:
             sites = np.sort(sites[np.argsort(squares, kind="stable")[: self._most_near]])
         return sites
 
-    def moves(self, sites: np.ndarray, point: np.ndarray) -> Moves:
+    def moves(self, sites: np.ndarray, point: np.ndarray) -> NearMoves:
         """The free ones among the moves from `sites` to `point`."""
         problem = self._problem
         lengths, hashes = growth.survey(
@@ -132,7 +141,7 @@ class Tree:
                 word = problem.word(self.sites[site], point)
                 self._words += [word, word[::-1]]
             words.append(self._word_number[key])
-        return Moves(sites, lengths[free], np.array(words, np.int64))
+        return NearMoves(sites, lengths[free], np.array(words, np.int64))
 
     def after(self, word: int, state: int) -> list[int]:
         """The numbers of the states that a word leads to."""
@@ -148,7 +157,7 @@ class Tree:
         arrays = unique, [0, *accumulate(map(len, targets))], list(chain(*targets))
         return Transitions(*(np.array(numbers, np.int64) for numbers in arrays))
 
-    def extend(self, point: np.ndarray, moves: Moves, dear: Sequence[State] = ()) -> int | None:
+    def extend(self, point: np.ndarray, moves: NearMoves, dear: Sequence[State] = ()) -> int | None:
         """Add a site with a node for each state that `moves` can bring there, and return it.
 
         If the states are too many, those that guess as one of `dear` does are kept first.
@@ -165,7 +174,7 @@ class Tree:
             found, costs = found[keep], costs[keep]
         return self._add(point, found.tolist(), costs.tolist()) if len(found) else None
 
-    def rewire(self, site: int, moves: Moves) -> None:
+    def rewire(self, site: int, moves: NearMoves) -> None:
         outward = moves._replace(words=moves.words ^ 1)
         states = self.nodes.links[self.nodes.first[site] : self.nodes.first[site + 1], STATE]
         keys = np.unique(outward.words)[:, None] * STATES + states

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
-from tlrrt_ros.search.labels import ZONE, Circuit, Scratch, in_place, kept, scratch_for
+from tlrrt_ros.search.problem.circuit import ZONE, Circuit, Scratch, in_place, kept, scratch_for
 from tlrrt_ros.world.roadmap import Roadmap, spread
 from tlrrt_ros.world.vec import V, clamp, distance, put, row, square
 from tlrrt_ros.world.walls import Walls, clear, off_wall

@@ -6,20 +6,22 @@ import numpy as np
 
 from tlrrt_ros.logic.clauses import Literal, Place, joined, support
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of
-from tlrrt_ros.search.legs import Driver, Step
-from tlrrt_ros.search.problem import Lasso
-from tlrrt_ros.search.refine.outline import presumed
-from tlrrt_ros.search.refine.reorder import Schedule
-from tlrrt_ros.search.scout import spread_out
-from tlrrt_ros.search.verdict import accepts
+from tlrrt_ros.search.itinerary.depth_first import spread_out
+from tlrrt_ros.search.problem.problem import LassoPath
+from tlrrt_ros.search.problem.verdict import accepts
+from tlrrt_ros.search.refine.order.outline import presumed
+from tlrrt_ros.search.refine.order.reorder import Schedule
+from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
 from tlrrt_ros.world.vec import V, as_vector
 
 
-def drive_through(driver: Driver, start: np.ndarray, steps: list[Step]) -> np.ndarray | None:
-    legs = list(driver.drive(start, steps))
+def drive_through(
+    driver: LegPlanner, start: np.ndarray, goals: list[JointGoal]
+) -> np.ndarray | None:
+    legs = list(driver.drive(start, goals))
     return (
         np.concatenate([start[None], *(leg[1:] for leg in legs)])
-        if len(legs) == len(steps)
+        if len(legs) == len(goals)
         else None
     )
 
@@ -32,7 +34,7 @@ def _along(way: np.ndarray, share: float) -> V:
 class Realiser:
     def __init__(self, schedule: Schedule, rng: np.random.Generator) -> None:
         self._schedule, self._rng = schedule, rng
-        self._problem, self._atlas = schedule.guide.problem, schedule.guide.atlas
+        self._problem, self._geodesics = schedule.context.problem, schedule.context.geodesics
         self._stages, self._entry = schedule.outline.shape.tolist()
         self._before, self._after = schedule.work.before.tolist(), schedule.work.after.tolist()
         # Robots that share a point of the board each get a real one of their own.
@@ -98,49 +100,49 @@ class Realiser:
     def _point(self, robot: int, point: int) -> V:
         return self._real.get((robot, point)) or as_vector(self._schedule.stations.points[point])
 
-    def _step(self, s: int) -> Step | None:
+    def _goal(self, s: int) -> JointGoal | None:
         before, after, pinned = self._before[s], self._after[s], self._schedule.outline.pins[s] >= 0
         standing = [i for i, p in enumerate(before) if p == after[i] and (pinned[i] or p != i)]
         standing.sort(key=lambda i: ((i, before[i]) not in self._real, pinned[i]))
         places, wishes = self._places(s), {i: self._point(i, before[i]) for i in standing}
         stations = self._schedule.stations
         room = {i: stations.places[stations.board.group[before[i]]] for i in standing} | places
-        pins = spread_out(self._atlas, room, wishes, self._rng, 0.0)
+        pins = spread_out(self._geodesics, room, wishes, self._rng, 0.0)
         if pins is None:  # those who only wait in a place must make room
             places = {i: place for i, place in places.items() if pinned[i] or i not in wishes}
             wishes = {i: wish for i, wish in wishes.items() if pinned[i]}
-            pins = spread_out(self._atlas, places, wishes, self._rng, 0.0)
+            pins = spread_out(self._geodesics, places, wishes, self._rng, 0.0)
         if pins is None:
             return None
         self._real.update(((i, before[i]), pin) for i, pin in pins.items())
         pins = {i: pin for i, pin in pins.items() if pinned[i] or s == self._entry}
-        return Step((self._invariant(s - 1, s),), places, pins)
+        return JointGoal((self._invariant(s - 1, s),), places, pins)
 
-    def lasso(self, driver: Driver) -> Lasso | None:
+    def lasso(self, driver: LegPlanner) -> LassoPath | None:
         """The motion, or None if the driver fails. It may yet fail the task."""
-        entry, steps = self._entry, []
+        entry, goals = self._entry, []
         for s in range(1, self._stages):
-            if (step := self._step(s)) is None:
+            if (goal := self._goal(s)) is None:
                 return None
-            steps.append(step)
+            goals.append(goal)
         ends = list(enumerate(zip(self._before[entry], self._after[entry])))
         for i, (u, v) in ends:  # a robot between two points joins the cycle on its way
             if u != v and len(
-                way := self._atlas.way(i, self._point(i, u), self._point(i, v), TRUE)
+                way := self._geodesics.way(i, self._point(i, u), self._point(i, v), TRUE)
             ):
-                steps[entry - 1].pins[i] = _along(way, self._schedule.work.share[i])
-        prefix = drive_through(driver, self._schedule.guide.start, steps[:entry])
+                goals[entry - 1].pins[i] = _along(way, self._schedule.work.share[i])
+        prefix = drive_through(driver, self._schedule.context.start, goals[:entry])
         if prefix is None:
             return None
         home = dict(enumerate(map(as_vector, prefix[-1])))
-        for s, step in enumerate(steps[entry:], entry + 1):
-            step.pins.update(
+        for s, goal in enumerate(goals[entry:], entry + 1):
+            goal.pins.update(
                 {
                     i: home[i]
                     for i, (u, v) in ends
-                    if i in step.pins and u == v == self._before[s][i]
+                    if i in goal.pins and u == v == self._before[s][i]
                 }
             )
-        back = Step((self._invariant(self._stages - 1, entry),), {}, home, exact=True)
-        cycle = drive_through(driver, prefix[-1], [*steps[entry:], back])
-        return None if cycle is None else Lasso.of(prefix, cycle)
+        back = JointGoal((self._invariant(self._stages - 1, entry),), {}, home, exact=True)
+        cycle = drive_through(driver, prefix[-1], [*goals[entry:], back])
+        return None if cycle is None else LassoPath.of(prefix, cycle)

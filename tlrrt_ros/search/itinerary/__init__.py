@@ -1,0 +1,1 @@
+"""Ordering goals and choosing robots. Fast, and without a guarantee."""

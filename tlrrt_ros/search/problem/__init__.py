@@ -1,0 +1,1 @@
+"""What every method shares: the task, its labels, margins, geodesics and the objective."""

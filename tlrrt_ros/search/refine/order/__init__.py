@@ -1,0 +1,1 @@
+"""A better order of goals, by simulated annealing."""

@@ -1,0 +1,1 @@
+"""A cheaper motion through the same goals."""

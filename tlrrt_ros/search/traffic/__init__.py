@@ -1,0 +1,1 @@
+"""Many robots through shared space, one after another. Fast, and without a guarantee."""
