@@ -63,6 +63,6 @@ def module_ros(tmp_path_factory):
 @pytest.fixture(scope="session")
 def compiled():
     """The planner's kernels are in their cache, so a node's first plan does not wait for them."""
-    from tlrrt_ros.search.warmup import warm_up
+    from tlrrt_ros.search.planner import warm_up
 
     warm_up()

@@ -6,12 +6,13 @@ first use, so that a node or command that needs no planner starts without loadin
 
 from __future__ import annotations
 
+import logging
 from importlib import import_module
 from typing import Any
 
 _HOMES = {
     "plan": "search.planner",
-    "warm_up": "search.warmup",
+    "warm_up": "search.planner",
     "Options": "search.options",
     "Progress": "search.options",
     "Mission": "mission.mission",
@@ -29,6 +30,8 @@ _HOMES = {
     "CancelledError": "errors",
 }
 __all__ = list(_HOMES)
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 
 def __getattr__(name: str) -> Any:

@@ -118,6 +118,26 @@ def test_a_bad_output_is_refused_before_the_mission_is_even_read(tlrrt, flags, w
     assert words in err
 
 
+@pytest.mark.parametrize(
+    ("flag", "levels"), [("", set()), ("-v", {"INFO"}), ("-vv", {"INFO", "DEBUG"})]
+)
+def test_each_v_logs_a_level_more_and_only_to_stderr(tlrrt, flag, levels):
+    status, out, err = tlrrt(f"plan m.yaml --first {flag}")
+    assert status == 0 and json.loads(out)["stats"]["refused"] == 0
+    assert set(re.findall(r"^([A-Z]+) tlrrt_ros\.", err, re.MULTILINE)) == levels
+    Path("p.json").write_text(out)
+    status, out, err = tlrrt(f"check m.yaml p.json {flag}")
+    assert out.startswith("valid") and err.count("checking a plan") == (1 if flag else 0)
+    assert build_parser().parse_args(["run", *flag.split()]).verbose == len(levels)
+
+
+def test_a_refused_candidate_is_shown_without_v(tlrrt, monkeypatch, compiled):
+    faults = iter([["a made-up fault"]])
+    monkeypatch.setattr("tlrrt_ros.search.results.check", lambda *_: next(faults, []))
+    status, _, err = tlrrt("plan m.yaml --first -q")
+    assert status == 0 and re.fullmatch("WARNING .*refused.*: a made-up fault\n", err)
+
+
 def test_every_option_has_a_flag_with_its_default():
     args = build_parser().parse_args(["plan", "m.yaml"])
     assert Options(**{each.name: getattr(args, each.name) for each in fields(Options)}) == Options()

@@ -1,6 +1,7 @@
 """Splitting and the lazy product keep a task's meaning."""
 
 import random
+from itertools import product
 
 import networkx as nx
 import pytest
@@ -111,3 +112,37 @@ def test_a_cycle_need_not_repeat_a_request_that_was_open_at_its_start():
     (asked,), (answered,) = after(automaton, "a"), after(automaton, "a", "b")
     assert automaton.accepting(answered, asked)
     assert not automaton.accepting(after(automaton, "b", "a")[0], answered)
+
+
+def every_state(automaton, state, word):
+    return set(product(*(part.run(local, word) for part, local in zip(automaton.parts, state))))
+
+
+@pytest.mark.parametrize(
+    ("count", "letters"),
+    [(6, [["x39"]]), (8, [["x38"], ["x39"]])],
+    ids=["the successors of one state", "the states after a word"],
+)
+def test_each_state_that_a_shortlist_leaves_out_is_in_some_redrawn_one(count, letters):
+    triggers = [letters[k % len(letters)][0] for k in range(count)]
+    choices = (f"(G !x{k} & GF x{k + 10}) | (G !x{k + 10} & GF x{k})" for k in range(count))
+    promises = (f"G({trigger} -> {choice})" for trigger, choice in zip(triggers, choices))
+    automaton = automaton_of(" & ".join(promises))
+    word = [letter_of(automaton, {atom("r", name) for name in names}) for names in letters]
+    start = automaton.initial[0]
+    every = every_state(automaton, start, word)
+    assert not automaton.shortened
+    assert set(automaton.run([start], word)) < every and automaton.shortened
+    draws = [automaton.redrawn(seed).run([start], word) for seed in range(40)]
+    assert set().union(*draws) == every
+    assert draws[0] == automaton.redrawn(0).run([start], word)
+
+
+def test_a_start_is_found_though_every_shortlisted_one_fails_at_once(monkeypatch):
+    monkeypatch.setattr("tlrrt_ros.logic.automaton.is_quick", lambda formula: False)
+    automaton = automaton_of(" & ".join(f"(G x{k} | G x{k + 10})" for k in range(6)))
+    word = [letter_of(automaton, {atom("r", f"x{k}") for k in (0, 11, 2, 13, 4, 15)})]
+    assert automaton.run(automaton.initial, word) == ()
+    (start,) = automaton.begin(word)
+    assert automaton.accepting(start)
+    assert automaton.begin([0]) == ()

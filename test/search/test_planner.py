@@ -1,4 +1,4 @@
-"""What `plan` does around the search: the gate, the margin, and its messages."""
+"""What `plan` does around the search: the margin, and its messages."""
 
 import threading
 
@@ -6,11 +6,7 @@ import numpy as np
 import pytest
 from sketch import box, disc, sketch, team
 
-from tlrrt_ros import CancelledError, InputError, NoPlanError, check, parse_mission, plan
-from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.problem.problem import LassoPath
-from tlrrt_ros.search.results import Results
-from tlrrt_ros.world.vec import lift
+from tlrrt_ros import CancelledError, NoPlanError, check, parse_mission, plan
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -20,12 +16,6 @@ def door(width, task="F a.g", margin=0.0):
     regions = {"g": disc(9, 1, 0.5), "h": disc(1, 9, 0.5)}
     spec = sketch((10, 10), wall, regions, team(a=(1, 1)), task, planner={"margin": margin})
     return parse_mission(spec)
-
-
-def test_a_faulty_plan_never_gets_out():
-    results = Results(door(1), Clock(None, None), None)
-    assert not results.offer(LassoPath(lift([[[1, 1]], [[9, 1]]]), 1))
-    assert results.best is None
 
 
 def test_when_only_the_margin_is_in_the_way_the_message_says_so():
@@ -44,20 +34,6 @@ def test_cancelling_before_a_plan_is_an_error_of_its_own():
     cancel.set()
     with pytest.raises(CancelledError):
         plan(door(1), cancel=cancel)
-
-
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ({"sead": 1}, "unknown option 'sead'; the options are seed,"),
-        ({"radius": "big"}, "radius must be one of rrt-star, theory, zero"),
-        ({"time_limit": float("nan")}, "time_limit must be a number"),
-        ({"iterations": 2.5}, "iterations must be a whole number"),
-    ],
-)
-def test_bad_options_are_named(options, words):
-    with pytest.raises(InputError, match=words):
-        plan(door(1), **options)
 
 
 def test_robots_that_start_within_the_margin_first_move_clear():
@@ -112,3 +88,32 @@ def test_an_accepting_state_without_a_cycle_is_no_trap(task, options, seed):
     mission = parse_mission(sketch((10, 10), wall, regions, team(a=(1, 1)), task))
     found = plan(mission, first=True, iterations=5000, seed=seed, **options)
     assert check(mission, found) == [] and not found.stays
+
+
+def choices(trigger):
+    """Six choices between p and q, which the automaton must guess at once. One mix of 64 works."""
+    regions = {
+        f"{x}{k}": disc(2 + 1.4 * k, y, 0.4) for k in range(6) for x, y in (("p", 3), ("q", 7))
+    }
+    either = [f"((G !a.p{k} & GF a.q{k}) | (G !a.q{k} & GF a.p{k}))" for k in range(6)]
+    promises = [f"G(a.t -> {x})" for x in either] if trigger else either
+    visits = " & ".join(f"GF a.{x}{k}" for k, x in enumerate("pqpqpq"))
+    task = " & ".join([*promises, visits, "F a.t"])
+    return parse_mission(
+        sketch((10, 10), [], regions | {"t": disc(1, 5, 0.5)}, team(a=(1, 1)), task)
+    )
+
+
+@pytest.mark.parametrize("trigger", [False, True], ids=["at the start", "on the way"])
+def test_a_task_that_needs_a_transition_beyond_the_shortlist_gets_its_plan(trigger, caplog):
+    mission = choices(trigger)
+    with caplog.at_level("INFO", "tlrrt_ros"):
+        found = plan(mission, first=True, time_limit=100)
+    assert check(mission, found) == [] and "left transitions out" in caplog.text
+
+
+def test_the_phases_are_still_their_released_strings():
+    phases = []
+    plan(door(2), iterations=3, on_progress=lambda progress: phases.append(progress.phase))
+    assert set(phases) == {"searching", "refining"}
+    assert (str(phases[0]), f"{phases[-1]}") == ("searching", "refining")

@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from tlrrt_ros.errors import TlrrtError
 
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+@contextmanager
+def _logging(verbose: int) -> Iterator[None]:
+    """Show the library's warnings on standard error, and a level more for each -v."""
+    logger, handler = logging.getLogger("tlrrt_ros"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(levelname)s %(name)s: %(message)s"))
+    before = logger.level
+    logger.setLevel((logging.WARNING, logging.INFO, logging.DEBUG)[min(verbose, 2)])
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(before)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -17,7 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from tlrrt_ros.cli.parser import build_parser  # slow enough to be interrupted
 
         args = build_parser().parse_args(arguments)
-        status: int = args.command(args)
+        with _logging(args.verbose):
+            status: int = args.command(args)
         sys.stdout.flush()
         return status
     except TlrrtError as error:

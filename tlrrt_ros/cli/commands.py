@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import gc
+import logging
 import os
 import signal
 import sys
@@ -25,17 +26,20 @@ from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.mission.validate import validate
 from tlrrt_ros.search.options import Options
 
+_log = logging.getLogger(__name__)
+
 
 def plan(args: argparse.Namespace) -> int:
     options = Options(**{option.name: getattr(args, option.name) for option in fields(Options)})
     source = examples.resolve(args.mission)
     output = None if args.output == "-" else args.output
     _check_outputs([source], output, args.plot)
-    mission = load_mission(source)
+    mission = _read(source)
     validate(mission)
 
     search = _load_search(mission)  # only now, so that bad input is refused at once
-    display = progress_line() if sys.stderr.isatty() and not args.quiet else nullcontext()
+    live = sys.stderr.isatty() and not args.quiet and not args.verbose  # a log would tear the line
+    display = progress_line() if live else nullcontext()
     with _cancel_on_interrupt() as cancel:
         with display as on_progress:
             found = search(mission, on_progress=on_progress, cancel=cancel, **asdict(options))
@@ -53,12 +57,13 @@ def plan(args: argparse.Namespace) -> int:
 def check(args: argparse.Namespace) -> int:
     source = examples.resolve(args.mission)
     _check_outputs([source, Path(args.plan)], None, args.plot)
-    mission = load_mission(source)
+    mission = _read(source)
     if args.plan == "-":
         given = plan_from_json(sys.stdin.buffer.read(limits.MAX_PLAN_BYTES + 1))
     else:
         given = load_plan(args.plan)
 
+    _log.info("checking %s", given.summary)
     faults = checker.check(mission, given)
     _print("\n".join(faults or [f"valid, cost {given.cost.total:.6g}"]) + "\n")
     if checker.is_replan(mission, given) and not faults:
@@ -66,6 +71,13 @@ def check(args: argparse.Namespace) -> int:
     if args.plot and given.prefix.shape[1:] == mission.starts.shape:
         plot.draw(mission, given, args.plot)
     return 1 if faults else 0
+
+
+def _read(source: Path) -> Mission:
+    mission = load_mission(source)
+    told = printable(str(source)), len(mission.robots), len(mission.regions)
+    _log.info("read %s: robots %d, regions %d", *told)
+    return mission
 
 
 def _load_search(mission: Mission) -> Callable[..., Plan]:
@@ -78,8 +90,7 @@ def _load_search(mission: Mission) -> Callable[..., Plan]:
 
     gc.disable()
     try:
-        from tlrrt_ros.search.planner import plan, refuse_impossible
-        from tlrrt_ros.search.warmup import warm_up
+        from tlrrt_ros.search.planner import plan, refuse_impossible, warm_up
 
         warm_up(announce)
         gc.freeze()

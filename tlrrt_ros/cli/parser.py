@@ -26,7 +26,11 @@ def build_parser() -> argparse.ArgumentParser:
     choices = parser.add_subparsers(required=True, metavar="{plan,check,run}")
 
     def command(name: str, about: str) -> argparse.ArgumentParser:
-        return choices.add_parser(name, help=about, description=about, epilog=_STATUSES)
+        added = choices.add_parser(name, help=about, description=about, epilog=_STATUSES)
+        added.add_argument(
+            "-v", "--verbose", action="count", default=0, help="log what is done; -vv logs more"
+        )
+        return added
 
     plan = command("plan", "find a plan for a mission; Ctrl-C returns the best one so far")
     check = command("check", "check a plan against a mission, at every instant of its motion")

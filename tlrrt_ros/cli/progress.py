@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from tlrrt_ros.search.options import Progress
+from tlrrt_ros.search.options import Progress, SearchPhase
 
 
 def describe(progress: Progress, elapsed: float) -> str:
@@ -24,7 +24,11 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
     from rich.spinner import Spinner
     from rich.text import Text
 
-    latest, began, spinner = Progress("searching", 0.0, 0, None), time.monotonic(), Spinner("line")
+    latest, began, spinner = (
+        Progress(SearchPhase.SEARCHING, 0.0, 0, None),
+        time.monotonic(),
+        Spinner("line"),
+    )
 
     def report(progress: Progress) -> None:
         nonlocal latest

@@ -2,10 +2,15 @@
 
 A letter is an integer whose bit i says that `guards[i]` holds. Time is continuous, so each letter
 may repeat. A part's state is its automaton's state and the acceptance sets that it has passed.
+
+The parts' guesses multiply, so a long list of successors is cut to a shortlist of likely ones.
+`shortened` says when that has happened, and `redrawn` gives every other successor a chance.
 """
 
 from __future__ import annotations
 
+import copy
+import random
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate, chain, islice, product
@@ -22,9 +27,11 @@ Local = tuple[int, int]
 State = tuple[Local, ...]
 
 _T = TypeVar("_T")
-_MOST_SUCCESSORS = 32  # guesses multiply across parts
-_MOST_COMPARISONS = 20_000
-_MOST_REMEMBERED = 200_000
+_MOST_SUCCESSORS = 32  # that are listed in full: five parts that each guess between two states
+_MOST_STATES = 128  # after a word, each letter of which may multiply them again
+_MOST_DRAWN_STARTS = 256  # a start is drawn once, and not for every move, so there can be more
+_MOST_COMPARISONS = 20_000  # pairs of states times letters, past which simulation is not worth it
+_MOST_REMEMBERED = 200_000  # lists of successors, to bound the memory of a long search
 
 
 def bits(mask: int) -> list[int]:
@@ -48,17 +55,6 @@ def components(edges: Sequence[Sequence[Edge]]) -> list[int]:
     arcs, first = list(chain(*targets)), [0, *accumulate(map(len, targets))]
     graph = csr_matrix(([1.0] * len(arcs), arcs, first), shape=(len(edges), len(edges)))
     return connected_components(graph, connection="strong")[1].tolist()
-
-
-def _combinations(
-    choices: Sequence[Sequence[_T]], usual: Sequence[_T]
-) -> tuple[tuple[_T, ...], ...]:
-    """One of each, in every way. If those are too many: the usual, its neighbours, the extremes."""
-    found = list(islice(product(*choices), _MOST_SUCCESSORS + 1))
-    if len(found) > _MOST_SUCCESSORS:
-        found = [(*usual[:k], x, *usual[k + 1 :]) for k, some in enumerate(choices) for x in some]
-        found = [tuple(usual), *found, *(tuple(some[end] for some in choices) for end in (0, -1))]
-    return tuple(dict.fromkeys(found)) if len(found) > 1 else tuple(found)
 
 
 class Part:
@@ -141,6 +137,13 @@ class Part:
             )
         return known
 
+    def run(self, local: Local, word: Iterable[int]) -> list[Local]:
+        """Every state after a sequence of letters."""
+        now = [local]
+        for letter in word:
+            now = list(dict.fromkeys(after for x in now for after in self.read(x, letter)))
+        return now
+
 
 class Automaton:
     """The product of the parts' automata. Only the states that a search meets are ever built."""
@@ -167,10 +170,58 @@ class Automaton:
                 ]
             )
         self.guards = tuple(numbers)
+        self.shortened = False  # whether any list so far has left a state out
+        self.seed: int | None = None  # of the random draws, if it is redrawn
+        self._starts = starts
         self.initial = tuple(
-            tuple(chain(*start)) for start in _combinations(starts, [s[0] for s in starts])
+            tuple(chain(*start)) for start in self._shortlist(starts, [s[0] for s in starts])
         )
         self._successors: dict[tuple[State, int], tuple[State, ...]] = {}
+
+    def redrawn(self, seed: int) -> Automaton:
+        """A copy that adds random states to each shortlist. A seed always draws the same ones."""
+        other = copy.copy(self)
+        other.seed, other._successors = seed, {}
+        return other
+
+    def _random(self, *about: object) -> random.Random:
+        """Depends on no earlier draw, so that threads may share the automaton."""
+        return random.Random(hash((self.seed or 0, *about)))
+
+    def _shortlist(
+        self, choices: Sequence[Sequence[_T]], usual: Sequence[_T]
+    ) -> tuple[tuple[_T, ...], ...]:
+        """One of each in every way or, if too many, the usual, its neighbours and the extremes."""
+        found = list(islice(product(*choices), _MOST_SUCCESSORS + 1))
+        if len(found) > _MOST_SUCCESSORS:
+            self.shortened = True
+            near = [(*usual[:k], x, *usual[k + 1 :]) for k, xs in enumerate(choices) for x in xs]
+            found = [tuple(usual), *near, *(tuple(xs[end] for xs in choices) for end in (0, -1))]
+            if self.seed is not None:
+                rng = self._random(*map(tuple, choices))
+                found += [tuple(map(rng.choice, choices)) for _ in range(_MOST_SUCCESSORS)]
+        return tuple(dict.fromkeys(found)) if len(found) > 1 else tuple(found)
+
+    def begin(self, word: Sequence[int]) -> tuple[State, ...]:
+        """The states after the task's first letters. None only if no run at all survives them."""
+        found = self.run(self.initial, word)
+        if not self.shortened or (found and self.seed is None):
+            return found
+        # The parts read a word independently, so their own runs say exactly what is possible.
+        groups, first = [], 0
+        for options in self._starts:
+            parts = self.parts[first : first + len(options[0])]
+            ends = [[p.run(x, word) for p, x in zip(parts, option)] for option in options]
+            groups.append([choices for choices in ends if all(choices)])
+            first += len(parts)
+        if not all(groups):
+            return ()
+        every = (x for ends in product(*groups) for x in product(*chain(*ends)))
+        more = list(islice(every, _MOST_DRAWN_STARTS + 1))
+        if len(more) > _MOST_DRAWN_STARTS:
+            choose = self._random(*word).choice
+            more = [tuple(map(choose, chain(*map(choose, groups)))) for _ in more[1:]]
+        return tuple(dict.fromkeys([*found, *more]))
 
     def successors(self, state: State, letter: int) -> tuple[State, ...]:
         known = self._successors.get((state, letter))
@@ -180,7 +231,7 @@ class Automaton:
                 some[0] if len(some) == 1 else min(some, key=lambda x: x[0] != q, default=(q, 0))
                 for some, (q, _) in zip(choices, state)
             ]
-            known = _combinations(choices, usual)
+            known = self._shortlist(choices, usual)
             if len(self._successors) > _MOST_REMEMBERED:
                 self._successors.clear()
             self._successors[state, letter] = known
@@ -191,7 +242,12 @@ class Automaton:
         now = tuple(states)
         for letter in word:
             after = dict.fromkeys(s for state in now for s in self.successors(state, letter))
-            now = tuple(islice(after, 4 * _MOST_SUCCESSORS))
+            now = tuple(after)
+            if len(now) > _MOST_STATES:
+                self.shortened = True
+                if self.seed is not None:
+                    now = tuple(self._random(now).sample(now, _MOST_STATES))
+                now = now[:_MOST_STATES]
         return now
 
     def accepting(self, state: State, home: State | None = None) -> bool:

@@ -137,7 +137,7 @@ class PlannerNode(BaseNode):
             self._compiling = message
 
         try:
-            from tlrrt_ros.search.warmup import warm_up
+            from tlrrt_ros.search.planner import warm_up
 
             warm_up(announce)
         except Exception as error:

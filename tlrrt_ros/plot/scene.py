@@ -23,7 +23,7 @@ from tlrrt_ros.logic.formula import ALL
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
-from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
+from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape, flat_area
 
 INK, MUTED, WALL, UNKNOWN = "#1f2933", "#6b7785", "#3e4c59", "#dfe3e8"
 GOAL, FORBIDDEN = "#e0a526", "#d64545"
@@ -235,8 +235,7 @@ def _forbidden(mission: Mission) -> Iterator[str]:
 
 
 def _outline(shape: Box | Polygon) -> Path:
-    area = shape.area if isinstance(shape, Polygon) else shapely.box(*shape.low, *shape.high)
-    area = shapely.normalize(area)  # holes must wind against the outline
+    area = shapely.normalize(flat_area(shape))  # holes must wind against the outline
     rings = (area.exterior, *area.interiors)
     return Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
 

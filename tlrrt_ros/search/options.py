@@ -3,15 +3,35 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
+import reprlib
+from dataclasses import Field, dataclass, field, fields
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.mission.plan import Plan
 
-DEFAULT_TIME_LIMIT = 10.0
+DEFAULT_TIME_LIMIT = 10.0  # seconds
+
+
+class Sampling(TextEnum):
+    BIASED = "biased"
+    UNIFORM = "uniform"
+
+
+class Radius(TextEnum):
+    RRT_STAR = "rrt-star"
+    THEORY = "theory"
+    ZERO = "zero"
+
+
+class SearchPhase(TextEnum):
+    COMPILING = "compiling"
+    SEARCHING = "searching"
+    REFINING = "refining"
 
 
 def _option(default: Any, kind: type, about: str, **bounds: Any) -> Any:
@@ -35,10 +55,8 @@ class Options:
     iterations: int | None = _option(
         None, int, "iterations per tree; lifts the default time limit", range=(1, 10**9)
     )
-    sampling: str = _option("biased", str, "how to sample", choices=("biased", "uniform"))
-    radius: str = _option(
-        "rrt-star", str, "the connection radius", choices=("rrt-star", "theory", "zero")
-    )
+    sampling: str = _option("biased", str, "how to sample", choices=tuple(map(str, Sampling)))
+    radius: str = _option("rrt-star", str, "the connection radius", choices=tuple(map(str, Radius)))
     refine: bool = _option(True, bool, "improve the tree's plan")
     look_ahead: bool = _option(
         True, bool, "order the goals and coordinate the robots; off, the bias is the paper's"
@@ -67,26 +85,37 @@ class Options:
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            value, meta = getattr(self, option.name), option.metadata
-            if value is None and option.default is None:
-                continue
-            if "choices" in meta and value not in meta["choices"]:
-                choices = ", ".join(meta["choices"])
-                raise InputError(f"{option.name} must be one of {choices}, not {value!r}")
-            if "range" in meta:
-                low, high = meta["range"]
-                whole = meta["type"] is int
-                kinds = (int, np.integer) if whole else (int, float, np.integer, np.floating)
-                if not isinstance(value, kinds) or not low <= value <= high:
-                    noun = "a whole number" if whole else "a number"
-                    span = f"{low} to {high}" if whole else f"{low:g} to {high:g}"
-                    raise InputError(f"{option.name} must be {noun} from {span}, not {value!r}")
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+
+
+def _checked(option: Field, given: Any) -> Any:
+    """The value as the option's own Python type. Raises InputError if it is not one in range."""
+    meta, kind = option.metadata, option.metadata["type"]
+    scalar = isinstance(given, np.generic | np.ndarray) and given.ndim == 0
+    value = given.item() if scalar else given
+    if value is None and not option.default:  # what is unset or off by default may be left so
+        return option.default
+    if kind is bool:
+        fits, wanted = isinstance(value, Real) and value in (0, 1), "True or False"
+    elif kind is str:
+        fits = isinstance(value, str) and value in meta["choices"]
+        wanted = f"one of {', '.join(meta['choices'])}"
+    else:
+        low, high = meta["range"]
+        number = isinstance(value, int if kind is int else Real) and not isinstance(value, bool)
+        fits = number and low <= value <= high
+        whole = f"a whole number from {low} to {high}"
+        wanted = whole if kind is int else f"a number from {low:g} to {high:g}"
+    if not fits:
+        raise InputError(f"{option.name} must be {wanted}, not {reprlib.repr(given)}")
+    # str() of another library's string enum is not its value.
+    return meta["choices"][meta["choices"].index(value)] if kind is str else kind(value)
 
 
 class Progress(NamedTuple):
     """A report from a running search, made on each better plan and a few times a second."""
 
-    phase: str  # compiling, searching or refining
+    phase: SearchPhase
     elapsed: float  # seconds
     iterations: int
     best: Plan | None  # checked, like every plan

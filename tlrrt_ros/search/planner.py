@@ -1,4 +1,7 @@
-"""`plan`: from a mission to a checked plan, or to the reason why there is none."""
+"""`plan`: from a mission to a checked plan, or to the reason why there is none.
+
+This is the one place that says which method runs when.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +10,9 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,20 +22,41 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.mission.validate import validate
+from tlrrt_ros.search.account import account
 from tlrrt_ros.search.clock import Clock, Stop
-from tlrrt_ros.search.itinerary.depth_first import SearchContext
-from tlrrt_ros.search.options import DEFAULT_TIME_LIMIT, Options, Progress
+from tlrrt_ros.search.itinerary.depth_first import estimate_lengths
+from tlrrt_ros.search.itinerary.look_ahead import ItineraryLookAhead
+from tlrrt_ros.search.log import logger
+from tlrrt_ros.search.options import (
+    DEFAULT_TIME_LIMIT,
+    Options,
+    Progress,
+    Radius,
+    Sampling,
+    SearchPhase,
+)
+from tlrrt_ros.search.problem.context import SearchContext
+from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.leadin import clear_start
-from tlrrt_ros.search.problem.problem import LassoPath, Problem
+from tlrrt_ros.search.problem.objective import objective_of
+from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.refine.attempts import Attempts
 from tlrrt_ros.search.refine.refiner import Refiner
 from tlrrt_ros.search.results import Results
+from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
-from tlrrt_ros.search.warmup import warm_up
+from tlrrt_ros.search.warmup import prepare
 
-_LEVELS = 3
-_MOST_REFUSALS = 20
+_LEVELS = 3  # of roadmaps; a passage that the finest misses is left to the uniform samples
 _ROUNDS_A_LEVEL = 3  # fruitless ones, before the roadmaps are made finer
-_STALL_ROUNDS, _STALL_GAIN = 4, 1e-3
+_MOST_REFUSALS = 20  # that each start the trees afresh; more cannot be down to rounding
+_STALL_ROUNDS, _STALL_GAIN = 4, 1e-3  # stop after this many rounds that gain less than this share
+_LATE = 0.5  # of the time limit: with no plan by then, test whether the margin is to blame
+_BLAME_SHARE = 0.5  # of the time left, for that test; the search keeps the rest
+_LAST_RESORT_ROUNDS = 2  # of new trees for refinement, which has a plan and need not insist
+_REHEARSAL_SECONDS = 600  # so that even a very busy machine finishes it
+
+_log = logger(__name__)
 
 
 def plan(
@@ -49,6 +74,10 @@ def plan(
     known = [option.name for option in fields(Options)]
     if unknown := [name for name in options if name not in known]:
         raise InputError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress must be a function, not {on_progress!r}")
+    if cancel is not None and not hasattr(cancel, "is_set"):
+        raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
     chosen = Options(**options)
     if not isinstance(mission, Mission):
         mission = load_mission(mission)
@@ -59,12 +88,17 @@ def plan(
     def before_compiling(_: str) -> None:
         refuse_impossible(mission)  # no need to wait a minute to hear that
         if on_progress is not None:
-            on_progress(Progress("compiling", 0.0, 0, None))
+            on_progress(Progress(SearchPhase.COMPILING, 0.0, 0, None))
 
     warm_up(before_compiling)
     limit = chosen.time_limit or mission.settings.time_limit
     clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel, spent)
-    return _Planner(mission, chosen, clock, Results(mission, clock, on_progress)).run()
+    return _Planner(mission, chosen, clock, on_progress).run()
+
+
+def warm_up(announce: Callable[[str], None] | None = None) -> None:
+    """Make planning quick from its first call. `announce` gets a message if that takes a while."""
+    prepare(partial(plan, first=True, time_limit=_REHEARSAL_SECONDS), announce)
 
 
 def refuse_impossible(mission: Mission, stop: Callable[[], bool] = lambda: False) -> None:
@@ -76,36 +110,68 @@ def refuse_impossible(mission: Mission, stop: Callable[[], bool] = lambda: False
             raise error
 
 
+def new_search(context: SearchContext, options: Options, rng: np.random.Generator) -> AnytimeSearch:
+    """TL-RRT*, with the help from itineraries that the options ask for."""
+    looks_ahead = options.look_ahead and options.sampling == Sampling.BIASED
+    search = AnytimeSearch(context, options, rng, ItineraryLookAhead if looks_ahead else None)
+    if options.radius == Radius.THEORY:
+        search.lengths = estimate_lengths(context, rng) or search.lengths
+    return search
+
+
+def _from_new_trees(context: SearchContext, rng: np.random.Generator) -> Iterator[LassoPath]:
+    search = new_search(context, Options(first=True), rng)
+    for _ in range(_LAST_RESORT_ROUNDS):
+        yield from tl_rrt_star(search)
+
+
 class _Planner:
-    def __init__(self, mission: Mission, options: Options, clock: Clock, results: Results) -> None:
-        self._mission, self._options, self._clock, self._results = mission, options, clock, results
+    def __init__(
+        self,
+        mission: Mission,
+        options: Options,
+        clock: Clock,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self._mission, self._options, self._clock = mission, options, clock
+        self._objective = objective_of(mission)
+        self._results = Results(self._objective, clock, on_progress)
         self._seed = mission.settings.seed if options.seed is None else options.seed
         self._proof_tried = False
         self._margin_to_blame: bool | None = None  # unknown
 
     def run(self) -> Plan:
+        clock, results = self._clock, self._results
+        told = len(self._mission.names), self._mission.margin, self._seed, clock.limit
+        _log.info("planning: robots %d, margin %g m, seed %d, time limit %g s", *told)
         with contextlib.suppress(Stop, CancelledError):
             self._plan()
-        if self._results.best is not None:
-            return self._results.finished()
-        if self._clock.cancelled:
+        outcome = results.best.summary if results.best else "no plan"
+        _log.info("ended after %.3f s with %s", clock.elapsed, outcome)
+        if results.best is not None:
+            return results.finished()
+        if clock.cancelled:
             raise CancelledError("cancelled before a plan was found")
         raise NoPlanError(self._excuse())
 
     def _plan(self) -> None:
         try:
-            problem = Problem(self._mission, self._clock.expired)
+            problem = Problem(self._mission, self._objective, self._clock.expired)
         except InputError:
             self._prove()  # a task too large to translate may still be plainly impossible
             raise
+        task = problem.task
+        _log.info("translated the task: parts %d, guards %d", len(task.parts), len(task.guards))
         start = clear_start(problem) if problem.initial else None
         found = None if start is None else self._search(problem, start)
         if found is None:
             self._prove()
             self._try_without_margin()
         elif self._options.refine and not self._options.first:
-            self._results.phase = "refining"
-            Refiner(found[0], self._seed, self._results.offer).run(found[1])
+            _log.info("refining the plan")
+            self._results.phase, (context, lasso) = SearchPhase.REFINING, found
+            attempts = Attempts(context, self._seed, partial(_from_new_trees, context))
+            Refiner(context, attempts, self._results.offer).run(lasso)
 
     def _search(
         self, problem: Problem, start: np.ndarray
@@ -113,14 +179,15 @@ class _Planner:
         """Run TL-RRT* on ever finer roadmaps, until it has a plan or no hope."""
         clock, results = self._clock, self._results
         for level in range(_LEVELS):
+            _log.info("searching on roadmaps of level %d", level)
             context, last = SearchContext(problem, start, level, clock), level == _LEVELS - 1
             if not context.roots:
                 return None
             search, refused = self._new_search(context), results.refused
             lost = min(map(context.pruned.distance, context.roots)) == math.inf
             while not lost or last:
-                if (lasso := self._round(search)) is not None:
-                    return context, self._improve(search, problem, lasso)
+                if found := self._solve(search, 1) or self._solve_redrawn(search):
+                    return found
                 if refused < results.refused <= _MOST_REFUSALS:
                     # Rounding has made the tree and the checker differ, and the tree would
                     # only offer the same path again.
@@ -130,34 +197,58 @@ class _Planner:
                 lost = lost or search.prefix.lost
                 if search.exhausted and (last or not lost):
                     return None
-                if (lost and last) or clock.elapsed > clock.limit / 2:
+                if (lost and last) or clock.elapsed > clock.limit * _LATE:
                     self._try_without_margin()
                     if self._margin_to_blame and lost and last:
                         return None
-                if search.prefix.looks_ahead and search.rounds >= _ROUNDS_A_LEVEL and not last:
+                if search.prefix.look_ahead and search.rounds >= _ROUNDS_A_LEVEL and not last:
                     break
             self._prove()
         return None
 
-    def _new_search(self, context: SearchContext) -> AnytimeSearch:
-        rng = np.random.default_rng([self._seed, context.geodesics.level, self._results.refused])
-        search = AnytimeSearch(context, self._options, rng)
+    def _new_search(self, context: SearchContext, *streams: int) -> AnytimeSearch:
+        seeds = [self._seed, context.geodesics.level, self._results.refused, *streams]
+        search = new_search(context, self._options, np.random.default_rng(seeds))
         self._results.watch(search)
         return search
 
+    def _solve(self, search: AnytimeSearch, rounds: int) -> tuple[SearchContext, LassoPath] | None:
+        for _ in range(rounds):
+            if (lasso := self._round(search)) is not None:
+                return search.context, self._improve(search, lasso)
+        return None
+
+    def _solve_redrawn(self, main: AnytimeSearch) -> tuple[SearchContext, LassoPath] | None:
+        """If transitions were left out, give new trees as many rounds with a random draw of them.
+
+        Every run of the automaton has a chance in each draw, which keeps the search complete.
+        """
+        if not main.context.automaton.shortened:
+            return None
+        self._prove()
+        _log.info("the automaton left transitions out: trying a random draw of them")
+        seeds = [self._seed, main.context.geodesics.level, main.rounds]
+        draw = int(np.random.SeedSequence(seeds).generate_state(1)[0])
+        found = self._solve(self._new_search(main.context.redrawn(draw), draw), main.rounds)
+        if found is None:
+            self._results.watch(main)
+        return found
+
     def _round(self, search: AnytimeSearch) -> LassoPath | None:
         """The last of the round's plans that the checker passes."""
-        passed = [lasso for lasso in search.round() if self._results.offer(lasso)]
+        passed = [lasso for lasso in tl_rrt_star(search) if self._results.offer(lasso)]
+        told = search.rounds, search.iterations, search.prefix.tree.size, len(search.prefix.goals)
+        _log.debug("tree round %d: iterations %d, prefix nodes %d, accepting %d", *told)
         return passed[-1] if passed else None
 
-    def _improve(self, search: AnytimeSearch, problem: Problem, lasso: LassoPath) -> LassoPath:
+    def _improve(self, search: AnytimeSearch, lasso: LassoPath) -> LassoPath:
         """Grow the trees for their iterations or, without refinement, for as long as they gain."""
-        options, stalled = self._options, 0
+        options, cost, stalled = self._options, self._objective.cost, 0
         if options.first or (options.refine and not options.iterations):
             return lasso
-        while not search.exhausted and stalled < _STALL_ROUNDS and problem.cost(lasso) > 0:
+        while not search.exhausted and stalled < _STALL_ROUNDS and cost(lasso) > 0:
             better = self._round(search) or lasso
-            gained = problem.cost(better) < problem.cost(lasso) * (1 - _STALL_GAIN)
+            gained = cost(better) < cost(lasso) * (1 - _STALL_GAIN)
             lasso, stalled = better, 0 if gained or options.iterations else stalled + 1
         return lasso
 
@@ -165,13 +256,15 @@ class _Planner:
         """Raise ImpossibleError if that can be proved."""
         if not self._proof_tried:
             self._proof_tried = True
+            _log.info("no plan yet: looking for a proof that there is none")
             refuse_impossible(self._mission, self._clock.expired)
 
     def _try_without_margin(self) -> None:
         if self._margin_to_blame is not None or self._mission.margin == 0:
             return
-        bare, clock = self._mission.with_margin(0.0), self._clock.part(0.5, DEFAULT_TIME_LIMIT)
-        planner = _Planner(bare, Options(first=True), clock, Results(bare, clock, None))
+        _log.info("testing whether there is a plan without the margin")
+        clock = self._clock.part(_BLAME_SHARE, DEFAULT_TIME_LIMIT)
+        planner = _Planner(self._mission.with_margin(0.0), Options(first=True), clock)
         planner._proof_tried = True
         try:
             planner.run()
@@ -181,11 +274,11 @@ class _Planner:
             self._margin_to_blame = True
 
     def _excuse(self) -> str:
-        results, search = self._results, self._results.search
-        count = f"{results.iterations} iteration" + "s" * (results.iterations != 1)
+        results = self._results
+        count = "1 iteration" if results.iterations == 1 else f"{results.iterations} iterations"
         text = f"no plan found in {self._clock.elapsed:.1f} s and {count}."
-        if search is not None:
-            text += " " + search.account()
+        if results.search is not None:
+            text += " " + account(results.search)
         if self._margin_to_blame:
             return text + (
                 f" The margin of {self._mission.margin:g} m alone stands in the way: with margin 0"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 from collections.abc import Callable
@@ -10,27 +11,34 @@ from dataclasses import replace
 import numpy as np
 
 from tlrrt_ros.mission.check import check
-from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.options import Progress
-from tlrrt_ros.search.problem.problem import LassoPath
+from tlrrt_ros.search.log import logger
+from tlrrt_ros.search.options import Progress, SearchPhase
+from tlrrt_ros.search.problem.lasso import LassoPath
+from tlrrt_ros.search.problem.objective import Objective
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
 from tlrrt_ros.world.vec import lift
 
-_REPORT_SECONDS = 0.25
-_TREE_SEGMENTS = 4000
+_REPORT_SECONDS = 0.25  # between reports without a better plan: lively enough for a display
+_TREE_SEGMENTS = 4000  # in a report, over all robots: enough to show the tree, and quick to draw
+_RESERVE_PARTS = 10  # at most the time limit over this is kept back for checking the last plan
+_FAULTS_LOGGED = 3  # of one candidate; the later ones mostly follow from the first
+
+_log = logger(__name__)
 
 
 class Results:
     """Keeps the best plan, and reports progress on the thread that made it."""
 
     def __init__(
-        self, mission: Mission, clock: Clock, on_progress: Callable[[Progress], None] | None
+        self, objective: Objective, clock: Clock, on_progress: Callable[[Progress], None] | None
     ) -> None:
-        self._mission, self._clock, self._on_progress = mission, clock, on_progress
+        self._objective, self._mission = objective, objective.mission
+        self._clock, self._on_progress = clock, on_progress
         self.best: Plan | None = None
-        self.phase = "searching"
+        self._least = math.inf  # the objective's value for `best`
+        self.phase = SearchPhase.SEARCHING
         self.search: AnytimeSearch | None = None
         self.refused = 0
         self._earlier_iterations = 0
@@ -43,7 +51,8 @@ class Results:
         return self._earlier_iterations + (self.search.iterations if self.search else 0)
 
     def watch(self, search: AnytimeSearch) -> None:
-        self._earlier_iterations, self.search = self.iterations, search
+        """Report on this search from now on. It may be one that was watched before."""
+        self._earlier_iterations, self.search = self.iterations - search.iterations, search
 
     def offer(self, lasso: LassoPath) -> bool:
         """Keep the lasso if it is the best so far. False if the checker finds a fault in it."""
@@ -52,17 +61,22 @@ class Results:
         if (prefix[0] != start).any():  # the move that takes the robots out of the margin
             prefix = np.concatenate([start[None], prefix])
         prefix, cycle = (part[..., : mission.dimension].copy() for part in (prefix, cycle))
-        cost = cost_of(prefix, cycle, mission.settings.prefix_weight)
-        if self.best is not None and cost.total > self.best.cost.total:
+        value = self._objective.plan_cost(prefix, cycle)
+        if value > self._least:
             return True
+        cost = cost_of(prefix, cycle, mission.settings.prefix_weight)
         planned = mission.with_margin(mission.margin)
         plan, began = Plan(mission.names, prefix, cycle, cost, mission=planned), clock.elapsed
-        if check(mission, plan):
+        if faults := check(mission, plan):
             self.refused += 1
+            reasons = "; ".join(faults[:_FAULTS_LOGGED])
+            _log.warning("the checker refused a candidate while %s: %s", self.phase, reasons)
             return False
-        clock.reserve = min(clock.elapsed - began, clock.limit / 10)
+        clock.reserve = min(clock.elapsed - began, clock.limit / _RESERVE_PARTS)
         self._stats = self._stats or {"first_plan_s": clock.elapsed, "first_plan_cost": cost.total}
-        self.best = plan
+        level = logging.INFO if self.best is None else logging.DEBUG
+        _log.log(level, "found %s, after %.3f s", plan.summary, clock.elapsed)
+        self.best, self._least = plan, value
         self.best = self.finished()
         self._report()
         return True
@@ -70,7 +84,7 @@ class Results:
     def finished(self) -> Plan:
         assert self.best is not None
         stats = {"planning_s": self._clock.elapsed, "iterations": self.iterations}
-        return replace(self.best, stats=self._stats | stats)
+        return replace(self.best, stats=self._stats | stats | {"refused": self.refused})
 
     def _tick(self) -> None:
         due = self._clock.elapsed > self._reported + _REPORT_SECONDS
@@ -80,7 +94,7 @@ class Results:
     def _report(self) -> None:
         if self._on_progress is not None:
             self._reported, tree = self._clock.elapsed, None
-            if self.search is not None and self.phase == "searching":
+            if self.search is not None and self.phase == SearchPhase.SEARCHING:
                 most = _TREE_SEGMENTS // len(self._mission.robots) + 1
                 tree = self.search.current.tree.edges(most)[..., : self._mission.dimension]
             self._on_progress(

@@ -3,7 +3,13 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable
+
+from tlrrt_ros.jit import compile_all
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.read import parse_mission
+from tlrrt_ros.search.log import logger, muted
 
 COMPILING = "Compiling the planner's kernels. This happens once, and takes about a minute."
 
@@ -18,20 +24,19 @@ _REHEARSAL = {
     "task": "GF a.left & GF a.right & (!b.left U a.left)",
 }
 _lock = threading.RLock()
+_log = logger(__name__)
 _warm = False
 
 
-def warm_up(announce: Callable[[str], None] | None = None) -> None:
-    """Make planning quick from its first call. `announce` gets a message if that takes a while."""
+def prepare(rehearse: Callable[[Mission], object], announce: Callable[[str], None] | None) -> None:
+    """Make every imported kernel ready, and `rehearse` a small mission, once in a process."""
     global _warm
-    from tlrrt_ros.jit import compile_all
-    from tlrrt_ros.mission.read import parse_mission
-    from tlrrt_ros.search.planner import plan  # importing it declares every kernel
-
     with _lock:
         if _warm:
             return
+        began = time.perf_counter()
         compile_all(lambda: announce(COMPILING) if announce else None)
         _warm = True
-        # numba, numpy and Spot each put off some of their loading until their first use.
-        plan(parse_mission(_REHEARSAL), first=True, time_limit=600)
+        with muted():  # numba, numpy and Spot each put off some loading until their first use
+            rehearse(parse_mission(_REHEARSAL))
+        _log.info("the kernels are ready after %.2f s", time.perf_counter() - began)

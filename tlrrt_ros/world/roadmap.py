@@ -18,8 +18,19 @@ from tlrrt_ros.world.vec import lift
 from tlrrt_ros.world.walls import are_clear, centre
 
 _MOST_LANDMARKS = 250  # up to this many corners are linked to all others in sight
-_MOST_BOXES = 200
-_MOST_SEEDS = 1_500_000
+_MOST_BOXES = 200  # whose slits are looked for; pairs grow as the square
+_MOST_SEEDS = 1_500_000  # points of a lattice, to bound its memory
+FINER = 3  # times as many nodes at each level
+# Lattice nodes at level 0: about one for each robot that would fit, within these bounds.
+_FEWEST_NODES = {2: 250, 3: 600}  # by dimension, so that a large robot still has a choice of ways
+_MAP_NODES, _SHAPE_NODES = 8000, 4000  # so that a first plan stays quick
+_OPEN_NODES, _NODES_A_SIDE = 200, 10  # among shapes, only clutter calls for many
+# In spacings of the lattice:
+_REACH = {2: 2.3, 3: 1.8}  # by dimension: takes in a knight's move, or a cube's diagonal
+_ELBOW_ROOM = 0.3  # that a node keeps from walls, where it can, so that it sees round corners
+_PAST_MOUTH = 0.6  # how far a passage's axis is drawn out into the open
+_PASSAGE_SEEDS = 2.5  # seeds to a spacing, to hit passages that the lattice steps over
+_CLUTTERED_SIGHT = {2: 3, 3: 1}  # by dimension, in reaches: the longest edge between landmarks
 # Within a cell. Irrational, or nodes would fall on the outlines of shapes with round numbers.
 _OFFSETS = 0.3**0.5, 0.2**0.5, 0.27**0.5
 
@@ -96,12 +107,13 @@ def _thin(points: np.ndarray, rank: np.ndarray, cell: float) -> np.ndarray:
 
 def _spacing(space: Space, radius: float, level: int) -> float:
     if space.workspace.grid is not None:
-        most = 8000
+        most = _MAP_NODES
     else:
-        most = min(200 + 10 * (len(space.shape_segments) + 4 * len(space.walls.solids)), 4000)
-    least = 250 if space.dimension == 2 else 600
+        sides = len(space.shape_segments) + 4 * len(space.walls.solids)
+        most = min(_OPEN_NODES + _NODES_A_SIDE * sides, _SHAPE_NODES)
+    least = _FEWEST_NODES[space.dimension]
     count = min(max(space.volume / (2 * radius) ** space.dimension, least), max(most, least))
-    return (space.volume / (count * 3**level)) ** (1 / space.dimension)
+    return (space.volume / (count * FINER**level)) ** (1 / space.dimension)
 
 
 @lru_cache(maxsize=16)
@@ -111,22 +123,24 @@ def _nodes(space: Space, radius: float, level: int) -> tuple[np.ndarray, np.ndar
 
     def settle(seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         seeds = seeds[space.contains(seeds)]
-        room, passage = centre(space.walls, seeds, radius, radius + 0.3 * spacing).T
+        room, passage = centre(space.walls, seeds, radius, radius + _ELBOW_ROOM * spacing).T
         return seeds[room > 0], room[room > 0], passage[room > 0] > 0
 
     lattice, room, _ = settle(_lattice(space, spacing))
     nodes = [_thin(lattice, room, spacing / 2)]
     if space.workspace.grid is not None or level > 0:
-        seeds = _lattice(space, spacing / 2.5)
+        seeds = _lattice(space, spacing / _PASSAGE_SEEDS)
         seeds = seeds[space.contains(seeds)]
         fine = seeds.copy()
-        room, passage = centre(space.walls, fine, radius, radius + 0.3 * spacing).T
+        room, passage = centre(space.walls, fine, radius, radius + _ELBOW_ROOM * spacing).T
         narrow, cell = (room > 0) & (passage > 0), min(spacing, max(2 * radius, spacing / 2)) / 2
         nodes.append(_thin(fine[narrow], room[narrow], cell))
         # From inside a tight passage, only points on its axis can be seen beyond its mouth.
         across = (fine - seeds)[narrow]
         axis = lift(across[:, 1::-1] * [1, -1])
-        axis *= 0.6 * spacing / np.maximum(np.linalg.norm(axis, axis=1, keepdims=True), 1e-300)
+        axis *= (
+            _PAST_MOUTH * spacing / np.maximum(np.linalg.norm(axis, axis=1, keepdims=True), 1e-300)
+        )
         beyond, room, passage = settle(np.concatenate([fine[narrow] + axis, fine[narrow] - axis]))
         nodes.append(_thin(beyond[~passage], room[~passage], cell))
     gap = 1e-6 * space.size
@@ -154,12 +168,12 @@ def _build(space: Space, radius: float, level: int, packed: bytes) -> Roadmap:
     spacing, extra = _spacing(space, radius, level), np.frombuffer(packed).reshape(-1, 3).copy()
     landmarks = np.concatenate([corners, extra[space.fits(extra, radius)]])
     points = np.concatenate([landmarks, nodes])
-    reach = spacing * (2.3 if space.dimension == 2 else 1.8)
+    reach = spacing * _REACH[space.dimension]
     pairs = cKDTree(points).query_pairs(reach, output_type="ndarray").reshape(-1, 2)
     # On a map or in clutter there are nodes all along, and long edges would only slow the search.
     far = np.inf
     if space.workspace.grid is not None or len(landmarks) > _MOST_LANDMARKS:
-        far = reach * (3 if space.dimension == 2 else 1)
+        far = reach * _CLUTTERED_SIGHT[space.dimension]
     more = cKDTree(landmarks).query_pairs(far, output_type="ndarray").reshape(-1, 2)
     more = more[np.linalg.norm(points[more[:, 0]] - points[more[:, 1]], axis=1) > reach]
     a, b = np.concatenate([pairs, more]).astype(np.int64).T

@@ -55,3 +55,7 @@ class Ball:
 
 
 Shape = Polygon | Box | Ball
+
+
+def flat_area(shape: Polygon | Box) -> shapely.Polygon:
+    return shape.area if isinstance(shape, Polygon) else shapely.box(*shape.low, *shape.high)

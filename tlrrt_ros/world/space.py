@@ -9,14 +9,10 @@ import numpy as np
 import shapely
 
 from tlrrt_ros.world.grid import Grid
-from tlrrt_ros.world.shapes import Ball, Box, Polygon
+from tlrrt_ros.world.shapes import Ball, Box, flat_area
 from tlrrt_ros.world.vec import as_vector, lift
 from tlrrt_ros.world.walls import Walls, are_clear
 from tlrrt_ros.world.workspace import Workspace
-
-
-def flat_area(shape: Polygon | Box) -> shapely.Polygon:
-    return shape.area if isinstance(shape, Polygon) else shapely.box(*shape.low, *shape.high)
 
 
 def outline(area: shapely.Geometry) -> np.ndarray:

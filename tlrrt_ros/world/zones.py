@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from tlrrt_ros.jit import F1, F2, I1, entry, inner
-from tlrrt_ros.world.shapes import Ball, Box, Shape
-from tlrrt_ros.world.space import flat_area, outline
+from tlrrt_ros.world.shapes import Ball, Box, Shape, flat_area
+from tlrrt_ros.world.space import outline
 from tlrrt_ros.world.vec import V, clamp, distance, dot, foot, lerp, lift, row, shift, square, sub
 
 BOX, BALL, AREA = 0, 1, 2

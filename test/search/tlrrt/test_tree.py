@@ -8,13 +8,17 @@ from sketch import box, disc, sketch, team
 
 from tlrrt_ros import Options, parse_mission
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.itinerary.depth_first import SearchContext
+from tlrrt_ros.search.planner import new_search
+from tlrrt_ros.search.problem.context import SearchContext
+from tlrrt_ros.search.problem.objective import JointLength
 from tlrrt_ros.search.problem.problem import Problem
-from tlrrt_ros.search.tlrrt.biased import connection_radius, favour_newest
+from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
 from tlrrt_ros.search.tlrrt.builder import TreeBuilder
-from tlrrt_ros.search.tlrrt.extend import PARENT
-from tlrrt_ros.search.tlrrt.tree import steer
-from tlrrt_ros.search.traffic.pace import pace
+from tlrrt_ros.search.tlrrt.closest import favour_newest
+from tlrrt_ros.search.tlrrt.construct import construct_tree
+from tlrrt_ros.search.tlrrt.primitives import find_plan, near, nearest, steer
+from tlrrt_ros.search.tlrrt.radius import connection_radius
+from tlrrt_ros.search.tlrrt.tree import PARENT
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -25,18 +29,34 @@ def problem_of(size=1.0, obstacles=()):
         "q": disc(0.2 * size, 0.8 * size, 0.1 * size),
     }
     robots = team(0, a=(0.1 * size, 0.1 * size))
-    return Problem(
-        parse_mission(sketch((size, size), obstacles, regions, robots, "F(a.p & F a.q)"))
-    )
+    mission = parse_mission(sketch((size, size), obstacles, regions, robots, "F(a.p & F a.q)"))
+    return Problem(mission, JointLength(mission))
+
+
+def context_of():
+    problem = problem_of(obstacles=[box(0.4, 0, 0.5, 0.6)])
+    return SearchContext(problem, problem.start, 0, Clock(None, None))
 
 
 def grown(iterations, **options):
-    problem = problem_of(obstacles=[box(0.4, 0, 0.5, 0.6)])
-    context = SearchContext(problem, problem.start, 0, Clock(None, None))
-    builder = TreeBuilder(context, Options(**options), np.random.default_rng(0))
-    for _ in range(iterations):
-        builder.iterate()
-    return problem, builder.tree
+    search = new_search(
+        context_of(), Options(iterations=iterations, **options), np.random.default_rng(0)
+    )
+    while not search.exhausted:
+        list(tl_rrt_star(search))
+    return search.context.problem, search.prefix.tree
+
+
+def test_the_papers_loop_runs_without_any_of_our_other_methods():
+    context = context_of()
+    builder = TreeBuilder(context, Options(), np.random.default_rng(0))
+    goals = construct_tree(builder, range(100))
+    assert goals and all(context.automaton.accepting(builder.tree.state_of(n)) for n in goals)
+    path = find_plan(builder.tree, goals[0])
+    assert (path[0] == context.start).all()
+    assert context.problem.objective.path_cost(path) == pytest.approx(
+        builder.tree.nodes.cost[goals[0]]
+    )
 
 
 @pytest.mark.parametrize("sampling", ["uniform", "biased"])
@@ -46,7 +66,7 @@ def test_after_rewiring_every_edge_is_a_transition_and_every_cost_a_path_length(
     for node in range(1, tree.size):
         parent = tree.nodes.links[node, PARENT]
         a, b = tree.sites[tree.site_of(parent)], tree.sites[tree.site_of(node)]
-        states = problem.automaton.run([tree.state_of(parent)], problem.word(a, b))
+        states = problem.task.automaton.run([tree.state_of(parent)], problem.labels.word(a, b))
         assert tree.state_of(node) in states
         assert tree.nodes.cost[node] == pytest.approx(tree.nodes.cost[parent] + math.dist(*a, *b))
         rewired += parent > node
@@ -58,8 +78,8 @@ def test_nearest_and_near_agree_with_a_scan_once_the_kd_tree_is_in_use():
     assert tree.site_count > 2000
     for point in np.random.default_rng(1).random((20, 1, 3)) * [1, 1, 0]:
         gaps = np.linalg.norm(tree.sites[: tree.site_count] - point, axis=(1, 2))
-        assert tree.nearest(point) == gaps.argmin()
-        assert tree.near(point, 0.1).tolist() == np.flatnonzero(gaps <= 0.1).tolist()
+        assert nearest(tree, point) == gaps.argmin()
+        assert near(tree, point, 0.1).tolist() == np.flatnonzero(gaps <= 0.1).tolist()
 
 
 def test_steer_goes_at_most_one_step():
@@ -85,9 +105,3 @@ def test_newer_nodes_are_drawn_more_often_and_none_never():
     rng = np.random.default_rng(0)
     counts = np.bincount([favour_newest(range(5), rng) for _ in range(4000)])
     assert counts[0] > 0 and (np.diff(counts) > 0).all()
-
-
-def test_pacing_lets_independent_trips_overlap():
-    # One robot is due after the first leg and another after the second: both go at once.
-    assert pace(np.array([[0, 1], [0, 2]]), np.array([3.0, 4.0]), 2).sum() == pytest.approx(5, 1e-3)
-    assert pace(np.array([[0, 1], [1, 2]]), np.array([3.0, 4.0]), 2) == pytest.approx([3, 4])

@@ -18,7 +18,7 @@ from tlrrt_ros.world.vec import V, row
 from tlrrt_ros.world.zones import Zones, firmly, spans
 
 ROBOT, ZONE, INSIDE, GATE = range(4)  # columns of Circuit.leaves
-_SAME_INSTANT = 1e-12
+_SAME_INSTANT = 1e-12  # of a move: crossings this close are simultaneous, as for the checker
 
 
 class Circuit(NamedTuple):
@@ -126,7 +126,7 @@ def append(out: I2, size: int, letter: I1) -> int:
 
 @inner
 def _sort(times: F1, events: I1, size: int) -> None:
-    for gap in (132, 23, 4, 1):
+    for gap in (132, 23, 4, 1):  # Shell sort
         for k in range(gap, size):
             t, event = times[k], events[k]
             while k >= gap and times[k - gap] > t:

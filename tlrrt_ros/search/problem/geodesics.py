@@ -1,6 +1,6 @@
 """Geodesic guidance for a problem: where its places are, and each robot's way to them.
 
-Everything here is a pure function of its arguments, so threads may share an geodesics.
+Everything here is a pure function of its arguments, so threads may share it.
 """
 
 from __future__ import annotations
@@ -26,13 +26,24 @@ from tlrrt_ros.search.problem.routes import (
     shortest,
 )
 from tlrrt_ros.world import roadmap as roadmaps
-from tlrrt_ros.world.roadmap import Roadmap, beside_corners
+from tlrrt_ros.world.roadmap import FINER, Roadmap, beside_corners
 from tlrrt_ros.world.vec import V, lift
 from tlrrt_ros.world.zones import AREA, BALL
 
 _NOBODY = np.zeros(1, bool)
 _MIDDLE = 0.24**0.5  # not quite, since the middle of a triangle's box is on its outline
-_FIELD_NODES = 600_000  # in all the fields to points that one fenced remembers
+_FIELD_NODES = 600_000  # in all the fields to points that one roadmap remembers
+_REMEMBERED_WAYS = 100_000  # bounds the memory of a long search
+_ALIKE = 0.75  # robots down to this share of another's radius use its roadmap, at first
+_CORNER_GAP = 0.004  # of the workspace's size: a way round a zone to avoid stays off its outline
+_MOST_CORNERS = 200  # of one zone, as landmarks; each is linked to all the others
+_MOST_ROOMS = 40  # zones to stay in whose overlaps get a landmark; pairs grow as its square
+# Points to sample in a place: two for each robot that would fit, within these bounds.
+_FEWEST_SPOTS = 48  # so that one lies near the best point of entry
+_SPOTS, _SPOTS_A_ROBOT = 64, 6  # so that the whole team can gather there
+_MAP_SPOTS = 400  # on a map, whose walls may cut a place into many pockets
+_OVERHANG = 0.15  # of a place's box: samples beyond it are pulled onto the outline
+_POOR_YIELD, _SECOND_EFFORT = 8, 16  # if under one sample in 8 fits, draw 16 times as many
 
 
 def length_of(way: np.ndarray) -> float:
@@ -45,7 +56,7 @@ def _shared_radii(radii: np.ndarray) -> list[float]:
     shared: dict[float, float] = {}
     larger = math.inf
     for radius in sorted(set(radii.tolist()), reverse=True):
-        shared[radius] = larger = larger if radius >= 0.75 * larger else radius
+        shared[radius] = larger = larger if radius >= _ALIKE * larger else radius
     return [shared[radius] for radius in radii.tolist()]
 
 
@@ -55,7 +66,9 @@ class FencedRoadmap:
     def __init__(self, geodesics: Geodesics, radius: float, fence: Formula) -> None:
         self._geodesics, self.radius, self._fence = geodesics, radius, fence
         problem = geodesics.problem
-        self._ground = Ground(problem.space.walls, problem.circuit_of(fence), radius, _NOBODY)
+        self._ground = Ground(
+            problem.space.walls, problem.labels.circuit_of(fence), radius, _NOBODY
+        )
         self._whole = geodesics.roadmap(radius)
         self.reach, nodes = self._whole.reach, len(self._whole.points)
         self._to_place = cache(self._place_field)
@@ -98,43 +111,45 @@ class Geodesics:
         self.problem, self.level = problem, level
         self.radii: list[float] = problem.radii.tolist()
         self.sizes = _shared_radii(problem.radii) if level == 0 else self.radii
-        low, high = problem.zones.low, problem.zones.high
+        low, high = problem.labels.zones.low, problem.labels.zones.high
         meet = (low[:, None] <= high) & (high[:, None] >= low)
         self._touches = np.asarray(meet.all(axis=2)).tolist()
         self.roadmap, self.spots = cache(self._roadmap), cache(self._spots)
         self._fenced, self.plain = cache(self._fenced_roadmap), cache(self._plain_place)
         self._shares, self._concerns = cache(self._shares_of), cache(self._concerning)
         self.fenced_for = cache(self._fenced_for)
-        self._reach = lru_cache(100_000)(self._reach_place)
+        self._reach = lru_cache(_REMEMBERED_WAYS)(self._reach_place)
 
     def _overlap(self, zones: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        space, packed = self.problem.space, self.problem.zones
+        space, packed = self.problem.space, self.problem.labels.zones
         low = np.vstack([packed.low[zones], space.low]).max(axis=0)
         return low, np.vstack([packed.high[zones], space.high]).min(axis=0)
 
     def _landmarks(self) -> np.ndarray:
         """Points that let a roadmap pass around zones to avoid, and through zones to stay in."""
-        problem, zones = self.problem, self.problem.zones
-        gap, dimension = 0.004 * problem.space.size, zones.dimension
-        goals = [p.args[0] for p in problem.parts if p.op in "FG"]
+        problem, zones = self.problem, self.problem.labels.zones
+        gap, dimension = _CORNER_GAP * problem.space.size, zones.dimension
+        goals = [p.args[0] for p in problem.task.parts if p.op in "FG"]
         goals = [g.args[0] if g.op == "F" else g for g in goals if g.op in ("F", "atom")]
         visited = {g.region for g in goals if g.op == "atom"}
         rooms = [
-            z for z, (name, inside) in enumerate(problem.literals) if inside and name not in visited
+            z
+            for z, (name, inside) in enumerate(problem.labels.literals)
+            if inside and name not in visited
         ]
         found = [np.empty((0, 3))]
-        for z, (_, inside) in enumerate(problem.literals):
+        for z, (_, inside) in enumerate(problem.labels.literals):
             low, high = self._overlap([z])
             if inside and (z in rooms or self.level):
                 found.append((low + (high - low) * _MIDDLE)[None])
             if zones.kind[z] == AREA and (not inside or self.level):
                 corners = beside_corners(zones.edges[zones.first[z] : zones.first[z + 1]], gap)
-                found.append(corners.reshape(4, 2, -1, 3)[:2, 1].reshape(-1, 3)[:200])
+                found.append(corners.reshape(4, 2, -1, 3)[:2, 1].reshape(-1, 3)[:_MOST_CORNERS])
             elif not inside:
                 ways = lift(np.array(list(np.ndindex(*[2] * dimension))) * 2 - 1.0)
                 reach = (high - low) / 2 + (0 if zones.kind[z] == BALL else gap)
                 found.append((low + high) / 2 + ways * reach)
-        for pair in combinations(rooms[:40], 2):
+        for pair in combinations(rooms[:_MOST_ROOMS], 2):
             low, high = self._overlap(list(pair))
             if (low <= high).all():
                 found.append((low + (high - low) * _MIDDLE)[None])
@@ -146,7 +161,7 @@ class Geodesics:
     def _spots(self, radius: float, place: Place) -> np.ndarray:
         """Points of `place` at which a robot fits, many of them on its outline."""
         problem, space = self.problem, self.problem.space
-        table = problem.table_of(place)
+        table = problem.labels.table_of(place)
         within = table[table[:, 1] == 1, 0].tolist()
         if not all(self._touches[a][b] for a, b in combinations(within, 2)):
             return np.empty((0, 3))
@@ -156,22 +171,26 @@ class Geodesics:
             if (low > high).any():
                 continue
             room = np.prod((high - low)[: space.dimension] / (2 * radius) + 1)
-            count = int(min(max(2 * room, 48), 64 + 6 * len(self.radii))) * 3**self.level
+            most = _SPOTS + _SPOTS_A_ROBOT * len(self.radii)
+            count = int(min(max(2 * room, _FEWEST_SPOTS), most)) * FINER**self.level
             if space.workspace.grid is not None:
-                count = max(count, int(min(room, 400)))
-            for effort in (1, 16):
-                points = low + (high - low) * rng.uniform(-0.15, 1.15, (count * effort, 3))
-                good = settle(space.walls, problem.zones, table, points, radius, problem.inset)
+                count = max(count, int(min(room, _MAP_SPOTS)))
+            for effort in (1, _SECOND_EFFORT):
+                shares = rng.uniform(-_OVERHANG, 1 + _OVERHANG, (count * effort, 3))
+                points = low + (high - low) * shares
+                good = settle(
+                    space.walls, problem.labels.zones, table, points, radius, problem.inset
+                )
                 points = points[good & space.fits(points, radius)]
-                if len(points) > count // 8:
+                if len(points) > count // _POOR_YIELD:
                     break
             found.append(points[:count])
         return np.concatenate(found)
 
     def _plain_place(self, place: Place) -> Place:
         """The place without the zones to avoid that lie nowhere near it."""
-        within = [self._touches[self.problem.zone[item]] for item in place if item[1]]
-        zone = self.problem.zone
+        within = [self._touches[self.problem.labels.zone[item]] for item in place if item[1]]
+        zone = self.problem.labels.zone
         return tuple(x for x in place if x[1] or all(near[zone[x]] for near in within))
 
     def spots_for(self, robot: int, place: Place) -> np.ndarray:
@@ -179,7 +198,7 @@ class Geodesics:
 
     def _shares_of(self, invariant: Formula) -> dict[int, list[Formula]]:
         shares: dict[int, list[Formula]] = {}
-        for part in operands(all_of([self.problem.always, invariant]), "&"):
+        for part in operands(all_of([self.problem.task.always, invariant]), "&"):
             for name in dict.fromkeys(node.robot for node in part.atoms()):
                 shares.setdefault(self.problem.number[name], []).append(part)
         return shares
@@ -189,7 +208,7 @@ class Geodesics:
 
     def duties(self, robot: int, invariant: Formula) -> Circuit:
         """The parts of the invariant that name the robot."""
-        return self.problem.circuit_of(self._concerns(robot, invariant))
+        return self.problem.labels.circuit_of(self._concerns(robot, invariant))
 
     def _fenced_roadmap(self, radius: float, fence: Formula) -> FencedRoadmap:
         return FencedRoadmap(self, radius, fence)
@@ -208,7 +227,7 @@ class Geodesics:
         self, robot: int, start: V, place: Place, invariant: Formula
     ) -> tuple[float, np.ndarray]:
         """The length and corners of the robot's way into `place`; infinite if there is none."""
-        if self.problem.is_in(start, place):
+        if self.problem.labels.is_in(start, place):
             return 0.0, np.array([start])
         fenced = self.fenced_for(robot, invariant)
         return self._reach(fenced, self.radii[robot], start, self.plain(place))

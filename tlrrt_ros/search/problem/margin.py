@@ -18,7 +18,7 @@ from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.zones import union
 
 _UNION = "|"  # joins the names of regions into that of their union; no region's name has it
-_MOST_PAIRED = 8  # operands of one `|`
+_MOST_PAIRED = 8  # operands of one `|`; their pairs grow as the square
 
 
 def shapes_of(name: str, mission: Mission) -> list[Shape]:

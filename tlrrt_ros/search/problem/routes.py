@@ -13,6 +13,10 @@ from tlrrt_ros.world.vec import V, clamp, distance, put, row, square
 from tlrrt_ros.world.walls import Walls, clear, off_wall
 from tlrrt_ros.world.zones import Zones, misses, project
 
+# In a roadmap's reaches: how far to look for a node in sight, from a nook that has none nearby.
+_FARTHER, _FARTHEST = 3, 12
+_PULLS = 12  # alternating projections; a point that has not settled by then seldom does
+
 
 class Ground(NamedTuple):
     """Where one robot may go."""
@@ -85,7 +89,7 @@ def field_to(ground: Ground, roadmap: Roadmap, goals: F2) -> Field:
         low = min(low[0], x), min(low[1], y), min(low[2], z)
         high = max(high[0], x), max(high[1], y), max(high[2], z)
     linked = len(goals) == 0
-    for reach in (roadmap.reach, 3 * roadmap.reach, np.inf):
+    for reach in (roadmap.reach, _FARTHER * roadmap.reach, np.inf):
         for n in range(0 if linked else len(points)):
             p = row(points, n)
             if distance(p, clamp(p, low, high)) > reach:
@@ -112,7 +116,7 @@ def _way_on(
     if nearest >= 0 and _passable(ground, p, row(field.goals, nearest), scratch):
         return distance(p, row(field.goals, nearest)), -1 - nearest
     best, hop = np.inf, 0
-    for reach in (roadmap.reach, 3 * roadmap.reach, 12 * roadmap.reach):
+    for reach in (roadmap.reach, _FARTHER * roadmap.reach, _FARTHEST * roadmap.reach):
         for n in range(len(roadmap.points)):
             q = row(roadmap.points, n)
             if square(p, q) < reach * reach:
@@ -166,7 +170,7 @@ def settle(
     result = np.zeros(len(points), np.bool_)
     for i in range(len(points)):
         p = row(points, i)
-        for _ in range(12):
+        for _ in range(_PULLS):
             before = p
             for k in range(len(place)):
                 p = project(zones, place[k, 0], p, place[k, 1] == 1, inset)

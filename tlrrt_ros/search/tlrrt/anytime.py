@@ -1,87 +1,99 @@
-"""TL-RRT*: a prefix tree, suffix trees from its accepting nodes, and the cheapest pair.
+"""Our schedule for Algorithm 1, which makes it anytime: rounds of doubling effort.
 
-This is Algorithm 1 of Luo, Kantaros and Zavlanos, made anytime by running it in rounds of
-growing effort. It is probabilistically complete; docs/algorithm.md has the conditions.
+The paper grows each tree once, and a suffix tree from every accepting node. Here each round grows
+the prefix tree further and tries the most promising nodes. Until there is a plan it *hurries*: a
+tree stops at its first new goal.
 """
 
 from __future__ import annotations
 
 import math
 import sys
-import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from tlrrt_ros.logic.automaton import State
-from tlrrt_ros.mission.plan import joint_length
-from tlrrt_ros.search.itinerary.depth_first import Home, ItinerarySearch, SearchContext
 from tlrrt_ros.search.options import Options
-from tlrrt_ros.search.problem.problem import LassoPath
-from tlrrt_ros.search.tlrrt.builder import TreeBuilder
-from tlrrt_ros.search.traffic.legs import without_straights
+from tlrrt_ros.search.problem.context import Home, SearchContext
+from tlrrt_ros.search.problem.lasso import LassoPath
+from tlrrt_ros.search.tlrrt.builder import LookAhead, TreeBuilder
 
-_SUFFIX_TREES = 3, 6  # in a round, and in the last one of a run of fixed length
+# Iterations of a tree in the first round. One of look-ahead adds a whole itinerary, so few do.
+_FIRST_EFFORT, _FIRST_EFFORT_LOOKING_AHEAD = 200, 12
+_MOST_DOUBLINGS = 20  # of that effort, which then outlasts any time limit in use
+# Suffix trees in a round, and in the last one of a run of fixed length, which has no next chance.
+_SUFFIX_TREES, _LAST_SUFFIX_TREES = 3, 6
+_HOPELESS = 4  # failures that a state counts for if the pruned automaton has no cycle through it
 
 
 class AnytimeSearch:
-    def __init__(self, context: SearchContext, options: Options, rng: np.random.Generator) -> None:
-        self._context, self._options, self._rng = context, options, rng
-        self.prefix = self.current = TreeBuilder(context, options, rng)
+    """What `tl_rrt_star` keeps between rounds. `look_ahead` makes a helper for each tree.
+
+    `lengths` are estimates of the best prefix and cycle, in metres, for the theory radius.
+    """
+
+    def __init__(
+        self,
+        context: SearchContext,
+        options: Options,
+        rng: np.random.Generator,
+        look_ahead: Callable[[TreeBuilder], LookAhead] | None = None,
+    ) -> None:
+        self.context, self._options, self._rng = context, options, rng
+        self._look_ahead = look_ahead
+        self.prefix = self.current = self._new_tree(None)
+        self.lengths = self.prefix.best_length, self.prefix.best_length
         self.iterations = self.rounds = 0
-        self.exhausted = False  # whether the prefix tree has had the iterations asked for
         self._best = math.inf
         self._failures: Counter[State] = Counter()
         self._tried: Counter[int] = Counter()
-        self._cycle_length = self.prefix.best_length
-        if options.radius == "theory":
-            self._estimate_lengths()
+        self._hurry, self._suffix_effort, self._suffixes_left = False, 0, 0  # of this round
 
-    def _estimate_lengths(self) -> None:
-        """The theory radius needs the optimal cost. An itinerary's length stands in for it."""
-        context = self._context
-        for state in context.roots[:4]:
-            if found := ItinerarySearch(context, self._rng, 0.0).lasso(context.start, state):
-                points = np.array(
-                    [context.start, *(stage.positions for part in found for stage in part)]
-                )
-                self.prefix.best_length = joint_length(points[: len(found[0]) + 1])
-                self._cycle_length = joint_length(points[len(found[0]) :])
-                return
+    @property
+    def exhausted(self) -> bool:
+        """Whether the prefix tree has had the iterations asked for."""
+        return self.prefix.iterations == self._options.iterations
 
-    def round(self) -> Iterator[LassoPath]:
-        """Grow the trees some more, and yield each pair that is cheaper than the last."""
-        most = self._options.iterations or sys.maxsize
-        effort = (12 if self.prefix.looks_ahead else 200) << min(self.rounds, 20)
-        left = min(effort, most - self.prefix.iterations)
-        last = self.prefix.iterations + left == most
-        hurry = self._options.first or (self._best == math.inf and not last)
-        effort, suffixes = most if last else effort, _SUFFIX_TREES[last]
+    def _new_tree(self, home: Home | None) -> TreeBuilder:
+        builder = TreeBuilder(self.context, self._options, self._rng, home)
+        builder.look_ahead = self._look_ahead(builder) if self._look_ahead else None
+        return builder
+
+    def next_round(self) -> Iterator[Iterator[None]]:
+        """The prefix tree's iterations for a round, in runs between which suffixes are tried."""
+        prefix, most, best = self.prefix, self._options.iterations or sys.maxsize, self._best
+        first = _FIRST_EFFORT_LOOKING_AHEAD if self._look_ahead else _FIRST_EFFORT
+        effort = first << min(self.rounds, _MOST_DOUBLINGS)
+        until = min(prefix.iterations + effort, most)
+        last = until == most
+        self._hurry = bool(self._options.first or (best == math.inf and not last))
+        self._suffix_effort = most if last else effort
+        self._suffixes_left = _LAST_SUFFIX_TREES if last else _SUFFIX_TREES
+        prefix.best_length = self.lengths[0]
         self.rounds += 1
-        while suffixes > 0:
-            left -= self._grow(self.prefix, left, hurry)
-            self.exhausted = last and not left
-            for node in self._candidates(1 if hurry else suffixes):
-                suffixes -= 1
-                if (lasso := self._close(node, effort, hurry)) is not None:
-                    yield lasso
-                    if hurry:
-                        return
-            if not left or (self.prefix.lost and self.rounds == 1):
+        while self._suffixes_left > 0:
+            yield self._iterations(prefix, until - prefix.iterations)
+            found = self._hurry and self._best < best
+            if found or prefix.iterations == until or (prefix.lost and self.rounds == 1):
                 return
 
-    def _grow(self, builder: TreeBuilder, most: int, hurry: bool) -> int:
-        """Up to `most` iterations or, in a hurry, up to a new goal. Returns how many it took."""
-        self.current, known = builder, len(builder.goals)
-        for done in range(1, most + 1):
-            self._context.clock.check()
-            builder.iterate()
-            self.iterations += 1
-            if hurry and self._ready(builder, known):
-                return done
+    def suffix_iterations(self, suffix: TreeBuilder) -> Iterator[None]:
+        return self._iterations(suffix, self._suffix_effort) if suffix.tree.size else iter(())
+
+    def _iterations(self, builder: TreeBuilder, most: int) -> Iterator[None]:
+        """Count `most` iterations, or fewer in a hurry. Yields those that look-ahead leaves."""
+        self.current = builder
+        for _ in range(most):
+            self.context.clock.check()
             known = len(builder.goals)
-        return most
+            builder.iterations += 1
+            if not (builder.look_ahead and builder.look_ahead.take_turn()):
+                yield
+            self.iterations += 1
+            if self._hurry and self._ready(builder, known):
+                return
 
     def _ready(self, builder: TreeBuilder, known: int) -> bool:
         if builder.lost and builder.iterations == 1:
@@ -93,64 +105,43 @@ class AnytimeSearch:
         states = map(builder.tree.state_of, builder.goals[known if self._tried else 0 :])
         return bool(fresh) or any(not self._failures[state] for state in states)
 
-    def _candidates(self, most: int) -> list[int]:
-        """Accepting nodes to try: the best of each state, then the second best, and so on."""
-        tree, pruned = self.prefix.tree, self._context.pruned
+    def accepting_nodes(self) -> list[int]:
+        """The nodes to try now: the best of each state, then the second best, and so on."""
+        tree, costs = self.prefix.tree, self.prefix.tree.nodes.cost
+        most = 1 if self._hurry else self._suffixes_left
         foreseen, seen, ranked = set(self.prefix.foreseen), Counter[State](), []
         for node in sorted(
-            self.prefix.goals, key=lambda n: (self._tried[n], n not in foreseen, tree.nodes.cost[n])
+            self.prefix.goals, key=lambda n: (self._tried[n], n not in foreseen, costs[n])
         ):
-            if self._context.problem.weight * tree.nodes.cost[node] < self._best:
+            if self.context.problem.objective.weight * costs[node] < self._best:
                 state = tree.state_of(node)
-                hopeless = pruned.distance(state) > 0
+                penalty = _HOPELESS if self.context.pruned.distance(state) > 0 else 0
                 fresh = node in foreseen and not self._tried[node]
-                ranked.append((not fresh, seen[state] + self._failures[state] + 4 * hopeless, node))
+                ranked.append((not fresh, seen[state] + self._failures[state] + penalty, node))
                 seen[state] += 1
         ranked.sort(key=lambda rank: rank[:2])
         nodes = [rank[2] for rank in ranked]
         if most > 1 and nodes:  # rewiring may have made an old favourite cheaper
-            nodes.insert(0, min(nodes, key=tree.nodes.cost.__getitem__))
+            nodes.insert(0, min(nodes, key=costs.__getitem__))
         return list(dict.fromkeys(nodes))[:most]
 
-    def _close(self, node: int, effort: int, hurry: bool) -> LassoPath | None:
-        """Grow a suffix tree from an accepting node. Returns the pair if it is the best so far."""
-        problem, prefix = self._context.problem, self.prefix.tree.path_to(node)
-        state = self.prefix.tree.state_of(node)
+    def suffix_tree(self, node: int) -> TreeBuilder:
+        """A new tree, rooted at an accepting node of the prefix tree."""
+        tree = self.prefix.tree
         self._tried[node] += 1
-        suffix = TreeBuilder(self._context, self._options, self._rng, Home(prefix[-1], state))
-        suffix.best_length = self._cycle_length
-        if suffix.tree.size and not suffix.goals:  # a goal at the root is a stay, which is free
-            self._grow(suffix, effort, hurry)
-        if not suffix.goals:
-            self._failures[state] += 1
-            self.prefix.demote(state, whatever_passed=True)
-            return None
-        tree = suffix.tree
-        ends = tree.sites[[tree.site_of(goal) for goal in suffix.goals]]
-        costs = tree.nodes.cost[suffix.goals] + np.linalg.norm(ends - prefix[-1], axis=(1, 2))
-        cycle = np.concatenate([tree.path_to(suffix.goals[costs.argmin()]), prefix[-1:]])
-        lasso = LassoPath.of(without_straights(prefix), without_straights(cycle))
-        if problem.cost(lasso) >= self._best:
-            return None
-        self._best = problem.cost(lasso)
-        return lasso
+        self._suffixes_left -= 1
+        suffix = self._new_tree(Home(tree.sites[tree.site_of(node)].copy(), tree.state_of(node)))
+        suffix.best_length = self.lengths[1]
+        return suffix
 
-    def account(self) -> str:
-        """How far the search got, for a user who has no plan."""
-        builder, pruned = self.current, self._context.pruned
-        if builder is self.prefix and builder.goals:
-            return "It got through the task once, but found no cycle that keeps it satisfied."
-        back, state = builder.home and builder.home.state, builder.furthest()
-        labels = dict.fromkeys(part.label for part in self._context.problem.parts)
-        left = list(dict.fromkeys(part.label for part in pruned.unfinished(state, back)))
-        if not left:
-            return "It got through the task, but found no way back to the start of its cycle."
-        aims = [str(aim) for aim in pruned.aims(state, back)[:1] if len(left) == 1]
-        several = left[0].count("F") > 1  # then the part alone does not say which goal it was
-        goal = "".join(f", which needs {x} next" for x in aims if several or x not in left[0])
-        stuck = textwrap.shorten(left[0] + goal, 200, placeholder=" ...")
-        where = " of the cycle" if builder.home else ""
-        done = f"{len(labels) - len(left)} of the {len(labels)} parts{where}"
-        if len(labels) == 1:
-            return f"It was stuck on {stuck}."
-        return f"It met {done}, and was stuck on {stuck}."
+    def note_dead_end(self, node: int) -> None:
+        """No cycle was found from the node, so others of its state come later."""
+        state = self.prefix.tree.state_of(node)
+        self._failures[state] += 1
+        self.prefix.ranking.demote(state, whatever_passed=True)
+
+    def improves(self, plan: LassoPath) -> bool:
+        """Whether the plan is cheaper than all before it. If so, it is the one to beat."""
+        before = self._best
+        self._best = min(before, self.context.problem.objective.cost(plan))
+        return self._best < before

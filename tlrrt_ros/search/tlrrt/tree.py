@@ -1,34 +1,65 @@
-"""The tree of TL-RRT* over joint positions and automaton states (Luo, Kantaros and Zavlanos).
+"""The tree T = (V, E, Cost) over joint positions and automaton states, held in arrays.
 
+A *site* is a joint position, of shape (robots, 3). A *node* is a site with an automaton state.
 Every edge is a straight joint move that is free at every instant, and whose word takes the
-automaton from the parent's state to the child's.
+automaton from the parent's state to the child's. A move is checked once, for all the nodes of its
+two sites.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from tlrrt_ros.logic.automaton import State, modes
+from tlrrt_ros.jit import F1, I1, I2, inner
+from tlrrt_ros.logic.automaton import Automaton, State
 from tlrrt_ros.search.problem.problem import Problem
-from tlrrt_ros.search.tlrrt import extend as growth
-from tlrrt_ros.search.tlrrt.extend import (
-    CHILD,
-    PARENT,
-    SITE,
-    STATE,
-    STATES,
-    NearMoves,
-    Nodes,
-    Transitions,
-)
 
-_MOST_STATES = 64  # at one site
-_KD_DIMENSIONS, _KD_BATCH = 8, 2000  # in more dimensions, a scan with early exit is faster
+SITE, STATE, PARENT, CHILD, SIBLING = range(5)  # columns of Nodes.links
+STATES = 1 << 31  # a transition's key is word * STATES + state
+_FIRST_ROOM = 64  # rows of each array, which doubles when full
+_KD_DIMENSIONS = 8  # in more dimensions, a scan with early exit is faster than a k-d tree
+_KD_BATCH = 2000  # new sites that are scanned before the k-d tree is built again
+# Neighbours of a new site: this work over the robots and the task's width, but at least a few.
+_NEAR_WORK, _FEWEST_NEAR = 4000, 8
+_NARROW_PARTS = 4  # the width is the cube of the parts over this, as a site's states multiply
+
+
+class Nodes(NamedTuple):
+    links: I2
+    cost: F1  # from the root, in the objective's unit
+    first: I1  # site s has the nodes first[s]:first[s + 1]
+
+
+class NearMoves(NamedTuple):
+    """Free moves between a new site and its neighbours."""
+
+    sites: I1
+    costs: F1
+    words: I1
+
+
+class Transitions(NamedTuple):
+    keys: I1  # sorted; keys[k] leads to targets[first[k]:first[k + 1]]
+    first: I1
+    targets: I1
+
+
+@inner
+def targets_of(table: Transitions, word: int, state: int) -> tuple[int, int]:
+    """The range of `table.targets` that a word leads to from a state."""
+    low, high = 0, len(table.keys) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if table.keys[middle] < word * STATES + state:
+            low = middle + 1
+        else:
+            high = middle
+    return table.first[low], table.first[low + 1]
 
 
 def _doubled(array: np.ndarray, needed: int) -> np.ndarray:
@@ -39,17 +70,15 @@ def _doubled(array: np.ndarray, needed: int) -> np.ndarray:
     return larger
 
 
-def steer(start: np.ndarray, toward: np.ndarray, step: float) -> np.ndarray:
-    """The point at most `step` from `start` on the way to `toward`."""
-    length = float(np.linalg.norm(toward - start))
-    return toward.copy() if length <= step else start + (toward - start) * (step / length)
-
-
 class Tree:
-    def __init__(self, problem: Problem, root: np.ndarray, states: Sequence[State]) -> None:
-        self._problem = problem
-        self.sites, self.site_count = np.empty((64, *root.shape)), 0
-        self.nodes = Nodes(np.empty((64, 5), np.int64), np.empty(64), np.zeros(65, np.int64))
+    """Site 0 is `root`, with a node for each of `states`. States and words go by their numbers."""
+
+    def __init__(
+        self, problem: Problem, automaton: Automaton, root: np.ndarray, states: Sequence[State]
+    ) -> None:
+        self._problem, self.automaton, room = problem, automaton, _FIRST_ROOM
+        self.sites, self.site_count = np.empty((room, *root.shape)), 0
+        self.nodes = Nodes(np.empty((room, 5), np.int64), np.empty(room), np.zeros(room, np.int64))
         self.size = 0
         self.states: list[State] = []
         self._state_number: dict[State, int] = {}
@@ -57,9 +86,9 @@ class Tree:
         self._word_number: dict[int, int] = {}
         self._transitions: dict[int, list[int]] = {}
         self._index: cKDTree | None = None
-        width = max((len(problem.parts) / 4) ** 3, 1)  # each neighbour then has many states
-        self._most_near = max(int(4000 / len(root) / width), 8)
-        self._add(root, [(self._number(state), -1) for state in states], [0.0] * len(states))
+        width = max((len(problem.task.parts) / _NARROW_PARTS) ** 3, 1)
+        self.most_near = max(int(_NEAR_WORK / len(root) / width), _FEWEST_NEAR)
+        self.add(root, [(self._number(state), -1) for state in states], [0.0] * len(states))
 
     def _number(self, state: State) -> int:
         if state not in self._state_number:
@@ -76,113 +105,52 @@ class Tree:
     def at(self, site: int) -> range:
         return range(self.nodes.first[site], self.nodes.first[site + 1])
 
-    def path_to(self, node: int) -> np.ndarray:
-        sites = []
-        while node >= 0:
-            sites.append(self.site_of(node))
-            node = self.nodes.links[node, PARENT]
-        return self.sites[sites[::-1]]
-
     def edges(self, most: int) -> np.ndarray:
         """Up to `most` edges, as pairs of joint positions."""
         links = self.nodes.links[: self.size : self.size // most + 1]
         links = links[links[:, PARENT] >= 0]
         return self.sites[np.stack([self.nodes.links[links[:, PARENT], SITE], links[:, SITE]], 1)]
 
-    def _indexed(self) -> int:
-        """How many sites the k-d tree holds, once it is brought up to date."""
+    def index(self) -> tuple[cKDTree | None, int]:
+        """A k-d tree of the first sites, if one pays, and how many it holds."""
         held = self._index.n if self._index else 0
         dimensions = len(self._problem.radii) * self._problem.space.dimension
         if dimensions <= _KD_DIMENSIONS and self.site_count > held + _KD_BATCH:
-            self._index = cKDTree(self.sites[: self.site_count].reshape(self.site_count, -1))
-            return self.site_count
-        return held
-
-    def nearest(self, point: np.ndarray) -> int:
-        held, best, site = self._indexed(), math.inf, 0
-        if self._index:
-            best, site = self._index.query(point.ravel())
-        squares = growth.squares_to(self.sites, held, self.site_count, point, best**2)
-        return (
-            held + int(squares.argmin()) if squares.min(initial=math.inf) < best**2 else int(site)
-        )
-
-    def nearest_in(self, state: int, point: np.ndarray) -> int:
-        """The nearest of the sites that have a node in the state of that number, or the root."""
-        links = self.nodes.links[: self.size]
-        sites = links[links[:, STATE] == state, SITE]
-        squares = ((self.sites[sites] - point) ** 2).sum(axis=(1, 2))
-        return int(sites[squares.argmin()]) if len(sites) else 0
-
-    def near(self, point: np.ndarray, radius: float) -> np.ndarray:
-        """The sites within `radius`; for a large team or a wide task only the nearest."""
-        held = self._indexed()
-        squares = growth.squares_to(self.sites, held, self.site_count, point, radius**2)
-        sites = held + np.flatnonzero(squares <= radius**2)
-        if self._index:
-            older = self._index.query_ball_point(point.ravel(), radius, return_sorted=True)
-            sites = np.concatenate([np.array(older, np.int64), sites])
-        if len(sites) > self._most_near:
-            squares = ((self.sites[sites] - point) ** 2).sum(axis=(1, 2))
-            sites = np.sort(sites[np.argsort(squares, kind="stable")[: self._most_near]])
-        return sites
+            held = self.site_count
+            self._index = cKDTree(self.sites[:held].reshape(held, -1))
+        return self._index, held
 
     def moves(self, sites: np.ndarray, point: np.ndarray) -> NearMoves:
         """The free ones among the moves from `sites` to `point`."""
-        problem = self._problem
-        lengths, hashes = growth.survey(
-            problem.space.walls, problem.circuit, problem.radii, self.sites, sites, point
-        )
-        free = lengths < math.inf
+        problem, starts = self._problem, self.sites[sites]
+        free, hashes = problem.survey(starts, point)
         sites, words = sites[free], []
         for site, key in zip(sites.tolist(), hashes[free].tolist()):
             if key not in self._word_number:
                 self._word_number[key] = len(self._words)
-                word = problem.word(self.sites[site], point)
+                word = problem.labels.word(self.sites[site], point)
                 self._words += [word, word[::-1]]
             words.append(self._word_number[key])
-        return NearMoves(sites, lengths[free], np.array(words, np.int64))
+        costs = problem.objective.move_costs(starts, point[None]).ravel()[free]
+        return NearMoves(sites, costs, np.array(words, np.int64))
 
     def after(self, word: int, state: int) -> list[int]:
         """The numbers of the states that a word leads to."""
         key = word * STATES + state
         if key not in self._transitions:
-            found = self._problem.automaton.run([self.states[state]], self._words[word])
+            found = self.automaton.run([self.states[state]], self._words[word])
             self._transitions[key] = [self._number(s) for s in found]
         return self._transitions[key]
 
-    def _table(self, keys: np.ndarray) -> Transitions:
+    def transitions(self, keys: np.ndarray) -> Transitions:
+        """The automaton's transitions with these keys, in a form that kernels can read."""
         unique = sorted(set(keys.tolist()))
         targets = [self.after(*divmod(key, STATES)) for key in unique]
         arrays = unique, [0, *accumulate(map(len, targets))], list(chain(*targets))
         return Transitions(*(np.array(numbers, np.int64) for numbers in arrays))
 
-    def extend(self, point: np.ndarray, moves: NearMoves, dear: Sequence[State] = ()) -> int | None:
-        """Add a site with a node for each state that `moves` can bring there, and return it.
-
-        If the states are too many, those that guess as one of `dear` does are kept first.
-        """
-        table = self._table(growth.arriving(self.nodes, moves))
-        found, costs = growth.extend(self.nodes, moves, table)
-        if len(found) > _MOST_STATES:
-            guesses = list(map(modes, dear))
-            others = [modes(self.states[s]) not in guesses for s in found[:, 0]]
-            order = np.lexsort(
-                (costs, np.array(others))
-            )  # the costliest have come furthest, so count too
-            keep = np.r_[order[: _MOST_STATES // 2], order[-_MOST_STATES // 2 :]]
-            found, costs = found[keep], costs[keep]
-        return self._add(point, found.tolist(), costs.tolist()) if len(found) else None
-
-    def rewire(self, site: int, moves: NearMoves) -> None:
-        outward = moves._replace(words=moves.words ^ 1)
-        states = self.nodes.links[self.nodes.first[site] : self.nodes.first[site + 1], STATE]
-        keys = np.unique(outward.words)[:, None] * STATES + states
-        growth.rewire(self.nodes, site, outward, self._table(keys.ravel()))
-
-    def _add(
-        self, point: np.ndarray, found: Sequence[Sequence[int]], costs: Sequence[float]
-    ) -> int:
+    def add(self, point: np.ndarray, found: Sequence[Sequence[int]], costs: Sequence[float]) -> int:
+        """Add a site, with a node for each pair of a state and a parent. Returns the site."""
         site, size = self.site_count, self.size + len(found)
         self.sites = _doubled(self.sites, site + 1)
         links, cost, first = self.nodes

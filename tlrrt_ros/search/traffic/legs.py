@@ -1,4 +1,4 @@
-"""Steer the whole team through a list of goals, one leg at a time, with look-ahead.
+"""Prioritised planning: steer the whole team through a list of goals, one leg at a time.
 
 Robots are planned one after another, each around those before it. One that finds no way is moved
 to the front, so an idle robot makes way only when it must.
@@ -7,7 +7,7 @@ to the front, so an idle robot makes way only when it must.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +16,18 @@ from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE, Formula
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
+from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
 from tlrrt_ros.search.traffic.pace import pace
 from tlrrt_ros.search.traffic.yielding import Traffic, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
-_MOST_SLICES = 48
+_MOST_SLICES = 48  # of a leg; each multiplies the states of a detour's search
+_STRIDE = 0.8  # of a roadmap's reach in one slice, so that a detour can keep up by single edges
+_MOST_ORDERS = 8  # of the robots, tried for one leg before another itinerary is the better bet
+_ORDERS_A_SLICING = 4  # failures, after which the slices are made finer
+_HASTE = 0.5  # in reaches: what a slice left to go counts for in a first detour
+_HASTE_BASE, _HASTE_POWERS = 4, (-1, 2)  # later ones try from a quarter of a reach to sixteen
+_DETOUR_EFFORT = 300_000  # states queued by a first detour; it bounds the time between clock checks
 
 
 class JointGoal(NamedTuple):
@@ -30,16 +37,6 @@ class JointGoal(NamedTuple):
     places: dict[int, Place]
     pins: dict[int, V]  # the points that robots are due at; any point of their place will do
     exact: bool = False  # unless this is set
-
-
-def without_straights(path: np.ndarray) -> np.ndarray:
-    """The path without the waypoints at which it does not turn in the joint space."""
-    path = path[np.r_[True, (path[1:] != path[:-1]).any(axis=(1, 2))]]
-    if len(path) < 3:
-        return path
-    moves = np.diff(path, axis=0).reshape(len(path) - 1, -1)
-    moves /= np.linalg.norm(moves, axis=1, keepdims=True)
-    return path[np.r_[True, np.abs(np.diff(moves, axis=0)).max(axis=1) > 1e-11, True]]
 
 
 class LegPlanner:
@@ -72,8 +69,28 @@ class LegPlanner:
             yield leg
             start = leg[-1]
 
+    def path(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray | None:
+        """All the legs as one path (waypoints, robots, 3), or None if one cannot be found."""
+        legs = list(self.drive(start, goals))
+        if len(legs) < len(goals):
+            return None
+        return np.concatenate([start[None], *(leg[1:] for leg in legs)])
+
+    def lasso(
+        self,
+        start: np.ndarray,
+        prefix: Sequence[JointGoal],
+        cycle: Callable[[dict[int, V]], Sequence[JointGoal]],
+    ) -> LassoPath | None:
+        """Drive the prefix, then the goals that `cycle` gives for the points at which it ends."""
+        there = self.path(start, prefix)
+        if there is None:
+            return None
+        around = self.path(there[-1], cycle(dict(enumerate(map(as_vector, there[-1])))))
+        return None if around is None else LassoPath.of(there, around)
+
     def _durations(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray:
-        """The joint length that each leg should have for the sum to be least."""
+        """The cost that each leg should have for the sum to be least."""
         last = {i: (0, as_vector(point)) for i, point in enumerate(start)}
         spans, lengths = [], []
         for j, goal in enumerate(goals):
@@ -82,7 +99,7 @@ class LegPlanner:
                 length = length_of(self._geodesics.way(i, point, pin, TRUE))
                 if 0 < length < math.inf:
                     spans.append((since, j + 1))
-                    lengths.append(length)
+                    lengths.append(length * self._geodesics.problem.objective.rates[i])
                 last[i] = j + 1, pin
         return pace(np.array(spans, np.int64).reshape(-1, 2), np.array(lengths, float), len(goals))
 
@@ -109,13 +126,13 @@ class LegPlanner:
         )
         if rng.random() < self._randomness:
             order = rng.permutation(order).tolist()
-        stride = geodesics.fenced_for(order[-1], invariant).reach * 0.8
+        stride = geodesics.fenced_for(order[-1], invariant).reach * _STRIDE
         slices = min(int(max(lengths) / stride) + 2, _MOST_SLICES)
         slices = max(slices, *(len(way) + len(way) // 2 for way, _ in ways))
 
         tried = set()
-        for attempt in range(min(2 * len(start) - 1, 8)):
-            motion = np.empty((slices * (1 + attempt // 4) + 1, len(start), 3))
+        for attempt in range(min(2 * len(start) - 1, _MOST_ORDERS)):
+            motion = np.empty((slices * (1 + attempt // _ORDERS_A_SLICING) + 1, len(start), 3))
             for i, (way, share) in enumerate(ways):
                 lay(motion, i, way, share)
             stuck, motion = self._coordinate(motion, order, goal, invariant, attempt)
@@ -143,15 +160,18 @@ class LegPlanner:
         planned = np.zeros(len(order), bool)
         for i in order:
             self._clock.check()
-            place, duties = problem.table_of(goal.places.get(i, ())), geodesics.duties(i, invariant)
+            place, duties = (
+                problem.labels.table_of(goal.places.get(i, ())),
+                geodesics.duties(i, invariant),
+            )
             walls = problem.space.walls
             traffic = Traffic(walls, duties, motion, problem.radii, planned, i, place, goal.exact)
             if not swerve(traffic, self._kernel_rng):
                 fenced = geodesics.fenced_for(i, invariant)
                 far = fenced.to_point(geodesics.radii[i], as_vector(motion[-1, i])).far
-                haste = fenced.reach * (0.5 if attempt == 0 else 4 ** self._rng.uniform(-1, 2))
-                effort = int(300_000 * (1 + attempt / 2 + 2 * self._randomness))
-                when, where = detour(traffic, fenced.roadmap, far, haste, effort)
+                haste = _HASTE_BASE ** self._rng.uniform(*_HASTE_POWERS) if attempt else _HASTE
+                effort = int(_DETOUR_EFFORT * (1 + attempt / 2 + 2 * self._randomness))
+                when, where = detour(traffic, fenced.roadmap, far, fenced.reach * haste, effort)
                 if not len(when):
                     return i, motion
                 motion = motion[when]

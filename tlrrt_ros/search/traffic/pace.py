@@ -13,6 +13,9 @@ import numpy as np
 
 from tlrrt_ros.jit import F1, I2, entry, inner
 
+_ROUNDS = 40  # of the iteration; the pace only guides, so it need not converge fully
+_SHORTEST = 1e-9  # of the whole: a leg of no duration could never grow again
+
 
 @inner
 def balance(
@@ -35,7 +38,7 @@ def balance(
             change[last] -= pull
             if last <= first:
                 change[0] += pull
-        pull, before, least = 0.0, 0.0, 1e-9 * begins[legs]
+        pull, before, least = 0.0, 0.0, _SHORTEST * begins[legs]
         for j in range(legs):
             pull += change[j]
             duration, before = begins[j + 1] - before, begins[j + 1]
@@ -46,7 +49,7 @@ def balance(
 @entry
 def pace(spans: I2, lengths: F1, legs: int) -> np.ndarray:
     begins, durations = np.empty(legs + 1), np.empty(legs + 1)
-    balance(spans, lengths, len(lengths), legs, 40, begins, durations)
+    balance(spans, lengths, len(lengths), legs, _ROUNDS, begins, durations)
     for j in range(legs):
         durations[j] = max(begins[j + 1] - begins[j], 1e-300)
     return durations[:legs]

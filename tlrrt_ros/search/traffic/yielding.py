@@ -28,7 +28,16 @@ from tlrrt_ros.world.vec import (
 )
 from tlrrt_ros.world.walls import Walls, clear
 
-_LANES, _LINKS = 28, 48
+_LANES = 28  # the wished motion and others beside it, which are far cheaper to try than a detour
+_LANE_WIDTH = 2.2  # in radii: a little more than lets two like robots pass
+# Lane k lies 0.4 + k^2 / 90 widths aside, and up to one more: most are near, a few skirt a crowd.
+_NEAREST_LANE, _LANE_SPREAD = 0.4, 90
+_DELAYED_EVERY = 5  # one lane in five runs early or late instead, which suits a crossing
+_LANES_A_DELAY = 12  # lanes, after which those are shifted by one more slice
+_LINKS = 48  # from a wished point to roadmap nodes; more than a reach usually holds
+_ALONE = 1.3  # the price of a metre while all others wait, which lengthens the joint path more
+_GREED = 1.6  # the weight of A*'s heuristic: any way soon is worth more than the best
+_UNREACHABLE = 1e6  # metres to go from a node with no way, which may still serve to step aside
 
 
 class Traffic(NamedTuple):
@@ -85,9 +94,11 @@ def swerve(traffic: Traffic, rng: I1) -> bool:
     slices = len(motion) - 1
     lanes = np.empty((slices + 1, _LANES, 3))
     for lane in range(_LANES):
-        width = 2.2 * traffic.radii[robot] * (0.4 + lane * lane / 90 + uniform(rng)) * (lane > 0)
+        aside = _NEAREST_LANE + lane * lane / _LANE_SPREAD + uniform(rng)
+        width = _LANE_WIDTH * traffic.radii[robot] * aside if lane else 0.0
         side = direction(rng, traffic.walls.dimension)
-        delay = (below(rng, 2) * 2 - 1) * (1 + lane // 12) if lane % 5 == 4 else 0
+        delayed = lane % _DELAYED_EVERY == _DELAYED_EVERY - 1
+        delay = (below(rng, 2) * 2 - 1) * (1 + lane // _LANES_A_DELAY) if delayed else 0
         for k in range(slices + 1):
             wish = row(motion[min(max(k + delay, 0), slices) if k < slices else k], robot)
             put(lanes[k], lane, wish if delay and k < slices else shift(wish, side, width))
@@ -191,15 +202,15 @@ def detour(
         if not _free(traffic, before // size, k, a, b, scratch):  # edges are checked lazily
             continue
         closed[state], parent[state] = True, before
-        spent[state] = spent[before] + distance(a, b) * (1.3 if before // size == k else 1.0)
+        spent[state] = spent[before] + distance(a, b) * (_ALONE if before // size == k else 1.0)
         if k == slices and (n == size - 1 or not traffic.exact):  # noqa: SIM102
             if in_place(traffic.duties.zones, traffic.place, b):
                 goal = state
         for m in around[: _neighbours(roadmap, points, links, n, around)]:
-            step, ahead = distance(b, row(points, m)), 1.6 * min(left[m], 1e6)
+            step, ahead = distance(b, row(points, m)), _GREED * min(left[m], _UNREACHABLE)
             for later in range(k, min(k + 1, slices) + 1):
                 if not closed[later * size + m]:
-                    key = spent[state] + step * (1.3 if later == k else 1.0) + ahead
+                    key = spent[state] + step * (_ALONE if later == k else 1.0) + ahead
                     key += haste * (slices - later)
                     queued = heap_push(keys, items, queued, key, state * states + later * size + m)
                     effort -= 1

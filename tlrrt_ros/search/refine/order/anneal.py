@@ -12,6 +12,21 @@ from tlrrt_ros.search.refine.order.outline import Board, Work, bracket, crowding
 from tlrrt_ros.world.vec import below, uniform
 
 _STAGE_PRICE = 2e-4  # of the cost: among equals, goals are better met together
+# The mix of proposals. Each kind is drawn below its threshold on one uniform number, and the last
+# kind takes the rest. Small changes come most often, as they are most often accepted.
+_REORDER, _REGROUP, _HAND_OVER = 0.25, 0.5, 0.65  # or else another point
+_REVERSE, _SHIFT, _TURN_CYCLE = 0.35, 0.8, 0.92  # 2-opt, Or-opt, or else move the cycle's entry
+_TO_NEW_STAGE, _TO_OLD_STAGE = 0.35, 0.75  # or else drop the pins
+_ONE_ROBOT, _WHOLE_STAGE = 0.3, 0.6  # or else a sub-team
+_IN_ONE_STAGE, _FROM_STAGE_ON = 0.4, 0.7  # or else swap the pins of one place
+_LONGEST_SHIFT = 3  # stages, as is usual for Or-opt
+# Chances within a proposal:
+_ANY_STAGE = 0.6  # that pins go to any stage, not to a neighbour
+_BESIDE_TARGET = 0.7  # that a new stage lies there, not in the prefix, where one-off goals belong
+_OTHER_PLACE = 0.2  # that a pin changes its place, which a task with a choice allows
+_OWN_POINT = 0.15  # that it takes a point which its robot visits anyway, and so saves a trip
+_WITH_REPEATS = 0.6  # that the robot's other visits there follow, so that it can stay put
+_SINGLE = 0.8  # that a step makes one change; two can pass over an invalid outline
 
 
 class Judge(NamedTuple):
@@ -93,13 +108,13 @@ def _reorder(outline: Outline, s: int, rng: I1) -> None:
     pins, stages, entry = outline.pins, outline.shape[0], outline.shape[1]
     low, high = (1, entry) if s < entry else (entry, stages)
     kind, t = uniform(rng), low + below(rng, high - low)
-    if kind < 0.35:
+    if kind < _REVERSE:
         _reverse(pins, min(s, t), max(s, t) + 1)
-    elif kind < 0.8:
+    elif kind < _SHIFT:
         first, last = min(s, t), max(s, t) + 1
-        size = min(1 + below(rng, 3), last - first)
+        size = min(1 + below(rng, _LONGEST_SHIFT), last - first)
         _rotate(pins, first, first + size if s < t else last - size, last)
-    elif kind < 0.92:
+    elif kind < _TURN_CYCLE:
         _rotate(pins, entry, entry + below(rng, stages - entry), stages)
     else:
         outline.shape[1] = min(max(entry + 2 * below(rng, 2) - 1, 1), stages - 1)
@@ -119,16 +134,16 @@ def _transfer(pins: I2, s: int, t: int, robot: int, keep: bool) -> None:
 def _regroup(leaves: I2, outline: Outline, s: int, robot: int, rng: I1) -> None:
     """Drop, move or copy some of a stage's pins: the robot's, its sub-team's, or all."""
     pins, kind, stages = outline.pins, uniform(rng), outline.shape[0]
-    t = 1 + below(rng, stages - 1) if uniform(rng) < 0.6 else s + 2 * below(rng, 2) - 1
-    t = min(max(t, 1), stages - 1) if kind < 0.75 else 0
-    if kind < 0.35 and stages < len(pins):
-        t = t + below(rng, 2) if uniform(rng) < 0.7 else 1 + below(rng, outline.shape[1])
+    t = 1 + below(rng, stages - 1) if uniform(rng) < _ANY_STAGE else s + 2 * below(rng, 2) - 1
+    t = min(max(t, 1), stages - 1) if kind < _TO_OLD_STAGE else 0
+    if kind < _TO_NEW_STAGE and stages < len(pins):
+        t = t + below(rng, 2) if uniform(rng) < _BESIDE_TARGET else 1 + below(rng, outline.shape[1])
         _insert(outline, t, uniform(rng) < 0.5)
         s += t <= s
     keep, extent = 0 < t < outline.shape[1] <= s and uniform(rng) < 0.5, uniform(rng)
-    if extent < 0.3:
+    if extent < _ONE_ROBOT:
         _transfer(pins, s, t, robot, keep)
-    elif extent < 0.6 or len(leaves) == 0:
+    elif extent < _WHOLE_STAGE or len(leaves) == 0:
         for i in range(pins.shape[1]):
             _transfer(pins, s, t, i, keep)
     else:  # a sub-team is the robots under one gate
@@ -145,13 +160,13 @@ def _repoint(board: Board, outline: Outline, s: int, robot: int, rng: I1) -> Non
     """Another point for a pin, mostly of the same place, and often for its repeats as well."""
     pins, old = outline.pins, outline.pins[s, robot]
     group, other = board.group[old], below(rng, len(board.place))
-    if uniform(rng) < 0.2 and board.usable[robot, other]:
+    if uniform(rng) < _OTHER_PLACE and board.usable[robot, other]:
         group = other
     new = board.first[group] + below(rng, board.first[group + 1] - board.first[group])
-    if uniform(rng) < 0.15:  # where it already is, or will be
+    if uniform(rng) < _OWN_POINT:  # where it already is, or will be
         new = max(pins[below(rng, outline.shape[0]), robot], -1)
         new = new if new >= 0 else old
-    repeats = uniform(rng) < 0.6
+    repeats = uniform(rng) < _WITH_REPEATS
     for t in range(1, outline.shape[0]):
         if t == s or (
             repeats and pins[t, robot] >= 0 and board.group[pins[t, robot]] == board.group[old]
@@ -164,9 +179,11 @@ def _hand_over(board: Board, outline: Outline, s: int, robot: int, rng: I1) -> N
     """Swap two robots' pins: in one stage, from it on, or those of one place."""
     pins, other, kind = outline.pins, below(rng, outline.pins.shape[1]), uniform(rng)
     group = board.group[pins[s, robot]]
-    for t in range(s if kind < 0.7 else 1, s + 1 if kind < 0.4 else outline.shape[0]):
+    for t in range(
+        s if kind < _FROM_STAGE_ON else 1, s + 1 if kind < _IN_ONE_STAGE else outline.shape[0]
+    ):
         mine, theirs = pins[t, robot], pins[t, other]
-        if kind < 0.7 or (mine >= 0 and board.group[mine] == group):
+        if kind < _FROM_STAGE_ON or (mine >= 0 and board.group[mine] == group):
             given = _like(board, mine, other) if mine >= 0 else -1
             taken = _like(board, theirs, robot) if theirs >= 0 else -1
             if (given < 0) == (mine < 0) and (taken < 0) == (theirs < 0):
@@ -180,11 +197,11 @@ def _mutate(board: Board, leaves: I2, outline: Outline, rng: I1) -> None:
     for _ in range(robots):
         if outline.pins[s, robot] < 0:
             robot = (robot + 1) % robots
-    if kind < 0.25 or outline.pins[s, robot] < 0:
+    if kind < _REORDER or outline.pins[s, robot] < 0:
         _reorder(outline, s, rng)
-    elif kind < 0.5:
+    elif kind < _REGROUP:
         _regroup(leaves, outline, s, robot, rng)
-    elif kind < 0.65 and robots > 1:
+    elif kind < _HAND_OVER and robots > 1:
         _hand_over(board, outline, s, robot, rng)
     else:
         _repoint(board, outline, s, robot, rng)
@@ -224,7 +241,7 @@ def anneal(
     cost, crowd = assess(board, judge, current, work)
     for heat in heats:
         _copy(current, trial)
-        for _ in range(1 if uniform(rng) < 0.8 else 2):
+        for _ in range(1 if uniform(rng) < _SINGLE else 2):
             _mutate(board, judge.leaves, trial, rng)
         price = estimate(board, trial.pins, trial.shape[0], trial.shape[1], work)
         price *= 1 + _STAGE_PRICE * trial.shape[0]

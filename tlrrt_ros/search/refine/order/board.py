@@ -11,15 +11,19 @@ from scipy.spatial.distance import cdist
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.itinerary.depth_first import SearchContext, spread_out
 from tlrrt_ros.search.problem.circuit import INSIDE, ROBOT, ZONE
+from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.geodesics import FencedRoadmap, Geodesics
+from tlrrt_ros.search.problem.goals import spread_out
 from tlrrt_ros.search.problem.routes import distances
 from tlrrt_ros.search.refine.order.outline import Board
 from tlrrt_ros.world.vec import as_vector
 from tlrrt_ros.world.zones import membership
 
-_MOST_POINTS, _MOST_A_PLACE = 1200, 16
+_MOST_POINTS = 1200  # on a board; each costs a search of the roadmap
+_MOST_A_PLACE = 16  # points, enough for every side of a place; polishing finds the exact one
+_POINTS_ACROSS = 70  # points nearer than the workspace's size over this make no difference
+_NO_WAY = 1e3  # in workspace sizes: the distance that stands for none, and keeps sums finite
 
 
 def _far_apart(spots: np.ndarray, most: int, apart: float) -> np.ndarray:
@@ -51,7 +55,7 @@ def _capacity(geodesics: Geodesics, place: Place, visitors: list[int], clock: Cl
 
 def single_places(context: SearchContext) -> set[tuple[int, Place]]:
     """Each robot with each region that the task may want it in."""
-    leaves, literals = context.problem.circuit.leaves, context.problem.literals
+    leaves, literals = context.problem.labels.circuit.leaves, context.problem.labels.literals
     return {
         (i, (literals[z],)) for i, z in leaves[leaves[:, INSIDE] == 1][:, [ROBOT, ZONE]].tolist()
     }
@@ -85,12 +89,12 @@ class Stations:
             usable[members, len(groups)] = True
             self.group_of.update(((i, place), len(groups)) for i in members)
             self.places.append(place)
-            groups.append(_far_apart(spots, most, problem.space.size / 70))
+            groups.append(_far_apart(spots, most, problem.space.size / _POINTS_ACROSS))
 
         self.points = np.concatenate(groups)
         sizes = list(map(len, groups))
         group = np.repeat(np.arange(len(groups)), sizes)
-        gaps = np.full((len(group), len(group)), 1e3 * problem.space.size)
+        gaps = np.full((len(group), len(group)), _NO_WAY * problem.space.size)
         np.fill_diagonal(gaps, 0.0)
         related = usable.T.astype(np.float32) @ usable > 0
         for g, (fenced, _) in enumerate(users, robots):
@@ -103,11 +107,12 @@ class Stations:
                 gaps[p, others] = gaps[others, p] = np.minimum(found, gaps[p, others])
         self.board = Board(
             gaps,
-            membership(problem.zones, self.points),
+            membership(problem.labels.zones, self.points),
             group,
             np.cumsum([0, *sizes]),
             np.array([numbers.get(place, 0) for place in self.places]),
             np.array(capacity),
             usable,
-            problem.weight,
+            problem.objective.weight,
+            problem.objective.rates,
         )

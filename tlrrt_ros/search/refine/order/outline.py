@@ -14,7 +14,8 @@ from tlrrt_ros.jit import B1, B2, F1, F2, I1, I2, inner
 from tlrrt_ros.search.problem.circuit import GATE, INSIDE, ROBOT, ZONE, flip, reset
 from tlrrt_ros.search.traffic.pace import balance
 
-_ROUNDS = 8  # of pacing
+_ROUNDS = 8  # of pacing: a rough pace ranks outlines well, and this runs at every step
+_PINNED_EXCESS = 1000  # waiting robots that one pinned robot too many counts for: it cannot leave
 
 
 class Board(NamedTuple):
@@ -27,7 +28,8 @@ class Board(NamedTuple):
     place: I1  # of each group
     capacity: I1  # of each place, in robots
     usable: B2  # robot by group
-    weight: float
+    weight: float  # of the prefix
+    rates: F1  # the cost of a metre, by robot
 
 
 class Work(NamedTuple):
@@ -56,7 +58,8 @@ def _trips(
                 earliest = s
             elif pins[s, robot] != pins[latest, robot]:
                 work.spans[count, 0], work.spans[count, 1] = latest - first, s - first
-                work.lengths[count] = board.gaps[pins[latest, robot], pins[s, robot]]
+                gap = board.gaps[pins[latest, robot], pins[s, robot]]
+                work.lengths[count] = gap * board.rates[robot]
                 count += 1
             latest = s
     return count, earliest, latest
@@ -71,7 +74,7 @@ def estimate(board: Board, pins: I2, stages: int, entry: int, work: Work) -> flo
         ends[0, i], ends[1, i] = earliest, latest
         if latest >= 0 and pins[latest, i] != pins[earliest, i]:
             work.spans[count, 0], work.spans[count, 1] = latest - entry, earliest - entry
-            work.lengths[count] = gaps[pins[latest, i], pins[earliest, i]]
+            work.lengths[count] = gaps[pins[latest, i], pins[earliest, i]] * board.rates[i]
             count += 1
     begins, legs = work.begins, stages - entry
     cycle = balance(work.spans, work.lengths, count, legs, _ROUNDS, begins, work.change)
@@ -89,7 +92,7 @@ def estimate(board: Board, pins: I2, stages: int, entry: int, work: Work) -> flo
             )
             if squared > 0:
                 work.spans[count, 0], work.spans[count, 1] = last, entry
-                work.lengths[count] = math.sqrt(squared)
+                work.lengths[count] = math.sqrt(squared) * board.rates[i]
                 count += 1
     prefix = balance(work.spans, work.lengths, count, entry, _ROUNDS, begins, work.change)
     return board.weight * prefix + (1 - board.weight) * cycle
@@ -155,5 +158,5 @@ def crowding(board: Board, pins: I2, stages: int, work: Work) -> int:
                 ]:
                     work.crowd[place] += 1
                     if work.crowd[place] > board.capacity[place]:
-                        excess += 1 if turn else 1000
+                        excess += 1 if turn else _PINNED_EXCESS
     return excess

@@ -6,24 +6,13 @@ import numpy as np
 
 from tlrrt_ros.logic.clauses import Literal, Place, joined, support
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of
-from tlrrt_ros.search.itinerary.depth_first import spread_out
-from tlrrt_ros.search.problem.problem import LassoPath
+from tlrrt_ros.search.problem.goals import spread_out
+from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.verdict import accepts
 from tlrrt_ros.search.refine.order.outline import presumed
 from tlrrt_ros.search.refine.order.reorder import Schedule
 from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
 from tlrrt_ros.world.vec import V, as_vector
-
-
-def drive_through(
-    driver: LegPlanner, start: np.ndarray, goals: list[JointGoal]
-) -> np.ndarray | None:
-    legs = list(driver.drive(start, goals))
-    return (
-        np.concatenate([start[None], *(leg[1:] for leg in legs)])
-        if len(legs) == len(goals)
-        else None
-    )
 
 
 def _along(way: np.ndarray, share: float) -> V:
@@ -43,7 +32,7 @@ class Realiser:
 
     def _find_essentials(self) -> None:
         """Find guards that suffice at each stage, and on the leg after it, by dropping the rest."""
-        stages, guards = self._stages, len(self._problem.guards)
+        stages, guards = self._stages, len(self._problem.task.guards)
         word = np.repeat(self._schedule.work.word[: stages + 1], 2, axis=0)[1:]
         packed = word.view(np.uint8)  # stage s is row 2s + 1
         truth = np.unpackbits(packed, axis=1, bitorder="little")[:, :guards].astype(bool)
@@ -57,18 +46,20 @@ class Realiser:
             if self._true[following[s], g] == lasts
         ]
         number, pinned = self._problem.number, self._schedule.outline.pins >= 0
-        named = [[number[node.robot] for node in guard.atoms()] for guard in self._problem.guards]
+        named = [
+            [number[node.robot] for node in guard.atoms()] for guard in self._problem.task.guards
+        ]
         visits = [(2 * s + 1, g) for s in range(1, stages) for g in order if truth[2 * s + 1, g]]
         visits.sort(key=lambda visit: pinned[visit[0] // 2, named[visit[1]]].sum())  # chance first
         for t, g in legs + visits:
             if truth[t, g]:
                 packed[t, g // 8] ^= 1 << g % 8
-                truth[t, g] = not accepts(self._problem.program, word, 2 * self._entry + 1)
+                truth[t, g] = not accepts(self._problem.task.program, word, 2 * self._entry + 1)
                 packed[t, g // 8] |= int(truth[t, g]) << g % 8
         self._at, self._between = truth[1::2], truth[2::2]
 
     def _guards(self, chosen: np.ndarray) -> Formula:
-        return all_of(self._problem.guards[g] for g in np.flatnonzero(chosen))
+        return all_of(self._problem.task.guards[g] for g in np.flatnonzero(chosen))
 
     def _invariant(self, s: int, end: int) -> Formula:
         """What must hold from stage `s` to stage `end`, some of it only until that is met."""
@@ -83,7 +74,7 @@ class Realiser:
         before, after, board = self._before[s], self._after[s], stations.board
 
         def truth(name: str, item: Literal) -> bool:
-            i, zone = problem.number[name], problem.zone[item]
+            i, zone = problem.number[name], problem.labels.zone[item]
             was, will = board.labels[before[i], zone], board.labels[after[i], zone]
             return presumed.py_func(was, will, item[1], self._schedule.judge.wary)  # type: ignore[attr-defined]
 
@@ -131,18 +122,14 @@ class Realiser:
                 way := self._geodesics.way(i, self._point(i, u), self._point(i, v), TRUE)
             ):
                 goals[entry - 1].pins[i] = _along(way, self._schedule.work.share[i])
-        prefix = drive_through(driver, self._schedule.context.start, goals[:entry])
-        if prefix is None:
-            return None
-        home = dict(enumerate(map(as_vector, prefix[-1])))
-        for s, goal in enumerate(goals[entry:], entry + 1):
-            goal.pins.update(
-                {
-                    i: home[i]
-                    for i, (u, v) in ends
-                    if i in goal.pins and u == v == self._before[s][i]
-                }
-            )
-        back = JointGoal((self._invariant(self._stages - 1, entry),), {}, home, exact=True)
-        cycle = drive_through(driver, prefix[-1], [*goals[entry:], back])
-        return None if cycle is None else LassoPath.of(prefix, cycle)
+
+        def cycle(home: dict[int, V]) -> list[JointGoal]:
+            for s, goal in enumerate(goals[entry:], entry + 1):
+                parked = [
+                    i for i, (u, v) in ends if i in goal.pins and u == v == self._before[s][i]
+                ]
+                goal.pins.update((i, home[i]) for i in parked)
+            back = JointGoal((self._invariant(self._stages - 1, entry),), {}, home, exact=True)
+            return [*goals[entry:], back]
+
+        return driver.lasso(self._schedule.context.start, goals[:entry], cycle)

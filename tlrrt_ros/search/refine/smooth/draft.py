@@ -13,7 +13,8 @@ import numpy as np
 
 from tlrrt_ros.jit import B1, B2, F1, F3, I1, I2, I3, entry, inner
 from tlrrt_ros.search.problem.circuit import ROBOT, Circuit, Scratch, append, scratch_for, spell
-from tlrrt_ros.search.problem.problem import LassoPath, Problem
+from tlrrt_ros.search.problem.lasso import LassoPath
+from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.search.problem.verdict import Program, satisfied
 from tlrrt_ros.world.pairs import first_conflict, meets_any
 from tlrrt_ros.world.vec import put, row, square
@@ -21,6 +22,9 @@ from tlrrt_ros.world.walls import Walls, clear
 from tlrrt_ros.world.zones import spans
 
 EVERYONE = -1  # in place of a robot's number
+# Room for one move's word. A move that needs more letters is refused, which spares memory.
+_LETTERS, _LETTERS_A_GUARD = 24, 4
+_CANCELLED = 1e-3  # of a square: when subtraction leaves less, too few of its digits are right
 
 
 class Path(NamedTuple):
@@ -28,9 +32,10 @@ class Path(NamedTuple):
 
     points: F3
     trial: F3
-    squares: F1  # of the moves' joint lengths
+    squares: F1  # of the moves' joint lengths, with each robot's share scaled by its rate
     entry: int
-    weight: float
+    weight: float  # of the prefix
+    rate_squares: F1  # of the objective's cost of a metre, by robot
 
 
 class Words(NamedTuple):
@@ -65,15 +70,15 @@ class Draft(NamedTuple):
 
 
 def rules_of(problem: Problem) -> Rules:
-    robots, leaves = len(problem.radii), problem.circuit.leaves
+    robots, leaves = len(problem.radii), problem.labels.circuit.leaves
     own = leaves[np.argsort(leaves[:, ROBOT], kind="stable")]
-    concerns = np.zeros((robots + 1, len(problem.parts)), bool)
-    for p, part in enumerate(problem.parts):
+    concerns = np.zeros((robots + 1, len(problem.task.parts)), bool)
+    for p, part in enumerate(problem.task.parts):
         concerns[[*(problem.number[node.robot] for node in part.atoms()), robots], p] = True
     return Rules(
         problem.space.walls,
-        problem.circuit,
-        problem.program,
+        problem.labels.circuit,
+        problem.task.program,
         problem.radii,
         own,
         np.searchsorted(own[:, ROBOT], np.arange(robots + 1)),
@@ -89,7 +94,7 @@ def draft_of(problem: Problem, rules: Rules, lasso: LassoPath) -> Draft | None:
     if entry == 0:  # the start is fixed, and the cycle's first waypoint need not be
         points, entry = np.concatenate([points[:1], points]), 1
     moves, width = len(points) - 1, len(problem.first_letter)
-    longest = min(rules.circuit.room + 1, 4 * rules.circuit.outputs + 24)
+    longest = min(rules.circuit.room + 1, _LETTERS_A_GUARD * rules.circuit.outputs + _LETTERS)
     words = Words(
         np.empty((2 * moves, longest, width), np.int64),
         np.zeros(2 * moves, np.int64),
@@ -98,7 +103,8 @@ def draft_of(problem: Problem, rules: Rules, lasso: LassoPath) -> Draft | None:
         np.empty((moves * longest + 2, width), np.int64),
         np.empty((rules.program.height, moves * longest + 2), bool),
     )
-    path = Path(points.copy(), points.copy(), np.zeros(moves), entry, problem.weight)
+    weight, rates = problem.objective.weight, problem.objective.rates
+    path = Path(points.copy(), points.copy(), np.zeros(moves), entry, weight, rates**2)
     work = np.empty((moves, 2), np.int64), np.empty(moves), np.arange(len(rules.radii))
     draft = Draft(path, words, rules, scratch_for(rules.circuit), *work)
     return draft if _prove(draft) else None
@@ -192,10 +198,10 @@ def _valid(draft: Draft, robot: int, count: int) -> bool:
 
 
 @inner
-def _square(points: F3, k: int) -> float:
+def _square(points: F3, k: int, rate_squares: F1) -> float:
     total = 0.0
     for i in range(points.shape[1]):
-        total += square(row(points[k], i), row(points[k + 1], i))
+        total += square(row(points[k], i), row(points[k + 1], i)) * rate_squares[i]
     return total
 
 
@@ -206,13 +212,14 @@ def attempt(draft: Draft, robot: int, first: int, last: int, allowance: float) -
     points, trial = path.points, path.trial
     for k in range(max(first - 1, 0), min(last + 1, len(path.squares))):
         if robot == EVERYONE:
-            after = _square(trial, k)
+            after = _square(trial, k, path.rate_squares)
         else:
             a, b = row(trial[k], robot), row(trial[k + 1], robot)
             old_a, old_b = row(points[k], robot), row(points[k + 1], robot)
             if a == old_a and b == old_b:
                 continue
-            after = max(path.squares[k] - square(old_a, old_b), 0.0) + square(a, b)
+            scale = path.rate_squares[robot]
+            after = max(path.squares[k] - square(old_a, old_b) * scale, 0.0) + square(a, b) * scale
         weight = path.weight if k < path.entry else 1 - path.weight
         extra += weight * (math.sqrt(after) - math.sqrt(path.squares[k]))
         draft.changed[count, 0], draft.squares[count] = k, after
@@ -224,8 +231,8 @@ def attempt(draft: Draft, robot: int, first: int, last: int, allowance: float) -
             put(copy[k], i, row(source[k], i))
     for c in range(count if good else 0):
         k = draft.changed[c, 0]  # a short move is summed anew: subtraction has left it noise
-        short = draft.squares[c] < 1e-3 * path.squares[k]
-        path.squares[k] = _square(points, k) if short else draft.squares[c]
+        short = draft.squares[c] < _CANCELLED * path.squares[k]
+        path.squares[k] = _square(points, k, path.rate_squares) if short else draft.squares[c]
     return good
 
 

@@ -25,6 +25,26 @@ from tlrrt_ros.world.vec import (
 from tlrrt_ros.world.walls import off_wall
 from tlrrt_ros.world.zones import inside, project
 
+# The mix of proposals, as chances. The kinds that most often pay come most often.
+_AT_CORNER = 0.8  # to work where the robot turns, as only a turn can be cut
+_SHORTCUT = 0.25  # to cut a waypoint off, rather than slide it
+_PARK = 0.1  # at the cycle's entry, to try staying put for the whole cycle
+_WHOLE_ARM = 0.7  # to move a straight stretch whole, which adds no corner
+_FULL_SHORTCUT = 0.6  # to go fully straight; part of the way may fit where that does not
+_SAME_ZONES = 0.85  # to keep a point in its zones, which the task most likely needs
+_NUDGE_PARKED = 0.95  # to move a parked robot a little, rather than spare it the whole trip
+# Thresholds on one uniform number:
+_ALONG_ARM, _TO_IDEAL = 0.2, 0.65  # a nudge's direction; above both it is random
+_IN_TIME, _IN_SPACE = 0.65, 0.75  # a slide is in time above the one, and in space below the other
+_TRIALS_A_WAYPOINT = 4  # in a row, which share the work of choosing it
+_FINEST_NUDGE, _NUDGE_SKEW = 300.0, 1.5  # a nudge goes from 1/300 of the way to all, mostly far
+_FINEST_BLEND = 10.0  # a partial shortcut goes at least a tenth of the way
+_GAINS_AN_INSET = 100  # a change must gain the inset over this, or rounding would count as gain
+_WAYS = 8  # to spare a waypoint: drop it, keep the sharper, or square off on 3 sides at 2 distances
+_JUST_BEYOND, _WELL_BEYOND = 1.02, 1.5  # those distances, in that to where the two moves meet
+_STRAIGHT = 1e-10  # squared radians: a smaller turn is no corner
+_ROUNDING = 1e-12  # relative; also keeps a divisor off zero
+
 
 @inner
 def _others(path: Path, robot: int, first: int, last: int) -> float:
@@ -32,7 +52,8 @@ def _others(path: Path, robot: int, first: int, last: int) -> float:
     total = 0.0
     for k in range(first, last):
         own = square(row(path.points[k], robot), row(path.points[k + 1], robot))
-        total += math.sqrt(max(path.squares[k] - own * (1 + 1e-12), 0.0))
+        own *= path.rate_squares[robot]
+        total += math.sqrt(max(path.squares[k] - own * (1 + _ROUNDING), 0.0))
     return total
 
 
@@ -54,7 +75,7 @@ def _corner(path: Path, robot: int, k: int, limit: int) -> int:
     step, origin = 1 if limit > k else -1, row(path.points[k], robot)
     while k != limit:
         here, after = row(path.points[k], robot), row(path.points[k + step], robot)
-        if square(here, foot(here, origin, after)) > 1e-10 * square(origin, after):
+        if square(here, foot(here, origin, after)) > _STRAIGHT * square(origin, after):
             break
         k += step
     return k
@@ -64,7 +85,7 @@ def _corner(path: Path, robot: int, k: int, limit: int) -> int:
 def _arm(path: Path, robot: int, k: int, limit: int, rng: I1) -> int:
     """The far end of a straight stretch from `k`: mostly the next corner, else nearer."""
     end = _corner(path, robot, k, limit)
-    if uniform(rng) < 0.7 or end == k:
+    if uniform(rng) < _WHOLE_ARM or end == k:
         return end
     return k + (1 + below(rng, abs(end - k))) * (1 if end > k else -1)
 
@@ -72,12 +93,12 @@ def _arm(path: Path, robot: int, k: int, limit: int, rng: I1) -> int:
 @inner
 def _nudge(rules: Rules, robot: int, p: V, ideal: V, along: V, rng: I1) -> V:
     """A point near `p`: towards `ideal`, towards `along` or at random, mostly in the same zones."""
-    kind, share = uniform(rng), 300.0 ** -(uniform(rng) ** 1.5)
-    q = lerp(p, along if kind < 0.2 else ideal, share)
-    if kind > 0.65:
+    kind, share = uniform(rng), _FINEST_NUDGE ** -(uniform(rng) ** _NUDGE_SKEW)
+    q = lerp(p, along if kind < _ALONG_ARM else ideal, share)
+    if kind > _TO_IDEAL:
         q = shift(p, direction(rng, rules.walls.dimension), share * distance(p, ideal))
     q = off_wall(rules.walls, q, rules.radii[robot] + rules.inset)
-    if uniform(rng) < 0.85:
+    if uniform(rng) < _SAME_ZONES:
         zones = rules.circuit.zones
         for leaf in range(rules.own_first[robot], rules.own_first[robot + 1]):
             zone, into = rules.own[leaf, ZONE], rules.own[leaf, INSIDE] == 1
@@ -89,9 +110,11 @@ def _nudge(rules: Rules, robot: int, p: V, ideal: V, along: V, rng: I1) -> V:
 @inner
 def _pull(path: Path, robot: int, k: int, end: int, weight: float) -> float:
     """How hard an arm pulls on its corner `k`, per metre (a Weiszfeld weight)."""
-    own = square(row(path.points[k], robot), row(path.points[end], robot))
+    own = (
+        square(row(path.points[k], robot), row(path.points[end], robot)) * path.rate_squares[robot]
+    )
     others = _others(path, robot, min(k, end), max(k, end))
-    return weight / max(math.sqrt(others * others + own), 1e-12)
+    return weight / max(math.sqrt(others * others + own), _ROUNDING)
 
 
 @inner
@@ -104,8 +127,9 @@ def _shortcut(draft: Draft, robot: int, k: int, low: int, high: int, rng: I1) ->
     else:
         first, last = _arm(path, robot, k, low, rng), _arm(path, robot, k, high, rng)
     a, b = row(path.points[first], robot), row(path.points[last], robot)
-    _line(path, robot, first, last, a, b, 1.0 if uniform(rng) < 0.6 else 10.0 ** -uniform(rng))
-    attempt(draft, robot, first, last, -draft.rules.inset / 100)
+    blend = 1.0 if uniform(rng) < _FULL_SHORTCUT else _FINEST_BLEND ** -uniform(rng)
+    _line(path, robot, first, last, a, b, blend)
+    attempt(draft, robot, first, last, -draft.rules.inset / _GAINS_AN_INSET)
 
 
 @inner
@@ -119,16 +143,16 @@ def _slide(draft: Draft, robot: int, k: int, low: int, high: int, rng: I1) -> No
         row(path.points[last], robot),
     )
     kind = uniform(rng)
-    if kind < 0.75:
+    if kind < _IN_SPACE:
         before, after = _pull(path, robot, k, first, 1.0), _pull(path, robot, k, last, 1.0)
         ideal = lerp(a, b, after / (before + after))
         p = _nudge(draft.rules, robot, p, ideal, a if uniform(rng) < 0.5 else b, rng)
-    if kind > 0.65:
+    if kind > _IN_TIME:
         k += int((last - first) ** uniform(rng)) * (2 * below(rng, 2) - 1)
         k = min(max(k, first + 1), last - 1)
     _line(path, robot, first, k, a, p, 1.0)
     _line(path, robot, k, last, p, b, 1.0)
-    attempt(draft, robot, first, last, -draft.rules.inset / 100)
+    attempt(draft, robot, first, last, -draft.rules.inset / _GAINS_AN_INSET)
 
 
 @inner
@@ -150,7 +174,7 @@ def _enter(draft: Draft, robot: int, park: bool, allowance: float, rng: I1) -> N
         if allowance > 0:
             p = row(path.points[entry + below(rng, end - entry)], robot)
         else:
-            p = _nudge(draft.rules, robot, p, a, a, rng) if uniform(rng) < 0.95 else a
+            p = _nudge(draft.rules, robot, p, a, a, rng) if uniform(rng) < _NUDGE_PARKED else a
         for k in range(entry, end + 1):
             put(path.trial[k], robot, p)
     else:
@@ -174,28 +198,28 @@ def _enter(draft: Draft, robot: int, park: bool, allowance: float, rng: I1) -> N
 def tighten(draft: Draft, trials: int, parking: float, rng: I1) -> None:
     """Make random proposals for single robots. To park a robot may cost up to `parking`."""
     path, entry, end = draft.path, draft.path.entry, len(draft.path.squares)
-    for _ in range(trials // 4):
+    for _ in range(trials // _TRIALS_A_WAYPOINT):
         robot = below(rng, len(draft.rules.radii))
         parked = _parked(path, robot)
         k = 1 + below(rng, entry if parked else end)
         low, high = (0, entry) if k <= entry else (entry, end)
-        if uniform(rng) < 0.8:
+        if uniform(rng) < _AT_CORNER:
             k = (
                 _corner(path, robot, k - 1, high)
                 if uniform(rng) < 0.5
                 else _corner(path, robot, k, low)
             )
-        for _ in range(4):
+        for _ in range(_TRIALS_A_WAYPOINT):
             kind = uniform(rng)
-            if k == 0 or (kind < 0.25 and low < k < high):
+            if k == 0 or (kind < _SHORTCUT and low < k < high):
                 _shortcut(draft, robot, max(k, 1), low, high, rng)
             elif low < k < high:
                 _slide(draft, robot, k, low, high, rng)
-            elif kind < 0.1 and not parked:
+            elif kind < _PARK and not parked:
                 _enter(draft, robot, True, parking, rng)
                 break
             else:
-                _enter(draft, robot, parked, -draft.rules.inset / 100, rng)
+                _enter(draft, robot, parked, -draft.rules.inset / _GAINS_AN_INSET, rng)
 
 
 @inner
@@ -205,7 +229,7 @@ def _keep_sharper(path: Path, k: int) -> None:
     for i in range(points.shape[1]):
         a, p, q = row(points[k - 1], i), row(points[k], i), row(points[k + 1], i)
         here, there = square(p, foot(p, a, q)), square(q, foot(q, p, row(points[k + 2], i)))
-        straight = max(here, there) < 1e-12 * square(p, q)
+        straight = max(here, there) < _ROUNDING * square(p, q)
         put(path.trial[k + 1], i, lerp(p, q, 0.5) if straight else p if here > there else q)
 
 
@@ -235,12 +259,12 @@ def prune(draft: Draft, allowance: float) -> None:
     """Turn each waypoint that can be spared, for under `allowance`, into a repeat of the last."""
     path, end = draft.path, len(draft.path.squares)
     for k in range(1, end):
-        for way in range(0 if k == path.entry else 1 if k + 1 in (path.entry, end) else 8):
+        for way in range(0 if k == path.entry else 1 if k + 1 in (path.entry, end) else _WAYS):
             for i in range(path.points.shape[1]):
                 put(path.trial[k], i, row(path.points[k - 1], i))
             if way == 1:
                 _keep_sharper(path, k)
             elif way > 1:
-                _square_off(path, k, (way - 1) % 3 / 2, 1.02 if way < 5 else 1.5)
+                _square_off(path, k, (way - 1) % 3 / 2, _JUST_BEYOND if way < 5 else _WELL_BEYOND)
             if attempt(draft, EVERYONE, k, k + min(way, 1), allowance):
                 break

@@ -1,0 +1,101 @@
+"""From a guard to aim for, to a point for each robot that must move for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from tlrrt_ros.logic.clauses import GaveUp, Place
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of
+from tlrrt_ros.search.problem.context import SearchContext
+from tlrrt_ros.search.problem.geodesics import Geodesics
+from tlrrt_ros.world.vec import V, as_vector
+
+# At full randomness, the deviation of the logarithm of a robot's costs: about a factor of two, so
+# that a robot which is not the nearest also gets its turn.
+_ROBOT_BLUR = 0.7
+_PACKINGS = 6  # tries to fit robots into their places: as wished, then from random sides
+
+
+class GoalChooser:
+    """Picks the cheapest goals. `randomness`, from 0 to 1, blurs their costs."""
+
+    def __init__(self, context: SearchContext, rng: np.random.Generator, randomness: float) -> None:
+        self._context, self._rng, self._randomness = context, rng, randomness
+        self._bias = np.exp(rng.normal(0, _ROBOT_BLUR * randomness, len(context.start)))
+
+    def _clause(self, guard: Formula, points: list[V], hold: Formula) -> dict[int, Place] | None:
+        self._context.clock.check()
+        try:
+            return self._context.clause(guard, points, hold, self._bias)
+        except GaveUp:
+            return None
+
+    def clauses(
+        self, aims: list[Formula], points: list[V], hold: Formula
+    ) -> Iterator[dict[int, Place]]:
+        """A clause for each aim that has one, the cheapest first.
+
+        They are ranked without the fences of `hold`, for which new geodesics would be needed.
+        """
+        reach, objective, ranked = (
+            self._context.geodesics.reach,
+            self._context.problem.objective,
+            [],
+        )
+        for aim in aims:
+            if (places := self._clause(aim, points, TRUE)) is not None:
+                lengths = {i: reach(i, points[i], place, TRUE)[0] for i, place in places.items()}
+                blur = math.exp(self._rng.normal(0, self._randomness))
+                ranked.append((objective.trips_cost(lengths) * blur, aim))
+        for _, aim in sorted(ranked, key=lambda pair: pair[0]):
+            guard = all_of([aim, hold])
+            if self._clause(guard, points, TRUE) is None:
+                continue
+            if (places := self._clause(guard, points, hold)) is not None:
+                yield places
+
+    def pins(self, places: dict[int, Place], points: list[V], hold: Formula) -> dict[int, V] | None:
+        """A point of its own for each robot that must enter, leave or remain in a region."""
+        geodesics, wishes = self._context.geodesics, {}
+        for i, place in places.items():
+            length, way = geodesics.reach(i, points[i], place, hold)
+            if length > 0 or any(inside for _, inside in place):
+                wishes[i] = length, as_vector(way[-1])
+        nearest_first = {i: wishes[i][1] for i in sorted(wishes, key=lambda i: wishes[i][0])}
+        return spread_out(geodesics, places, nearest_first, self._rng, self._randomness)
+
+
+def spread_out(
+    geodesics: Geodesics,
+    places: dict[int, Place],
+    wishes: dict[int, V],
+    rng: np.random.Generator,
+    randomness: float,
+) -> dict[int, V] | None:
+    """The wished points, moved within their places until no two robots overlap there."""
+    radii, robots = geodesics.problem.radii, list(wishes)
+    for attempt in range(int(rng.random() < randomness / 2), _PACKINGS):
+        pins = np.array(list(wishes.values())).reshape(-1, 3)
+        slope = rng.normal(size=3) if attempt else None
+        for k, i in enumerate(robots):
+            apart = radii[robots[:k]] + radii[i] + geodesics.problem.inset
+            if slope is None and (np.linalg.norm(pins[:k] - pins[k], axis=1) >= apart).all():
+                continue
+            spots = (
+                np.vstack([pins[k], geodesics.spots_for(i, places[i])])
+                if places.get(i)
+                else pins[k : k + 1]
+            )
+            spots = spots[(cdist(spots, pins[:k]) >= apart).all(axis=1)]
+            if not len(spots):
+                break
+            # Packing from one side wastes the least room.
+            rank = np.linalg.norm(spots - pins[k], axis=1) if slope is None else spots @ slope
+            pins[k] = spots[rank.argmin()]
+        else:
+            return dict(zip(robots, map(as_vector, pins)))
+    return None

@@ -1,0 +1,70 @@
+"""The paper's labelling function L: which guards hold at a joint position, and along a move.
+
+A literal `robot.region` is read on the region shrunk by the margin, and `!robot.region` on the
+region grown by it, so near an outline neither holds. The task is monotone in its literals, so what
+satisfies it here does under tracking error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+
+from tlrrt_ros.logic.clauses import Literal, Place, literal
+from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.search.problem.circuit import Circuit, as_letter, compile_guards, word_of
+from tlrrt_ros.search.problem.margin import shapes_of
+from tlrrt_ros.world.vec import V
+from tlrrt_ros.world.zones import Zones, membership, pack
+
+_REMEMBERED_POINTS = 50_000  # bounds the memory of a long search
+
+
+def _literals_of(formula: Formula) -> list[Literal]:
+    found = literal(formula)
+    return [found[1]] if found else [item for arg in formula.args for item in _literals_of(arg)]
+
+
+class Labelling:
+    """Each literal has a *zone*, on which it is read. `exact` is `circuit` without the margin."""
+
+    def __init__(self, mission: Mission, guards: Sequence[Formula]) -> None:
+        margin = mission.margin
+        # The nameless robot is that of a fence, which concerns a team of one.
+        self._robot = {"": 0} | {name: i for i, name in enumerate(mission.names)}
+        self.literals = sorted({item for guard in guards for item in _literals_of(guard)})
+        self.zone = {item: z for z, item in enumerate(self.literals)}
+        shapes = [shapes_of(name, mission) for name, _ in self.literals]
+        offsets = [-margin if inside else margin for _, inside in self.literals]
+        self.zones = pack(list(zip(shapes, offsets)), mission.dimension)
+        self.circuit = self.exact = self._compile(guards, self.zones)
+        if margin > 0:
+            bare = pack([(shape, 0.0) for shape in shapes], mission.dimension)
+            self.exact = self._compile(guards, bare)
+        self.circuit_of = cache(lambda guard: self._compile([guard], self.zones))
+        self.table_of = cache(self._table_of)
+        self.at = lru_cache(_REMEMBERED_POINTS)(self._at)
+
+    def _compile(self, guards: Sequence[Formula], zones: Zones) -> Circuit:
+        return compile_guards(guards, zones, self._robot.__getitem__, self.zone.__getitem__)
+
+    def _table_of(self, place: Place) -> np.ndarray:
+        return np.array([(self.zone[item], item[1]) for item in place], np.int64).reshape(-1, 2)
+
+    def _at(self, point: V) -> list[bool]:
+        """Whether the point lies in each zone."""
+        return membership(self.zones, np.array([point]))[0].tolist()
+
+    def is_in(self, point: V, place: Place) -> bool:
+        labels = self.at(point)
+        return all(labels[self.zone[item]] == item[1] for item in place)
+
+    def word(self, start: np.ndarray, end: np.ndarray) -> tuple[int, ...]:
+        """The letters along the straight move between two joint positions (robots, 3)."""
+        return tuple(map(as_letter, word_of(self.circuit, start, end)))
+
+    def letter(self, positions: np.ndarray) -> int:
+        return self.word(positions, positions)[0]
