@@ -1,6 +1,7 @@
 """Splitting and the lazy product keep a task's meaning."""
 
 import random
+from itertools import product
 
 import networkx as nx
 import pytest
@@ -8,9 +9,9 @@ from ltl_semantics import holds, random_formula, random_word
 
 from tlrrt_ros.logic import clauses
 from tlrrt_ros.logic.automaton import Automaton
-from tlrrt_ros.logic.compass import Compass
 from tlrrt_ros.logic.formula import all_of, atom
 from tlrrt_ros.logic.parse import parse_formula
+from tlrrt_ros.logic.pruned import PrunedAutomaton
 from tlrrt_ros.logic.split import split
 from tlrrt_ros.logic.translate import is_quick
 
@@ -85,11 +86,11 @@ def test_how_a_task_is_split(task, parts):
 
 def test_forty_goals_need_no_product_and_each_visit_brings_acceptance_nearer():
     automaton = automaton_of(" & ".join(f"GF x{i}" for i in range(40)))
-    compass = Compass(automaton, lambda guard: True)
+    pruned = PrunedAutomaton(automaton, lambda guard: True)
     states = [after(automaton, [], *([f"x{i}"] for i in range(n)))[0] for n in (0, 1, 39, 40)]
-    distances = [compass.distance(state) for state in states]
+    distances = [pruned.distance(state) for state in states]
     assert distances == sorted(set(distances), reverse=True) and distances[-1] == 0
-    assert compass.aims(states[2], None) == [parse("x39")]
+    assert pruned.aims(states[2], None) == [parse("x39")]
 
 
 def test_a_choice_between_wide_tasks_has_an_initial_state_for_each():
@@ -103,8 +104,8 @@ def test_a_choice_between_wide_tasks_has_an_initial_state_for_each():
 
 def test_infeasible_edges_are_pruned():
     automaton = automaton_of("F a | F(b & F c)")
-    compass = Compass(automaton, lambda guard: "r.a" not in str(guard) and guard.op != "&")
-    assert compass.aims(after(automaton, [])[0], None) == [parse("b")]
+    pruned = PrunedAutomaton(automaton, lambda guard: "r.a" not in str(guard) and guard.op != "&")
+    assert pruned.aims(after(automaton, [])[0], None) == [parse("b")]
 
 
 def test_a_cycle_need_not_repeat_a_request_that_was_open_at_its_start():
@@ -112,3 +113,37 @@ def test_a_cycle_need_not_repeat_a_request_that_was_open_at_its_start():
     (asked,), (answered,) = after(automaton, "a"), after(automaton, "a", "b")
     assert automaton.accepting(answered, asked)
     assert not automaton.accepting(after(automaton, "b", "a")[0], answered)
+
+
+def every_state(automaton, state, word):
+    return set(product(*(part.run(local, word) for part, local in zip(automaton.parts, state))))
+
+
+@pytest.mark.parametrize(
+    ("count", "letters"),
+    [(6, [["x39"]]), (8, [["x38"], ["x39"]])],
+    ids=["the successors of one state", "the states after a word"],
+)
+def test_each_state_that_a_shortlist_leaves_out_is_in_some_redrawn_one(count, letters):
+    triggers = [letters[k % len(letters)][0] for k in range(count)]
+    choices = (f"(G !x{k} & GF x{k + 10}) | (G !x{k + 10} & GF x{k})" for k in range(count))
+    promises = (f"G({trigger} -> {choice})" for trigger, choice in zip(triggers, choices))
+    automaton = automaton_of(" & ".join(promises))
+    word = [letter_of(automaton, {atom("r", name) for name in names}) for names in letters]
+    start = automaton.initial[0]
+    every = every_state(automaton, start, word)
+    assert not automaton.shortened
+    assert set(automaton.run([start], word)) < every and automaton.shortened
+    draws = [automaton.redrawn(seed).run([start], word) for seed in range(40)]
+    assert set().union(*draws) == every
+    assert draws[0] == automaton.redrawn(0).run([start], word)
+
+
+def test_a_start_is_found_though_every_shortlisted_one_fails_at_once(monkeypatch):
+    monkeypatch.setattr("tlrrt_ros.logic.automaton.is_quick", lambda formula: False)
+    automaton = automaton_of(" & ".join(f"(G x{k} | G x{k + 10})" for k in range(6)))
+    word = [letter_of(automaton, {atom("r", f"x{k}") for k in (0, 11, 2, 13, 4, 15)})]
+    assert automaton.run(automaton.initial, word) == ()
+    (start,) = automaton.begin(word)
+    assert automaton.accepting(start)
+    assert automaton.begin([0]) == ()

@@ -1,0 +1,126 @@
+"""A whole itinerary through the automaton, as if robots could not block each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.mission.plan import joint_length
+from tlrrt_ros.search.problem.context import Home, SearchContext
+from tlrrt_ros.search.problem.goals import GoalChooser
+from tlrrt_ros.search.traffic.legs import JointGoal
+from tlrrt_ros.world.vec import as_vector
+
+# Stages to visit before giving up. A task needs a few for each part; the rest is for dead ends.
+_STAGES, _STAGES_A_PART = 200, 20
+_RANDOM_PATIENCE = 10  # times as many more at full randomness, which follows failures
+_ROOTS_TO_ESTIMATE = 4  # initial states to try: an estimate is not worth a long search
+
+
+class Stage(NamedTuple):
+    """A joint goal, and the positions and state that it should lead to."""
+
+    goal: JointGoal
+    positions: np.ndarray
+    state: State
+
+
+class ItinerarySearch:
+    """Depth first, the nearest goal first. `randomness` from 0 to 1 blurs the costs."""
+
+    def __init__(self, context: SearchContext, rng: np.random.Generator, randomness: float) -> None:
+        self._context, self._rng, self._randomness = context, rng, randomness
+        self._automaton, self._pruned = context.automaton, context.pruned
+        stages = _STAGES + _STAGES_A_PART * len(self._automaton.parts)
+        self._patience = int(stages * (1 + _RANDOM_PATIENCE * randomness))
+        self._goals = GoalChooser(context, rng, randomness)
+
+    def lasso(self, positions: np.ndarray, state: State) -> tuple[list[Stage], list[Stage]] | None:
+        """The stages to an accepting state that can be cycled through, and those of its cycle."""
+        for prefix in self._explore(positions, state, None):
+            home = Home(*prefix[-1][1:]) if prefix else Home(positions, state)
+            roots = self._automaton.lap(
+                home.state, self._context.problem.labels.letter(home.positions)
+            )
+            if any(self._automaton.accepting(root, home.state) for root in roots):
+                return prefix, []
+            for root in roots:
+                if (cycle := self.cycle(home.positions, root, home)) is not None:
+                    return prefix, cycle
+        return None
+
+    def cycle(self, positions: np.ndarray, state: State, home: Home) -> list[Stage] | None:
+        return next(self._explore(positions, state, home), None)
+
+    def _explore(
+        self, positions: np.ndarray, state: State, home: Home | None
+    ) -> Iterator[list[Stage]]:
+        back = home and home.state
+        if self._pruned.distance(state, back) == math.inf:
+            return
+        if self._pruned.blocked(state, self._automaton.initial[0]):
+            return
+        if home is None and self._pruned.distance(state) == 0:
+            yield []
+        seen, trail = {state}, list[Stage]()
+        stack = [self._stages(positions, state, home)]
+        while stack and self._patience > 0:
+            stage = next(stack[-1], None)
+            if stage is None:
+                stack.pop()
+                del trail[-1:]
+            elif stage.goal.exact:
+                yield [*trail, stage]
+            elif stage.state not in seen:
+                seen.add(stage.state)
+                self._patience -= 1
+                trail.append(stage)
+                if home is None and self._pruned.distance(stage.state) == 0:
+                    yield list(trail)
+                stack.append(self._stages(stage.positions, stage.state, home))
+
+    def _invariants(self, state: State, toward: State) -> tuple[Formula, ...]:
+        options = self._pruned.hold(state, toward), self._pruned.hold(state)
+        return tuple(
+            dict.fromkeys(options[:: 1 if self._rng.random() >= self._randomness / 2 else -1])
+        )
+
+    def _stages(self, positions: np.ndarray, state: State, home: Home | None) -> Iterator[Stage]:
+        """The stages that can follow, the most promising first."""
+        problem, pruned, back = self._context.problem, self._pruned, home and home.state
+        if home is not None:
+            for after in self._automaton.successors(state, problem.labels.letter(home.positions)):
+                if self._automaton.accepting(after, back):
+                    ends = dict(enumerate(map(as_vector, home.positions)))
+                    goal = JointGoal(self._invariants(state, after), {}, ends, exact=True)
+                    yield Stage(goal, home.positions, after)
+        points, hold = list(map(as_vector, positions)), pruned.hold(state)
+        for detours in (False, True):
+            for places in self._goals.clauses(pruned.aims(state, back, detours), points, hold):
+                if (pins := self._goals.pins(places, points, hold)) is None:
+                    continue
+                then = positions.copy()
+                for i, pin in pins.items():
+                    then[i] = pin
+                afters = self._automaton.successors(state, problem.labels.letter(then))
+                for distance, after in sorted((pruned.distance(s, back), s) for s in afters):
+                    if distance < math.inf and not pruned.blocked(after, state):
+                        yield Stage(
+                            JointGoal(self._invariants(state, after), places, pins), then, after
+                        )
+
+
+def estimate_lengths(
+    context: SearchContext, rng: np.random.Generator
+) -> tuple[float, float] | None:
+    """The joint lengths of some itinerary's prefix and cycle, in metres, ignoring obstacles."""
+    for state in context.roots[:_ROOTS_TO_ESTIMATE]:
+        if found := ItinerarySearch(context, rng, 0.0).lasso(context.start, state):
+            points = np.array([context.start, *(x.positions for part in found for x in part)])
+            return joint_length(points[: len(found[0]) + 1]), joint_length(points[len(found[0]) :])
+    return None

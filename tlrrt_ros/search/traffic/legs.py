@@ -1,0 +1,180 @@
+"""Prioritised planning: steer the whole team through a list of goals, one leg at a time.
+
+Robots are planned one after another, each around those before it. One that finds no way is moved
+to the front, so an idle robot makes way only when it must.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.logic.clauses import Place
+from tlrrt_ros.logic.formula import TRUE, Formula
+from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
+from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
+from tlrrt_ros.search.traffic.pace import pace
+from tlrrt_ros.search.traffic.yielding import Traffic, detour, lay, swerve
+from tlrrt_ros.world.vec import V, as_vector, kernel_rng
+
+_MOST_SLICES = 48  # of a leg; each multiplies the states of a detour's search
+_STRIDE = 0.8  # of a roadmap's reach in one slice, so that a detour can keep up by single edges
+_MOST_ORDERS = 8  # of the robots, tried for one leg before another itinerary is the better bet
+_ORDERS_A_SLICING = 4  # failures, after which the slices are made finer
+_HASTE = 0.5  # in reaches: what a slice left to go counts for in a first detour
+_HASTE_BASE, _HASTE_POWERS = 4, (-1, 2)  # later ones try from a quarter of a reach to sixteen
+_DETOUR_EFFORT = 300_000  # states queued by a first detour; it bounds the time between clock checks
+
+
+class JointGoal(NamedTuple):
+    """A joint goal: where some robots must be at once, and what must hold on the way there."""
+
+    invariants: tuple[Formula, ...]  # alternatives, the safest first
+    places: dict[int, Place]
+    pins: dict[int, V]  # the points that robots are due at; any point of their place will do
+    exact: bool = False  # unless this is set
+
+
+class LegPlanner:
+    """`randomness` from 0 to 1 is how far the choices stray from the plainest ones."""
+
+    def __init__(
+        self, geodesics: Geodesics, rng: np.random.Generator, clock: Clock, randomness: float
+    ) -> None:
+        self._geodesics, self._rng, self._clock, self._randomness = (
+            geodesics,
+            rng,
+            clock,
+            randomness,
+        )
+        self._kernel_rng = kernel_rng(rng)
+        self.stuck = -1  # the last robot that found no way
+
+    def drive(self, start: np.ndarray, goals: Sequence[JointGoal]) -> Iterator[np.ndarray]:
+        """Yield each goal's leg, from the end of the last. Ends early if a leg cannot be found."""
+        durations = self._durations(start, goals)
+        for j, goal in enumerate(goals):
+            wishes: dict[int, tuple[V, float]] = {}
+            for later in range(len(goals) - 1, j - 1, -1):
+                share = durations[j] / durations[j : later + 1].sum()
+                wishes.update((i, (pin, share)) for i, pin in goals[later].pins.items())
+            legs = (self._leg(start, goal, invariant, wishes) for invariant in goal.invariants)
+            leg = next((leg for leg in legs if leg is not None), None)
+            if leg is None:
+                return
+            yield leg
+            start = leg[-1]
+
+    def path(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray | None:
+        """All the legs as one path (waypoints, robots, 3), or None if one cannot be found."""
+        legs = list(self.drive(start, goals))
+        if len(legs) < len(goals):
+            return None
+        return np.concatenate([start[None], *(leg[1:] for leg in legs)])
+
+    def lasso(
+        self,
+        start: np.ndarray,
+        prefix: Sequence[JointGoal],
+        cycle: Callable[[dict[int, V]], Sequence[JointGoal]],
+    ) -> LassoPath | None:
+        """Drive the prefix, then the goals that `cycle` gives for the points at which it ends."""
+        there = self.path(start, prefix)
+        if there is None:
+            return None
+        around = self.path(there[-1], cycle(dict(enumerate(map(as_vector, there[-1])))))
+        return None if around is None else LassoPath.of(there, around)
+
+    def _durations(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray:
+        """The cost that each leg should have for the sum to be least."""
+        last = {i: (0, as_vector(point)) for i, point in enumerate(start)}
+        spans, lengths = [], []
+        for j, goal in enumerate(goals):
+            for i, pin in goal.pins.items():
+                since, point = last[i]
+                length = length_of(self._geodesics.way(i, point, pin, TRUE))
+                if 0 < length < math.inf:
+                    spans.append((since, j + 1))
+                    lengths.append(length * self._geodesics.problem.objective.rates[i])
+                last[i] = j + 1, pin
+        return pace(np.array(spans, np.int64).reshape(-1, 2), np.array(lengths, float), len(goals))
+
+    def _leg(
+        self,
+        start: np.ndarray,
+        goal: JointGoal,
+        invariant: Formula,
+        wishes: dict[int, tuple[V, float]],
+    ) -> np.ndarray | None:
+        geodesics, rng = self._geodesics, self._rng
+        ways = []
+        for i, point in enumerate(map(as_vector, start)):
+            end, share = wishes.get(i, (point, 0.0))
+            way = geodesics.way(i, point, end, invariant)
+            if not len(way) and i in goal.pins and not goal.exact:
+                way = geodesics.reach(i, point, goal.places.get(i, ()), invariant)[1]
+            if not len(way) and i in goal.pins:
+                return None
+            ways.append((way, share) if len(way) else (start[i : i + 1], 0.0))
+        lengths = [length_of(way) * share for way, share in ways]
+        order = sorted(
+            range(len(start)), key=lambda i: (lengths[i] > 0, i not in goal.pins, -lengths[i])
+        )
+        if rng.random() < self._randomness:
+            order = rng.permutation(order).tolist()
+        stride = geodesics.fenced_for(order[-1], invariant).reach * _STRIDE
+        slices = min(int(max(lengths) / stride) + 2, _MOST_SLICES)
+        slices = max(slices, *(len(way) + len(way) // 2 for way, _ in ways))
+
+        tried = set()
+        for attempt in range(min(2 * len(start) - 1, _MOST_ORDERS)):
+            motion = np.empty((slices * (1 + attempt // _ORDERS_A_SLICING) + 1, len(start), 3))
+            for i, (way, share) in enumerate(ways):
+                lay(motion, i, way, share)
+            stuck, motion = self._coordinate(motion, order, goal, invariant, attempt)
+            if stuck is None:
+                return without_straights(motion)
+            self.stuck = stuck
+            if stuck == order[0]:
+                return None
+            tried.add(tuple(order))
+            order = [stuck, *(i for i in order if i != stuck)]
+            if tuple(order) in tried:
+                order = rng.permutation(order).tolist()
+        return None
+
+    def _coordinate(
+        self,
+        motion: np.ndarray,
+        order: list[int],
+        goal: JointGoal,
+        invariant: Formula,
+        attempt: int,
+    ) -> tuple[int | None, np.ndarray]:
+        """The robot that found no way, or None, and the motion."""
+        geodesics, problem = self._geodesics, self._geodesics.problem
+        planned = np.zeros(len(order), bool)
+        for i in order:
+            self._clock.check()
+            place, duties = (
+                problem.labels.table_of(goal.places.get(i, ())),
+                geodesics.duties(i, invariant),
+            )
+            walls = problem.space.walls
+            traffic = Traffic(walls, duties, motion, problem.radii, planned, i, place, goal.exact)
+            if not swerve(traffic, self._kernel_rng):
+                fenced = geodesics.fenced_for(i, invariant)
+                far = fenced.to_point(geodesics.radii[i], as_vector(motion[-1, i])).far
+                haste = _HASTE_BASE ** self._rng.uniform(*_HASTE_POWERS) if attempt else _HASTE
+                effort = int(_DETOUR_EFFORT * (1 + attempt / 2 + 2 * self._randomness))
+                when, where = detour(traffic, fenced.roadmap, far, fenced.reach * haste, effort)
+                if not len(when):
+                    return i, motion
+                motion = motion[when]
+                motion[:, i] = where
+            planned[i] = True
+        return None, motion
