@@ -67,7 +67,7 @@ def test_refinement_reaches_the_least_time_at_the_cost_of_length(monkeypatch):
     monkeypatch.setattr(planner, "objective_of", Duration)
     mission = errand("F any.near & F any.far")
     found = plan(mission, iterations=3)
-    # The fast robot goes 5 m to far and 5 m on to near. The shortest plan has 5.4 m, and takes 20 s.
+    # The fast robot goes 5 m to far and 5 m on to near. The shortest plan is 5.4 m, or 20 s.
     assert Duration(mission).path_cost(found.prefix) == pytest.approx(5, rel=2e-3)
     assert found.cost.prefix > 9.9
 
