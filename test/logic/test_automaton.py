@@ -119,6 +119,7 @@ def every_state(automaton, state, word):
     return set(product(*(part.run(local, word) for part, local in zip(automaton.parts, state))))
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     ("count", "letters"),
     [(6, [["x39"]]), (8, [["x38"], ["x39"]])],

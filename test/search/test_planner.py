@@ -104,6 +104,7 @@ def choices(trigger):
     )
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("trigger", [False, True], ids=["at the start", "on the way"])
 def test_a_task_that_needs_a_transition_beyond_the_shortlist_gets_its_plan(trigger, caplog):
     mission = choices(trigger)
