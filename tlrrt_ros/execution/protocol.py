@@ -129,6 +129,8 @@ class Report(_Message):
     request: str = ""  # why the executor needs a replan
     held: str = ""  # the directive's `hold`, once the robots are at rest
     positions: tuple[tuple[float, ...], ...] = ()  # while held, in the plan's order
+    # The x, y and radius of discs that cover what the lasers have found to stay, off the map.
+    seen: tuple[tuple[float, float, float], ...] = ()
     # The rest is kept for a restarted planner.
     lap_limit: int = 0
     heard: tuple[str, ...] = ()

@@ -33,10 +33,13 @@ class Robot:
     max_turn_rate: float = 1.5
     max_acceleration: float = 2.0
     written_at: Span | None = field(default=None, compare=False, repr=False)  # of `start`
+    max_turn_acceleration: float | None = None
 
     @property
     def turn_acceleration(self) -> float:
-        """In rad/s^2: the rim, in a turn, keeps to the acceleration of the centre in a drive."""
+        """In rad/s^2. Unless it is given, the rim keeps to the acceleration of the centre."""
+        if self.max_turn_acceleration is not None:
+            return self.max_turn_acceleration
         return self.max_acceleration / max(self.radius, SHORTEST_LEVER)
 
 

@@ -39,6 +39,7 @@ _ROBOT: _Readers = {
     "max_speed": Value.positive,
     "max_turn_rate": Value.positive,
     "max_acceleration": Value.positive,
+    "max_turn_acceleration": Value.positive,
 }
 _SETTINGS: _Readers = {
     "prefix_weight": lambda value: value.number(0, 1),

@@ -15,6 +15,7 @@ class Workspace:
     bounds: Box | None = None
     obstacles: tuple[Shape, ...] = ()
     grid: Grid | None = None
+    keepout: Grid | None = None  # a mask, whose occupied cells no robot's centre may enter
 
     @property
     def known(self) -> bool:

@@ -41,10 +41,12 @@ def _within(robot: Robot, own: Robot) -> Robot:
     # Of two drives, the one with fewer ways to move holds, if it can follow such a plan at all.
     axes = DRIVES[own.drive].axes
     stricter = sum(axes) < sum(DRIVES[robot.drive].axes) and (len(robot.start) == 2 or axes[2])
+    given = [each.max_turn_acceleration for each in (robot, own)]
     return replace(
         robot,
         drive=own.drive if stricter else robot.drive,
         max_speed=min(robot.max_speed, own.max_speed),
         max_turn_rate=min(robot.max_turn_rate, own.max_turn_rate),
         max_acceleration=min(robot.max_acceleration, own.max_acceleration),
+        max_turn_acceleration=min(filter(None, given), default=None),
     )

@@ -11,6 +11,7 @@ from tlrrt_ros.execution.planning.job import Job, Source
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import apply_task, parse_mission
 from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.shapes import Ball
 
 REPEAT = 5.0  # seconds within which the same text on the topic is the same message
 
@@ -21,6 +22,8 @@ class Agenda:
     def __init__(self, mission: Mission | None) -> None:
         self._file = mission
         self.grid: Grid | None = None
+        self.keepout: Grid | None = None
+        self.seen: tuple[Ball, ...] = ()  # what the lasers have found in the way
         self.active: Job | None = None
         self.wanted: Job | None = None
         self.heard = ["", ""]  # digests of the file's task and of the topic's last
@@ -40,11 +43,15 @@ class Agenda:
         return mission and self.on_map(mission)
 
     def on_map(self, mission: Mission) -> Mission:
-        if self.grid is None or mission.dimension != 2:
+        """`mission` with the newest map and mask, and with what the lasers have found."""
+        if mission.dimension != 2:
             return mission
-        mission = mission.with_grid(self.grid)
-        self.grid = mission.workspace.grid  # kept, so that its free cells are found only once
-        return mission
+        if self.grid is not None:
+            mission = mission.with_grid(self.grid)
+            self.grid = mission.workspace.grid  # kept, so that its free cells are found only once
+        given = mission.workspace
+        keepout, obstacles = self.keepout or given.keepout, given.obstacles + self.seen
+        return replace(mission, workspace=replace(given, keepout=keepout, obstacles=obstacles))
 
     def want(self, job: Job | None) -> None:
         if self.wanted is not None:

@@ -21,6 +21,7 @@ from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.shapes import Ball
 from tlrrt_ros.world.workspace import Workspace
 
 REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
@@ -66,6 +67,9 @@ class Coordinator:
             self._out.lookout.checked = None
         self._agenda.grid = grid
 
+    def set_keepout(self, mask: Grid) -> None:
+        self._agenda.keepout = mask
+
     def set_task(self, text: str) -> None:
         report, agenda, job = self.report, self._agenda, self._agenda.newest
         over = job and report and report.run == job.run and report.state.over
@@ -85,6 +89,8 @@ class Coordinator:
 
     def hear_report(self, text: str) -> None:
         self._peer.hear_report(text)
+        if report := self.report:
+            self._agenda.seen = tuple(Ball((x, y), radius) for x, y, radius in report.seen)
 
     def hear_plan(self, text: str) -> None:
         self._peer.hear_plan(text)
