@@ -1,4 +1,4 @@
-"""The commands and their flags. The search's flags are made from `Options`."""
+"""The commands and their flags. Most are made from `Options` and `Conditions`."""
 
 from __future__ import annotations
 
@@ -6,13 +6,14 @@ import argparse
 from dataclasses import Field, fields
 
 from tlrrt_ros import examples, plot
-from tlrrt_ros.cli import commands
+from tlrrt_ros.cli import commands, simulate
+from tlrrt_ros.execution.sim.conditions import Conditions
 from tlrrt_ros.nodes.launch import bringup
 from tlrrt_ros.search.options import Options
 
 _STATUSES = (
-    "Exit status: 0 a valid plan; 1 none found in time, or check found a fault; 2 bad input; "
-    "3 proved impossible."
+    "Exit status: 0 a valid plan or a clean run; 1 none found in time, or a plan or run has a "
+    "fault; 2 bad input; 3 proved impossible."
 )
 
 
@@ -23,7 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=_STATUSES,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    choices = parser.add_subparsers(required=True, metavar="{plan,check,run}")
+    choices = parser.add_subparsers(required=True, metavar="{plan,check,simulate,run}")
 
     def command(name: str, about: str) -> argparse.ArgumentParser:
         added = choices.add_parser(name, help=about, description=about, epilog=_STATUSES)
@@ -34,13 +35,14 @@ def build_parser() -> argparse.ArgumentParser:
 
     plan = command("plan", "find a plan for a mission; Ctrl-C returns the best one so far")
     check = command("check", "check a plan against a mission, at every instant of its motion")
-    for each in (plan, check):
+    trial = command("simulate", "plan a mission and drive it on simulated robots, without ROS")
+    for each in (plan, check, trial):
         each.add_argument(
             "mission",
             metavar="MISSION",
             help=f"a mission file, or one of the examples: {', '.join(examples.names())}",
         )
-        each.add_argument("--plot", metavar="FILE", help="draw the plan as .png, .svg or .gif")
+        each.add_argument("--plot", metavar="FILE", help="draw it as .png, .svg or .gif")
     plan.add_argument("-o", "--output", metavar="PLAN", help="the plan's file (default: stdout)")
     plan.add_argument("-q", "--quiet", action="store_true", help="show no progress or summary")
     search = plan.add_argument_group("search")
@@ -49,11 +51,27 @@ def build_parser() -> argparse.ArgumentParser:
     plan.set_defaults(command=commands.plan)
     check.add_argument("plan", metavar="PLAN", help="a plan file, or - for stdin")
     check.set_defaults(command=commands.check)
+    _add_simulation(trial)
 
     run = command("run", "start the ROS 2 nodes, as the launch file does")
     bringup.add_arguments(run)
     run.set_defaults(command=lambda args: bringup.run(args, plot.animate))
     return parser
+
+
+def _add_simulation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="RUN", help="write the true motion to this file")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show only faults")
+    group = parser.add_argument_group("conditions")
+    for option in fields(Conditions):
+        _add_option(group, option)
+    for flag, kind, form, about in [
+        ("--halt", simulate.timed_robot, "ROBOT:T", "stop a robot for good at time T"),
+        ("--spin", simulate.timed_robot, "ROBOT:T", "the same, but its wheels turn on"),
+        ("--obstacle", simulate.disc, "X,Y,R[:FROM[:UNTIL]]", "a disc that is on no map"),
+    ]:
+        group.add_argument(flag, type=kind, action="append", default=[], metavar=form, help=about)
+    parser.set_defaults(command=simulate.simulate)
 
 
 def _add_option(group: argparse._ArgumentGroup, option: Field) -> None:

@@ -6,6 +6,7 @@ Every topic is a latched std_msgs/String that holds JSON.
 |---------------------|----------|-------------|-----------------------------------------|
 | `planner/directive` | planner  | `Directive` | on a change, and every `HEARTBEAT` s    |
 | `plan`              | planner  | a plan      | on a change, after the directive for it |
+| `planner/walls`     | planner  | `Walls`     | on a change                             |
 | `executor/report`   | executor | `Report`    | on a change, and every `HEARTBEAT` s    |
 | `executor/plan`     | executor | its plan    | on a change                             |
 
@@ -38,20 +39,27 @@ A plan from elsewhere
 
 from __future__ import annotations
 
+import base64
 import json
 import math
 import types
+import zlib
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
+import numpy as np
+
+from tlrrt_ros import limits
 from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.logic.parse import Parser, whole_text
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.world.grid import Grid
 
 DIRECTIVE_TOPIC = "planner/directive"
+WALLS_TOPIC = "planner/walls"
 REPORT_TOPIC = "executor/report"
 RUNNING_PLAN_TOPIC = "executor/plan"
 
@@ -131,7 +139,9 @@ class Report(_Message):
     positions: tuple[tuple[float, ...], ...] = ()  # while held, in the plan's order
     # The x, y and radius of discs that cover what the lasers have found to stay, off the map.
     seen: tuple[tuple[float, float, float], ...] = ()
-    # The rest is kept for a restarted planner.
+    waiting_for: str = ""  # the robot that the others stand for
+    # The rest is kept for a restarted planner or executor.
+    scanning: tuple[str, ...] = ()  # the robots known to have a laser
     lap_limit: int = 0
     heard: tuple[str, ...] = ()
     blocked: bool = False
@@ -167,6 +177,33 @@ class Directive(_Message):
     lifts: str = ""  # the operator's stop that came before this run's goal
 
 
+@dataclass(frozen=True)
+class Walls(_Message):
+    """The planner's workspace as a grid, so that the executor knows what a laser should see."""
+
+    resolution: float
+    origin: tuple[float, float, float]
+    shape: tuple[int, int]
+    free: str  # a bit for each cell, packed, compressed and in base 64
+
+    @classmethod
+    def of(cls, grid: Grid) -> Walls:
+        bits = base64.b64encode(zlib.compress(np.packbits(grid.free).tobytes(), 1))
+        return cls(grid.resolution, grid.origin, grid.free.shape, bits.decode())
+
+    def grid(self) -> Grid:
+        """Raises InputError if the cells are damaged."""
+        count = self.shape[0] * self.shape[1]
+        try:
+            if not (0 < count <= limits.MAX_MAP_CELLS and self.resolution > 0):
+                raise ValueError("its size is out of range")
+            packed = zlib.decompressobj().decompress(base64.b64decode(self.free), count // 8 + 1)
+            free = np.unpackbits(np.frombuffer(packed, np.uint8))[:count].reshape(self.shape)
+        except (ValueError, zlib.error) as error:
+            raise InputError(f"malformed walls: {error}") from None
+        return Grid((1 - free).view(np.int8), self.resolution, self.origin)
+
+
 class Outbox:
     """Says when a message is due. What changes all the time can wait for the heartbeat."""
 
@@ -176,7 +213,7 @@ class Outbox:
 
     def due(self, message: Report | Directive, now: float) -> bool:
         if isinstance(message, Report):
-            message = replace(message, progress=message.waypoint, stop_age=0.0)
+            message = replace(message, progress=message.waypoint, stop_age=0.0, waiting_for="")
         if message == self._sent and now - self._at < HEARTBEAT:
             return False
         self._sent, self._at = message, now

@@ -34,6 +34,8 @@ class Robot:
     max_acceleration: float = 2.0
     written_at: Span | None = field(default=None, compare=False, repr=False)  # of `start`
     max_turn_acceleration: float | None = None
+    laser: tuple[float, ...] | None = None  # x, y and yaw on the body; it must then send scans
+    laser_upside_down: bool | None = None
 
     @property
     def turn_acceleration(self) -> float:

@@ -40,6 +40,8 @@ _ROBOT: _Readers = {
     "max_turn_rate": Value.positive,
     "max_acceleration": Value.positive,
     "max_turn_acceleration": Value.positive,
+    "laser": lambda value: _mount(value),
+    "laser_upside_down": Value.flag,
 }
 _SETTINGS: _Readers = {
     "prefix_weight": lambda value: value.number(0, 1),
@@ -225,7 +227,16 @@ def _robot(name: str, value: Value, shapes: ShapeReader) -> Robot:
     robot = Robot(name, start, written_at=keys["start"].span, **given)
     if robot.drive == "differential" and len(start) == 3:
         raise keys["drive"].error(f"{name} is in a 3-D mission, so its drive must be holonomic")
+    if robot.laser and len(start) == 3:
+        raise keys["laser"].error(f"{name} is in a 3-D mission, where no laser is read")
     return robot
+
+
+def _mount(value: Value) -> tuple[float, ...]:
+    wanted = "the laser's place on the robot, [x, y] or [x, y, yaw]"
+    if len(numbers := value.items(wanted)) not in (2, 3):
+        raise value.must_be(wanted)
+    return tuple(number.number() for number in numbers)
 
 
 def _with_formulas(mission: Mission, sections: dict[str, Value]) -> Mission:

@@ -107,7 +107,7 @@ def test_laps_leave_nothing_behind():
     cycle = together([[0, 0], [0.2, 0], [0, 0]])
     plan = plan_along(cycle[:1], cycle, task="G(a.east -> F !a.east)", regions=regions)
     loop, sizes = following(plan, ROUGH, record=False), []
-    for laps in (20, 60):
+    for laps in (40, 80):  # by the first, the memory of the last minute is full
         assert loop.run(120, lambda report, laps=laps: report.laps == laps)
         gc.collect()
         sizes.append(sys.getallocatedblocks())

@@ -35,6 +35,17 @@ def invert(pose: Planar) -> Planar:
     return -x, -y, -pose[2]
 
 
+def difference(pose: Planar, other: Planar) -> np.ndarray:
+    """`pose` less `other`, with the turn between them from -pi to pi."""
+    return np.array([pose[0] - other[0], pose[1] - other[1], wrap(pose[2] - other[2])])
+
+
+def placed(frame: Planar, points: np.ndarray) -> np.ndarray:
+    """Points (n, 2), which are given in `frame`, in the frame's parent."""
+    cos, sin = math.cos(frame[2]), math.sin(frame[2])
+    return points @ np.array([[cos, sin], [-sin, cos]]) + frame[:2]
+
+
 def rotate_each(vectors: np.ndarray, angles: np.ndarray) -> np.ndarray:
     """Each row of `vectors`, of two or more columns, turned about z by its angle."""
     cos, sin = np.cos(angles), np.sin(angles)
@@ -47,6 +58,11 @@ def rotate_each(vectors: np.ndarray, angles: np.ndarray) -> np.ndarray:
 def norms(vectors: np.ndarray) -> np.ndarray:
     """Lengths along the last axis."""
     return np.sqrt((vectors * vectors).sum(axis=-1))
+
+
+def within(points: np.ndarray, centres: np.ndarray, radii: np.ndarray | float) -> np.ndarray:
+    """Which points lie in one of the discs."""
+    return np.asarray((norms(points[:, None] - centres) < radii).any(axis=1))
 
 
 def shorten(vectors: np.ndarray, longest: np.ndarray | float) -> np.ndarray:

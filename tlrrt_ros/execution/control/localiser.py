@@ -1,145 +1,216 @@
-"""One robot's pose in the map frame, from its odometry and, if need be, its localisation."""
+"""One robot's pose in the map frame: smooth odometry, with corrections blended in."""
 
 from __future__ import annotations
 
 import math
 from collections import deque
 
-from tlrrt_ros.execution.control.kinematics import Planar, compose, invert, wrap
-from tlrrt_ros.execution.control.measurements import Odometry, Pose
-from tlrrt_ros.execution.control.smoother import Smoother
+import numpy as np
 
-HISTORY = 500  # odometry messages kept, to look up the one that a localisation refers to
-ODOMETRY_JUMP = 1.0  # metres of unexplained motion that mean the odometry was reset
-LONGEST_GUESS = 0.25  # seconds for which a pose is carried forward at its last velocity
-TOP_SPEED = 2.0  # m/s; motion up to this explains a step of the odometry
-LONGEST_GAP = 0.5  # seconds between two messages over which a velocity still says something
-FIX_LEAD = 0.5  # seconds by which a fix may overtake its odometry
+from tlrrt_ros.execution.control.blend import Blend, worse_axis
+from tlrrt_ros.execution.control.kinematics import Planar, compose, difference
+from tlrrt_ros.execution.control.measurements import Fix, Odometry, Pose
+from tlrrt_ros.execution.control.scatter import Scatter
+from tlrrt_ros.execution.control.traction import FixWitness, Grip
+from tlrrt_ros.execution.control.trail import LATE, StampClock
+from tlrrt_ros.execution.control.wheels import Break, Wheels
+
+# A fix this many metres or radians off, or with this many times the last one's sigma though the
+# robot has not moved, is no correction: the robot has been located anew.
+RELOCATED, RESTARTED = 0.7, 2.0
+UNMOVED = 0.02  # metres and radians
+REPEAT = 0.25  # metres after which a transform that has not changed counts as a fix again
+VOUCHED = 1.5  # seconds for which a scan that fits the map outweighs a surprising fix
+STICKY = 0.2  # the share by which `sigma` must change for the status to follow
 
 
 class Localiser:
-    """Joins odometry with the place of its frame in the map.
-
-    Age is counted from when a message arrives, so the robot's clock need not agree with ours.
-    """
+    """Odometry that is already in the map frame is a pose as it stands."""
 
     def __init__(self, map_frame: str = "map") -> None:
         self.map_frame = map_frame.lstrip("/")
-        self.frame = ""  # the odometry's
-        self._smoother: Smoother | None = None
-        self._history: deque[tuple[float, Planar]] = deque(maxlen=HISTORY)
-        self._arrived = 0.0
-        self._invalid = ""
-        self._fix: tuple[float, Planar] | None = None  # the last localisation, with its stamp
+        self.wheels = Wheels()
+        self.blend: Blend | None = None
+        self.rival: tuple[Planar, Planar, np.ndarray] | None = None  # a fix for a scan to judge
+        self._clock, self._witness, self._scatter = StampClock(), FixWitness(), Scatter()
+        self._fixes: deque[Fix] = deque(maxlen=5)  # a latched topic is heard twice
+        self._pending: Fix | None = None  # until there is odometry of its instant
+        self._instant: float | None = None  # that instant, by the odometry's clock
+        self._last: tuple[Planar, float] | None = None  # the last fix's odometry and sigma
         self._bad_fix = ""
-        self._origin: Planar | None = None  # the odometry's frame in the map
-        self._joined = False  # `_origin` comes from odometry of the same instant as `_fix`
-        self._guessed = False  # there was none that old, so the oldest stood in
+        self._transform: Planar | None = None
+        self._stale: Planar | None = None  # the transform from before the odometry was reset
+        self._guessed = False  # the first fix is older than our odometry, so the oldest stood in
         self._recalled: tuple[float, float, float, float] | None = None
+        self._corrected, self._sigma, self._slips = np.zeros(3), 0.0, 0
+        self._vouched = -math.inf
+
+    @property
+    def frame(self) -> str:
+        """The odometry's."""
+        return self.wheels.frame
+
+    @property
+    def absolute(self) -> bool:
+        return self.frame == self.map_frame
 
     def add_odometry(self, odometry: Odometry, now: float) -> None:
-        if not all(abs(value) < 1e9 for value in (*odometry.position, odometry.heading)):
-            self._invalid = "its odometry is not a finite pose"
-            return
-        if not all(abs(value) < 1e3 for value in (*odometry.velocity, odometry.turn_rate)):
-            odometry = odometry._replace(velocity=(0.0, 0.0, 0.0), turn_rate=0.0)
-        frame = odometry.frame.lstrip("/")
-        if self._smoother is None or frame != self.frame:
-            self._smoother = Smoother(odometry)
-            self._history.clear()
-            self._origin, self._joined = None, False
-        else:
-            before, place = self._history[-1]
-            dt = odometry.stamp - before if odometry.stamp else now - self._arrived
-            if math.dist(place[:2], odometry.position[:2]) > ODOMETRY_JUMP + TOP_SPEED * max(dt, 0):
-                self._forget_fix(before)
-            if dt < 0:  # the clock was reset
-                self._history.clear()
-                self._joined = self._origin is not None
-            self._smoother.update(odometry, min(max(dt, 0.0), LONGEST_GAP))
-        self.frame, self._arrived, self._invalid = frame, now, ""
-        self._history.append((odometry.stamp, (*odometry.position[:2], odometry.heading)))
-        self._join()
+        before = self.wheels.trail.newest if self.wheels.trail else -math.inf
+        broken = self.wheels.add(odometry, now)
+        if broken is not None:
+            self._clock, self._instant = StampClock(), None
+            self._witness.forget()
+        if broken in (Break.RESET, Break.RESET_WITH_CLOCK):
+            self.blend = self.rival = self._last = self._recalled = None
+            # With the clock, the whole simulation has begun again, where the transform holds.
+            self._stale = (self._transform or self._stale) if broken is Break.RESET else None
+            self._transform = None
+            if self._pending is not None and self._pending.stamp <= before:
+                self._pending = None
+        self._take_pending()
 
-    def add_fix(self, stamp: float, frame: str, pose: Planar) -> None:
-        """Take an `amcl_pose`."""
+    def add_fix(
+        self, stamp: float, frame: str, pose: Planar, covariance: tuple[float, ...] = (0.0,) * 9
+    ) -> None:
+        """Take an `amcl_pose`. Beside TF, which says the same, only its covariance counts."""
         if frame.lstrip("/") != self.map_frame:
             self._bad_fix = f"its amcl_pose is in the frame {frame!r:.60}, not {self.map_frame!r}"
         elif not all(abs(value) < 1e9 for value in pose):
             self._bad_fix = "its amcl_pose is not a finite pose"
         else:
-            self._bad_fix = ""
-            if (stamp, pose) != self._fix:
-                self._fix, self._origin, self._joined = (stamp, pose), None, False
-                self._join()
+            self._bad_fix, fix = "", Fix(stamp, frame, pose, covariance)
+            if not any((stamp, pose) == (old.stamp, old.pose) for old in self._fixes if old.stamp):
+                self._fixes.append(fix)
+                self._pending, self._instant = fix, None
+                self._take_pending()
 
     def set_origin(self, origin: Planar) -> None:
         """Take the place of the odometry's frame in the map, as TF gives it."""
-        if all(abs(value) < 1e9 for value in origin):
-            self._origin, self._joined, self._bad_fix = origin, True, ""
+        if origin == self._stale or not all(abs(value) < 1e9 for value in origin):
+            return
+        if not self.wheels.trail or self.absolute:
+            return
+        here, self._bad_fix = self.wheels.trail.here, ""
+        moved = self._last is None or math.dist(here[:2], self._last[0][:2]) > REPEAT
+        if moved or origin != self._transform:
+            self._transform, self._stale, self._guessed = origin, None, False
+            self._take(
+                here, compose(origin, here), self._fixes[-1].covariance if self._fixes else ()
+            )
+
+    def sight(self, pose: Planar, information: np.ndarray) -> None:
+        """Take the pose at which a scan fits the map, at the instant of `blend`'s prediction."""
+        assert self.blend is not None
+        before, self._vouched = self._here(), self.wheels.trail.arrived
+        self.blend.correct(pose, information)
+        self._note(before, self.blend.sigma)
+
+    def relocate(self, then: Planar, pose: Planar, covariance: np.ndarray) -> None:
+        """Forget where the robot was thought to be."""
+        before = self._here() if self.blend else None
+        self.blend = Blend(then, pose, covariance, self.wheels.trail.arrived)
+        self._note(before, worse_axis(covariance))
+
+    def judge(self, grip: Grip | None) -> None:
+        """Take a scan's word on the odometry, which is better than that of the fixes."""
+        if grip is not None:
+            self._slips = self._slips + 1 if grip is Grip.SLIPS else 0
+            self._witness.forget()
 
     @property
     def memory(self) -> tuple[float, float, float, float] | None:
         """What `recall` needs in another process."""
-        if self._fix is None or self._origin is None:
+        if not self._fixes or self.blend is None:
             return self._recalled
-        return (self._fix[0], *self._origin)
+        return (self._fixes[-1].stamp, *self.blend.origin)
 
     def recall(self, stamp: float, x: float, y: float, yaw: float) -> None:
         """Use another process's join of a latched fix that is older than our odometry."""
         if self._recalled is None or stamp != self._recalled[0]:
             self._recalled = stamp, x, y, yaw
-            if self._guessed and self._fix and self._fix[0] == stamp:
-                self._origin, self._guessed = (x, y, yaw), False
+            self._use_recalled()
 
     @property
     def motion(self) -> tuple[float, ...] | None:
         """The last velocity and turn rate, known even to a robot that is not on the map yet."""
-        return None if self._smoother is None else self._smoother.motion
+        return self.wheels.motion
 
     def locate(self, now: float, timeout: float = math.inf) -> Pose | str:
         """The pose at `now`, or why it is unknown."""
-        if self._invalid or self._smoother is None:
-            return self._invalid or "no odometry has arrived"
-        self._arrived = min(self._arrived, now)  # the clock may have been reset
-        age = now - self._arrived
-        if age > timeout:
-            return "its odometry has fallen silent"
-        ahead, smooth = min(age, LONGEST_GUESS), self._smoother
-        x, y, z = (p + v * ahead for p, v in zip(smooth.position, smooth.velocity))
-        if self.frame == self.map_frame:
-            return Pose((x, y, z), smooth.heading, smooth.speed, smooth.turn_rate)
-        if self._bad_fix or self._origin is None:
+        pose = self.wheels.pose(now, timeout)
+        if isinstance(pose, str) or self.absolute:
+            return pose if isinstance(pose, str) else pose._replace(slips=self._slips)
+        if self._stale is not None and self.blend is None:
+            return "its odometry was reset, and TF still holds the transform from before"
+        if self._bad_fix or self.blend is None:
             return self._bad_fix or (
                 f"its odometry is in the frame {self.frame!r:.60}, and no amcl_pose or TF "
                 f"places that in {self.map_frame!r}"
             )
-        x, y, heading = compose(self._origin, (x, y, smooth.heading))
-        return Pose((x, y, z), heading, smooth.speed, smooth.turn_rate)
+        x, y, heading = compose(self.blend.origin, (*pose.position[:2], pose.heading))
+        dx, dy, turned = self._corrected.tolist()
+        return pose._replace(
+            position=(x, y, pose.position[2]),
+            heading=heading,
+            corrected=(dx, dy, turned),
+            sigma=self._sigma,
+            slips=self._slips,
+            skew=self._clock.skew,
+        )
 
-    def _forget_fix(self, until: float) -> None:
-        self._history.clear()
-        self._origin, self._joined = None, False
-        if self._fix is not None and self._fix[0] <= until:
-            self._fix = self._recalled = None
+    def _here(self) -> Planar:
+        assert self.blend is not None
+        return compose(self.blend.origin, self.wheels.trail.here)
 
-    def _join(self) -> None:
-        if self._fix is None or self._joined or not self._history:
+    def _note(self, before: Planar | None, sigma: float) -> None:
+        if before is not None:
+            self._corrected += difference(self._here(), before)
+        if abs(sigma - self._sigma) > STICKY * self._sigma:
+            self._sigma = sigma
+
+    def _take_pending(self) -> None:
+        fix, trail = self._pending, self.wheels.trail
+        if fix is None or not trail or self.absolute:
             return
-        stamp, pose = self._fix
-        newest, then = self._history[-1]
-        # A fix may overtake its odometry. One far ahead of it, or without a stamp, means now.
-        self._joined = not 0 < stamp - newest < FIX_LEAD
-        if 0 < stamp < newest:
-            later, then = self._history[-1]
-            for earlier, before in reversed(self._history):
-                if earlier <= stamp:
-                    share = (later - stamp) / (later - earlier)
-                    x, y = (a + share * (b - a) for a, b in zip(then[:2], before[:2]))
-                    then = x, y, then[2] + share * wrap(before[2] - then[2])
-                    break
-                later, then = earlier, before
-        self._origin = compose(pose, invert(then))
-        self._guessed = 0 < stamp < self._history[0][0]
-        if self._guessed and self._recalled and self._recalled[0] == stamp:
-            self._origin, self._guessed = self._recalled[1:], False
+        if self._instant is None:
+            self._instant = self._clock.read(fix.stamp, trail, self.blend is None and trail.young)
+        if self._transform is not None:
+            self._pending = None
+        elif not 0 < self._instant - trail.newest <= LATE:
+            self._pending, self._guessed = None, self._last is None
+            self._guessed &= 0 < self._instant < trail.oldest
+            self._take(trail.at(self._instant), fix.pose, fix.covariance)
+            self._use_recalled()
+        elif self._last is None:  # it has overtaken its odometry, and is better than no pose
+            self.blend = Blend(trail.here, fix.pose, np.eye(3), trail.arrived)
+
+    def _use_recalled(self) -> None:
+        recalled = self._recalled
+        if self._guessed and self.blend and recalled and recalled[0] == self._fixes[-1].stamp:
+            self.blend.origin, self._guessed = recalled[1:], False
+
+    def _take(self, then: Planar, pose: Planar, stated: tuple[float, ...]) -> None:
+        covariance = self._scatter.covariance(then, pose, stated)
+        sigma, now, blend = worse_axis(covariance), self.wheels.trail.arrived, self.blend
+        last, self._last = self._last, (then, sigma)
+        grip = self._witness.hear(then, pose, sigma)
+        if grip is not None:
+            self._slips = self._slips + 1 if grip is Grip.SLIPS else 0
+        if last is None or blend is None or grip is Grip.SLIPS:
+            self.relocate(then, pose, covariance)
+            return
+        miss = difference(pose, blend.predict(then, now))
+        restarted = abs(difference(then, last[0])).max() < UNMOVED and sigma > RESTARTED * last[1]
+        anew = restarted or max(math.hypot(*miss[:2]), abs(miss[2])) > RELOCATED
+        surprised, vouched = blend.surprised(pose, covariance), 0 <= now - self._vouched < VOUCHED
+        if vouched and (anew or surprised):
+            self.rival = then, pose, covariance
+        elif anew:
+            self.relocate(then, pose, covariance)
+        else:
+            before = self._here()
+            if surprised:
+                blend.doubt(pose)
+            blend.correct(pose, np.linalg.inv(covariance))
+            # AMCL's errors may last, so blending them is not counted on to shrink them.
+            self._note(before, self._sigma if vouched else sigma)

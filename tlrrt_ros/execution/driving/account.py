@@ -4,25 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import islice
+from typing import NamedTuple
 
 from tlrrt_ros.execution.driving.orders import Orders
 from tlrrt_ros.execution.driving.permission import Permission
 from tlrrt_ros.execution.driving.run import Run
+from tlrrt_ros.execution.driving.stuck import Trouble, Wheelspin
 from tlrrt_ros.execution.protocol import ExecutorState
 
 PATIENCE = 0.5  # seconds for which a robot may delay the team before the status names it
-MOST_NAMED = 5  # robots without a pose
+MOST_NAMED = 5  # robots without a pose, or without a scan
+
+
+class Hitches(NamedTuple):
+    """What keeps the robots from going on, other than an order."""
+
+    unlocated: Mapping[str, str]  # the robots without a pose, and why
+    blind: Mapping[str, str]  # those without a scan that they should have
+    hindered: int | None  # the robot that has something in its way
+    delayed: float  # seconds for which some robot has been slowing the team
 
 
 def account(
-    run: Run | None,
-    permission: Permission,
-    orders: Orders,
-    unlocated: Mapping[str, str],
-    delayed: float,
+    run: Run | None, permission: Permission, orders: Orders, hitches: Hitches
 ) -> tuple[ExecutorState, str]:
-    """`delayed` is the time for which some robot has been slowing the team."""
-    unknown = _unknown_poses(unlocated)
+    unknown = joined(
+        _few("the pose of {} is unknown: {}", hitches.unlocated),
+        _few("the scan of {} {}", hitches.blind),
+    )
     if run is None:
         state = ExecutorState.PAUSED if permission.paused else ExecutorState.IDLE
         return state, joined("waiting for a plan", "stopped" if permission.stopped else "", unknown)
@@ -38,7 +47,12 @@ def account(
         return ExecutorState.IDLE, joined(word, "call executor/start", obstacle)
     if obstacle or orders.hold:
         return ExecutorState.HOLDING, obstacle or "changing to a new plan"
-    if delayed > PATIENCE and run.tracker.waiting_for is not None:
+    if trouble := run.stuck.trouble:
+        return ExecutorState.HOLDING, _stuck(run.plan.robots[trouble.robot], trouble)
+    if hitches.hindered is not None:
+        name = run.plan.robots[hitches.hindered]
+        return ExecutorState.HOLDING, f"waiting for an obstacle that the laser sees in {name}'s way"
+    if hitches.delayed > PATIENCE and run.tracker.waiting_for is not None:
         name = run.plan.robots[run.tracker.waiting_for]
         if run.tracker.halted:
             return (
@@ -53,9 +67,25 @@ def joined(*clauses: str) -> str:
     return "; ".join(filter(None, clauses))
 
 
-def _unknown_poses(unlocated: Mapping[str, str]) -> str:
-    named, more = islice(unlocated.items(), MOST_NAMED), len(unlocated) - MOST_NAMED
+def awaited(run: Run, hitches: Hitches) -> str:
+    """The robot that the others stand for, if there is one."""
+    lagging = run.tracker.waiting_for if run.tracker.halted else None
+    rows = run.stuck.trouble and run.stuck.trouble.robot, hitches.hindered, lagging
+    names = [run.plan.robots[row] for row in rows if row is not None]
+    return next(iter([*hitches.unlocated, *hitches.blind, *names]), "")
+
+
+def _stuck(name: str, trouble: Trouble) -> str:
+    what = "it has stalled, and does not move as it is told"
+    if trouble.wheels is Wheelspin.SPINNING:
+        what = "its wheels turn but it does not move, so its pose is distrusted"
+    then = "free it, and call executor/start" if trouble.given_up else "trying again"
+    return f"{name} is stuck: {what}; {then}"
+
+
+def _few(clause: str, reasons: Mapping[str, str]) -> str:
+    more = len(reasons) - MOST_NAMED
     return joined(
-        *(f"the pose of {name} is unknown: {why}" for name, why in named),
+        *(clause.format(*reason) for reason in islice(reasons.items(), MOST_NAMED)),
         f"and those of {more} more" if more > 0 else "",
     )

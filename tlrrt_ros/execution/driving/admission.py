@@ -49,4 +49,6 @@ def _within(robot: Robot, own: Robot) -> Robot:
         max_turn_rate=min(robot.max_turn_rate, own.max_turn_rate),
         max_acceleration=min(robot.max_acceleration, own.max_acceleration),
         max_turn_acceleration=min(filter(None, given), default=None),
+        laser=own.laser or robot.laser,
+        laser_upside_down=own.laser_upside_down or robot.laser_upside_down,
     )

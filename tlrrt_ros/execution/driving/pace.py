@@ -10,7 +10,7 @@ import numpy as np
 from tlrrt_ros.execution.control.drives.drive import STANDING
 from tlrrt_ros.execution.driving.progress import WINDOW
 from tlrrt_ros.execution.driving.team import Team
-from tlrrt_ros.execution.driving.timetable import Leg
+from tlrrt_ros.execution.driving.timetable import THRUST, Leg
 
 # Shares of the tolerance.
 SLOW, HALT = 0.45, 0.75  # errors at which the team slows, and halts with room left to brake
@@ -22,10 +22,12 @@ NOT_TURNING = 0.05  # rad/s; a robot that should turn and is slower than this is
 
 
 class Room(NamedTuple):
-    """How far two robots may fall out of step without harm: metres, of shape (robots, robots)."""
+    """How far the robots may go without harm, and stray without delaying the team."""
 
-    gaps: np.ndarray  # between their bodies
-    boundaries: np.ndarray  # from the first to a boundary at which their order matters
+    gaps: np.ndarray  # (robots, robots) metres between their bodies
+    boundaries: np.ndarray  # likewise, from the first to a boundary at which their order matters
+    until: float  # the progress on this leg up to which the way is free
+    slack: np.ndarray  # (robots,) metres of error that corrections of the pose account for
 
 
 class Pacer:
@@ -69,11 +71,15 @@ class Pacer:
 def safe_rate(
     leg: Leg, fitted: float, reference: float, room: Room, tolerance: float, latency: float
 ) -> float:
-    """The highest rate at which any robot may stop dead, and the others still halt in time."""
+    """The highest rate at which the team halts in time: where the way ends, or for a robot that
+    stops dead.
+    """
     k = leg.segment(reference)
     speeds = leg.speeds[min(leg.segment(fitted), k) : leg.segment(reference + WINDOW) + 1].max(0)
+    braking = leg.accelerations[k]
+    free = min(math.sqrt(2 * THRUST * braking * max(room.until - reference, 0.0)), 1.0)
     if np.count_nonzero(speeds > 1e-6) < 2:
-        return 1.0
+        return free
     pace = 1 / np.maximum(speeds, 1e-9)
     # How far apart in progress two robots may get: always as far as the tolerance covers.
     covered = OUT_OF_STEP * tolerance * (pace[:, None] + pace)
@@ -81,5 +87,4 @@ def safe_rate(
     to_cross = (room.boundaries - tolerance) * pace[:, None]
     spread = np.maximum(covered, np.minimum(to_touch, np.maximum(to_cross, to_cross.T))).min()
     # Solve spread = rate * latency + rate^2 / (2 * braking).
-    braking = leg.accelerations[k]
-    return min(braking * (math.sqrt(latency**2 + 2 * spread / braking) - latency), 1.0)
+    return min(braking * (math.sqrt(latency**2 + 2 * spread / braking) - latency), free)

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from tlrrt_ros.execution.control.deadband import Deadband
 from tlrrt_ros.execution.control.delay import Delay
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.limits import Limits
 from tlrrt_ros.execution.driving.fitness import PlanFitness
+from tlrrt_ros.execution.driving.hindsight import Hindsight, Moment
+from tlrrt_ros.execution.driving.leeway import Corrections
 from tlrrt_ros.execution.driving.pace import Room
+from tlrrt_ros.execution.driving.stuck import Stuck, Wheelspin
+from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.task_watch import TaskWatch
 from tlrrt_ros.execution.driving.team import Team
 from tlrrt_ros.execution.driving.tracker import Tracker
@@ -41,6 +48,11 @@ class Run:
         parts = owed_in(echo, plan.mission) if echo else plan.mission.parts
         self.task = TaskWatch(plan.mission, parts, self.tolerance)
         self._delay = Delay(USUAL_DELAY * latency)
+        self.stuck, self._past = Stuck(len(plan.robots)), Hindsight()
+        self._corrections = Corrections(len(plan.robots), self.tolerance)
+        self._deadband = Deadband(Limits(plan.mission.robots))
+        self.positions = plan.prefix[0]  # where the task and the planner take the robots to be
+        self._distrusted = np.zeros(len(plan.robots), bool)
         self._seen: float | None = None
         self._restored: float | None = None  # the progress at which another executor left off
         self._failure = echo.message if echo and echo.state is ExecutorState.FAULT else ""
@@ -78,38 +90,97 @@ class Run:
     @property
     def request(self) -> str:
         """Why the plan cannot be followed from here, if it cannot."""
-        return "" if self.over else self._fitness.complaint
+        return "" if self.over or self._distrusted.any() else self._fitness.complaint
 
-    def observe(self, positions: np.ndarray, now: float, *, exact: bool = False) -> None:
-        """Follow the task, and see whether the plan still fits."""
+    def observe(self, team: Team, sent: np.ndarray, now: float, dt: float) -> None:
+        """Follow the task, and see whether the plan still fits. `sent` are the last twists."""
+        if self._under_way:
+            gaps, places = self.tracker.locate(team.positions), self.tracker.places
+        else:
+            gaps, places = norms(team.positions - self.plan.prefix[0]), self.plan.prefix[0]
+        positions, distrusted = self._corrections.eased(team, places), self.stuck.distrusted(team)
+        if self.begun:
+            for row in np.flatnonzero(distrusted & ~self._distrusted).tolist():
+                self._retract(row, team)
+            self._distrusted = distrusted
+            self.stuck.watch(team, sent, dt)
+        self.positions = np.where(self._distrusted[:, None], self.positions, positions)
+        self.read_task(now)
+        if not self._distrusted.any():
+            self._past.record(
+                Moment(self.positions, team.headings, self.task.monitor.owed, sent, dt)
+            )
+        self._fitness.check(gaps - self._corrections.metres, self._under_way, self.task.owed)
+
+    def read_task(self, now: float, *, exact: bool = False) -> None:
+        """Bring the task's state up to `positions`."""
         if self.begun:
             elapsed = 0.0 if self._seen is None else max(now - self._seen, 0.0)
             reach = OVERSPEED * self.limits.speed * (elapsed + self._latency) + self.tolerance
-            self.task.observe(positions, reach, exact=exact)
+            self.task.observe(self.positions, reach, exact=exact)
             self._seen = now
         if self.done and self.plan.stays:
             self._check_end()
-        if self._under_way:
-            gaps = self.tracker.locate(positions)
-        else:
-            gaps = norms(positions - self.plan.prefix[0])
-        self._fitness.check(gaps, self._under_way, self.task.owed)
 
-    def drive(self, team: Team, sent: np.ndarray, now: float, dt: float) -> np.ndarray:
-        """The twists that take the team on. `sent` are the last ones."""
+    def drive(
+        self, team: Team, around: Surroundings, sent: np.ndarray, now: float, dt: float
+    ) -> np.ndarray | None:
+        """The twists that take the team on, or None if it is to stand for a robot that is stuck."""
         if not self.begun:
-            self.begun = True
-            self.observe(self.plan.prefix[0], now)
+            self.begun, self.positions = True, self.plan.prefix[0]
+            self.read_task(now)
+        twists, latency = (
+            self.stuck.attempt(team, dt),
+            self.tracker.latency(self._delay.seconds, dt),
+        )
+        if self.stuck.halts or self._distrusted.any():
+            self.interrupt()
+            return (
+                None
+                if twists is None
+                else around.restrain(twists, team, latency, self.tolerance, dt)
+            )
+        twists = around.restrain(
+            self._track(team, around, sent, dt), team, latency, self.tolerance, dt
+        )
+        return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
+
+    def interrupt(self) -> None:
+        """Note that the robots are being stopped by other means."""
+        self.tracker.interrupt()
+        self._deadband.interrupt()
+
+    def _track(self, team: Team, around: Surroundings, sent: np.ndarray, dt: float) -> np.ndarray:
         if not self._under_way:
             self._under_way = True
             self.tracker.locate(team.positions)
-        gaps = norms(team.positions[:, None] - team.positions) - self._touching
+        gaps, until = norms(team.positions[:, None] - team.positions) - self._touching, math.inf
+        if len(around.sightings.marks):
+            until = around.free_until(*self.tracker.ahead(), self.tolerance)
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
-        twists = self.tracker.step(team, dt, self._delay.seconds, Room(gaps, self.task.room()))
+        room = Room(gaps, self.task.room(), until, self._corrections.easy)
+        twists = self.tracker.step(team, dt, self._delay.seconds, room)
         self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps
         if self.tracker.arrived:
             self._check_end()
         return twists
+
+    def _retract(self, row: int, team: Team) -> None:
+        """A robot has not made its last move: take back all that the task has made of it."""
+        position = team.positions[row]
+        false, again = self._past.since(row, position, team.headings[row])
+        pinned = np.arange(len(team.positions))[:, None] == row
+        if not self._failure:
+            self.task = TaskWatch(self.mission, false[0].owed, self.tolerance)
+            for moment in false:
+                self.positions = np.where(pinned, false[0].positions, moment.positions)
+                self.task.observe(self.positions, np.full(len(pinned), np.inf))
+        self.done = False
+        self._fitness.spoil(f"the wheels of {self.plan.robots[row]} have spun")
+        way = np.array([position, *(moment.positions[row] for moment in again)])
+        clear = (norms(way[:, None] - team.positions) > self._touching[row]).all()
+        if self.stuck.trouble is None or self.stuck.trouble.wheels is Wheelspin.STANDING:
+            self.stuck.spins(row, again if clear else [])
 
     def _set_out(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None

@@ -36,8 +36,8 @@ class Standstill:
             self._held, self._positions = hold, np.empty((0, 0))
         elif (
             self._held != hold
-            or self._positions.shape != team.positions.shape
-            or norms(team.positions - self._positions).max() > SHIFT * run.tolerance
+            or self._positions.shape != run.positions.shape
+            or norms(run.positions - self._positions).max() > SHIFT * run.tolerance
         ):
-            run.observe(team.positions, now, exact=True)  # so `owed` is the state at these points
-            self._held, self._positions = hold, team.positions
+            run.read_task(now, exact=True)  # so `owed` is the state at these points
+            self._held, self._positions = hold, run.positions

@@ -10,21 +10,25 @@ from dataclasses import replace
 import numpy as np
 
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.control.lasers import View
 from tlrrt_ros.execution.control.measurements import Pose
-from tlrrt_ros.execution.driving.account import account, joined
+from tlrrt_ros.execution.driving.account import Hitches, account, awaited, joined
 from tlrrt_ros.execution.driving.admission import runnable
+from tlrrt_ros.execution.driving.advice import advice
 from tlrrt_ros.execution.driving.commands import Commands
 from tlrrt_ros.execution.driving.orders import Orders
 from tlrrt_ros.execution.driving.permission import Permission
 from tlrrt_ros.execution.driving.run import Run
 from tlrrt_ros.execution.driving.runaways import Runaways
 from tlrrt_ros.execution.driving.standstill import Standstill
-from tlrrt_ros.execution.driving.team import team_of, unlocated
+from tlrrt_ros.execution.driving.surroundings import Surroundings
+from tlrrt_ros.execution.driving.team import Team, team_of, unlocated
 from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
-from tlrrt_ros.execution.protocol import Directive, Report
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.execution.protocol import Directive, Report, Walls
+from tlrrt_ros.mission.mission import Mission, Robot
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
+from tlrrt_ros.world.grid import Grid
 
 POSE_TIMEOUT = 0.3  # seconds without odometry after which a robot counts as silent
 LONGEST_STEP = 0.25  # seconds; after a longer gap the robots brake and the tracker finds them anew
@@ -54,13 +58,20 @@ class Supervisor:
         self._commands = Commands(len(self.robots))
         self._text = self._refusal = ""
         self._unlocated: Mapping[str, str] = {}
+        self._around = Surroundings()
+        self._team: Team | None = None
         self._now: float | None = None
         self._delayed = 0.0
+        self.walls: Grid | None = None  # what the lasers are expected to see
+
+    @property
+    def bodies(self) -> tuple[Robot, ...]:
+        mission = self._run.mission if self._run else self._mission
+        return mission.robots if mission else ()
 
     @property
     def robots(self) -> tuple[str, ...]:
-        mission = self._run.mission if self._run else self._mission
-        return mission.names if mission else ()
+        return tuple(robot.name for robot in self.bodies)
 
     @property
     def plan(self) -> Plan | None:
@@ -92,6 +103,12 @@ class Supervisor:
         for listener in (self.orders, self._permission, self._runaways):
             listener.hear(directive)
 
+    def hear_walls(self, text: str) -> None:
+        try:
+            self.walls = Walls.from_json(text).grid()
+        except InputError as error:
+            self._refusal = f"a message from the planner was refused: {error}"
+
     def start(self) -> Reply:
         """A start that is refused changes nothing."""
         self._consider_offer(hurry=True)
@@ -101,6 +118,7 @@ class Supervisor:
             ending = self._run.failure or "the plan is done"
             return False, f"{ending}; send a new task, or call planner/plan to begin again"
         self._permission.start()
+        self._run.stuck.release(self._team)
         return True, "started"
 
     def pause(self) -> Reply:
@@ -135,7 +153,7 @@ class Supervisor:
         self._now = None
         if self._run is None:
             return None
-        self._run.tracker.interrupt()
+        self._run.interrupt()
         return self._commands.twists
 
     def step(
@@ -143,15 +161,17 @@ class Supervisor:
         now: float,
         poses: Mapping[str, Pose | str],
         motions: Mapping[str, Sequence[float]] | None = None,
+        views: Mapping[str, View | str] | None = None,
     ) -> np.ndarray | None:
         """The twists to send, in the order of `robots`, or None if nothing is to be sent.
 
-        `motions` has each robot's `Localiser.motion`, once there is one.
+        `motions` has each robot's `Localiser.motion`, once there is one. `views` is from `Lasers`.
         """
         dt, self._now = 0.0 if self._now is None else now - self._now, now
         smooth, dt = 0 < dt <= LONGEST_STEP, min(abs(dt), LONGEST_STEP)
         self._consider_offer()
         self._unlocated = unlocated(self.robots, poses)
+        self._around.see(self.bodies, views or {}, now)
         if self._run is None:
             self._commands.set(self._commands.twists, dt)
         else:
@@ -163,10 +183,18 @@ class Supervisor:
     @property
     def report(self) -> Report:
         run, permission, orders = self._run, self._permission, self.orders
-        state, words = account(run, permission, orders, self._unlocated, self._delayed)
-        message = joined(words, self._refusal)
+        around = self._around
+        hitches = Hitches(self._unlocated, around.blind, around.hindered, self._delayed)
+        state, words = account(run, permission, orders, hitches)
+        hints = advice(run, self._team) if run and not state.over else []
+        message = joined(words, self._refusal, *hints)
         report = Report(
-            self._id, state, message, halts=permission.halts, stop_age=permission.stop_age
+            self._id,
+            state,
+            message,
+            halts=permission.halts,
+            stop_age=permission.stop_age,
+            seen=around.sightings.seen,
         )
         if run is None:
             return report
@@ -186,6 +214,8 @@ class Supervisor:
             heard=orders.current.heard,
             blocked=orders.current.blocked,
             started=permission.started,
+            scanning=tuple(sorted(around.scanning)),
+            waiting_for=awaited(run, hitches),
         )
 
     def _drive(
@@ -193,15 +223,18 @@ class Supervisor:
     ) -> None:
         commands, hold = self._commands, self.orders.hold
         team = None if self._unlocated else team_of(self.robots, poses, run.mission.dimension)
+        around, self._team, wanted = self._around, team, None
         if team is not None:
-            run.observe(team.positions, now)
+            run.observe(team, commands.twists, now, dt)
+            around.age(team, self.orders.current.blocked, dt)
         active = self._permission.started and not (self._permission.paused or run.over)
-        if active and team is not None and smooth and not (hold or run.request):
-            wanted = run.drive(team, commands.twists, now, dt)
+        if active and team is not None and smooth and not (hold or run.request or around.blind):
+            wanted = run.drive(team, around, commands.twists, now, dt)
+        if wanted is not None:
             commands.set(run.limits.approach(commands.twists, wanted, dt), dt)
         else:
             commands.set(run.limits.brake(commands.twists, dt), dt)
-            run.tracker.interrupt()
+            run.interrupt()
         if active:
             commands.claim()
         self._delayed = 0.0 if run.tracker.waiting_for is None else self._delayed + dt
@@ -228,6 +261,8 @@ class Supervisor:
             echo = echo if echo and echo.begun and echo.run == directive.run else None
             self._run = Run(directive.run, plan, self._latency, offered.mission is not None, echo)
             self._run.lap_limit = directive.lap_limit
+            if echo is not None:
+                self._around.recall(echo, self._now or 0.0)
             mid_run = old is not None and not old.over
             self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
         self._commands.clear(len(self.robots))

@@ -11,12 +11,24 @@ from tlrrt_ros.execution.control.measurements import Pose
 
 
 class Team(NamedTuple):
-    """One row per robot."""
+    """The fields of `Pose`, with one row per robot."""
 
     positions: np.ndarray
     headings: np.ndarray
     speeds: np.ndarray
     turn_rates: np.ndarray
+    corrected: np.ndarray
+    sigmas: np.ndarray
+    slips: np.ndarray
+    skews: np.ndarray
+
+    @property
+    def uncorrected(self) -> np.ndarray:
+        """x, y, z and heading, which change only as the odometry does."""
+        poses = np.zeros((len(self.headings), 4))
+        poses[:, : self.positions.shape[1]], poses[:, 3] = self.positions, self.headings
+        poses[:, [0, 1, 3]] -= self.corrected
+        return poses
 
 
 def unlocated(names: Sequence[str], poses: Mapping[str, Pose | str]) -> dict[str, str]:

@@ -9,17 +9,20 @@ leg only when every robot has arrived.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from tlrrt_ros.execution.control.drives.drive import Aim
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.limits import Limits
 from tlrrt_ros.execution.control.steering import Steering
+from tlrrt_ros.execution.driving.leeway import Slides
 from tlrrt_ros.execution.driving.pace import SLOW, Pacer, Room, safe_rate
 from tlrrt_ros.execution.driving.progress import FittedProgress
 from tlrrt_ros.execution.driving.reference import Reference
 from tlrrt_ros.execution.driving.team import Team
-from tlrrt_ros.execution.driving.timetable import Leg, corner_time, legs_of
+from tlrrt_ros.execution.driving.timetable import THRUST, Leg, corner_time, legs_of
 from tlrrt_ros.mission.plan import Plan
 
 DEFAULT_LATENCY = 0.25  # seconds
@@ -29,6 +32,8 @@ TURN_TIME = 0.5  # seconds over which a robot that faces its way steers through 
 HALTED = 0.1  # the rate below which the team counts as waiting, not as slowed
 SETTLED = 0.005  # metres from the plan's end that are not worth waiting for
 SETTLING_TIME = 1.0  # seconds spent on getting that near, which noise may never allow
+FORESIGHT = 0.8  # metres of route, beyond the braking distance, that are checked for obstacles
+STRIDE = 0.04  # metres between the points checked
 
 
 class Tracker:
@@ -48,7 +53,8 @@ class Tracker:
         prefix = legs_of(plan.prefix, limits, tolerance)
         self._legs = prefix + legs_of(plan.cycle, limits, tolerance, self._lap_start)
         self._first_of_lap, self._index = len(prefix), 0
-        self._interrupted, self._settling = False, 0.0
+        self._interrupted, self._settling, self._reached = False, 0.0, 0.0
+        self._slides, self._slack = Slides(len(plan.robots), tolerance), np.zeros(len(plan.robots))
         self.laps = 0
         self.arrived = False  # at the end of a plan whose cycle is a stay
 
@@ -67,6 +73,28 @@ class Tracker:
     def halted(self) -> bool:
         return self._reference.rate < HALTED
 
+    @property
+    def places(self) -> np.ndarray:
+        """Where the plan has the robots, at the furthest progress that they have made."""
+        return self._home if self._leg is None else self._leg.at(self._reached)
+
+    def ahead(self) -> tuple[np.ndarray, np.ndarray]:
+        """Some progress from here on within this leg, and the robots' places at each."""
+        leg = self._leg
+        if leg is None:
+            return np.zeros(1), self._home[None]
+        start, k = min(self._fitted.shared, self._reference.s), leg.segment(self._reference.s)
+        speed = leg.speeds[k].max()
+        end = self._reference.s + FORESIGHT / speed + 1 / (THRUST * leg.accelerations[k])
+        progress = np.r_[start : min(end, leg.length) : STRIDE / speed, min(end, leg.length)]
+        ks = leg.knots[1:-1].searchsorted(progress, "right")
+        beyond = (progress - leg.knots[ks])[:, None, None]
+        return progress, leg.points[ks] + beyond * leg.velocities[ks]
+
+    def latency(self, delay: float, dt: float) -> float:
+        """The time from a command to its odometry that is allowed for, given the measured one."""
+        return max(self._least_latency, delay + dt)
+
     def interrupt(self) -> None:
         """Note that the robots are being stopped by other means."""
         self._interrupted, self._pacer.waiting_for = True, None
@@ -79,12 +107,14 @@ class Tracker:
         """
         if self._leg is None:
             return norms(self._home - positions)
-        return self._fitted.fit(self._leg, positions, self._reference.s)
+        gaps = self._fitted.fit(self._leg, positions, self._reference.s)
+        self._reached = max(self._reached, min(self._fitted.shared, self._reference.s))
+        return gaps
 
     def step(self, team: Team, dt: float, delay: float, room: Room) -> np.ndarray:
         """The twists for the next `dt` seconds. `delay` is the robots' measured latency."""
         leg, reference = self._leg, self._reference
-        latency = max(self._least_latency, delay + dt)
+        latency, self._slack = self.latency(delay, dt), room.slack + self._slides.metres
         gain = DAMPING / max(latency, SHORTEST_LATENCY)
         if leg is None:
             return self._steering.steer(self._settle(team, dt), team.headings, gain)
@@ -93,16 +123,18 @@ class Tracker:
         reference.tick(dt, latency)
         if reference.s >= leg.length and self._near(leg.points[-1], team):
             self._begin_next_leg(team)
-            return self.step(team, dt, delay, room)
+            return self.step(team, dt, delay, room._replace(until=math.inf))
 
         # As far behind the reference as the delay explains, the team is where it should be.
         before = reference.s
         target = min(max(self._fitted.shared, reference.before(delay, dt)), before)
         offset = leg.at(target) - team.positions
-        velocity = reference.advance(leg, self._pace(leg, team, norms(offset), room, latency), dt)
+        self._slides.update(team, np.maximum(norms(offset) - room.slack, 0.0))
+        errors = np.maximum(norms(offset) - self._slack, 0.0)
+        velocity = reference.advance(leg, self._pace(leg, team, errors, room, latency), dt)
         half = reference.rate * TURN_TIME / 2
         turn_rate = leg.course((before + reference.s) / 2, half)[1] / TURN_TIME
-        aim = Aim(velocity, offset, leg.course(target, half)[0], turn_rate)
+        aim = Aim(velocity, offset, leg.course(target, half)[0], turn_rate, self._slack)
         self._keep_to_routes(aim, leg, team.positions, target)
         return self._steering.steer(aim, team.headings, gain)
 
@@ -112,14 +144,14 @@ class Tracker:
         return self._legs[self._index] if self._index < len(self._legs) else None
 
     def _near(self, places: np.ndarray, team: Team) -> bool:
-        return bool(norms(places - team.positions).max() <= SLOW * self._tolerance)
+        return bool((norms(places - team.positions) - self._slack).max() <= SLOW * self._tolerance)
 
     def _begin_next_leg(self, team: Team) -> None:
         self._index += 1
         if self._index == len(self._legs) > self._first_of_lap:
             self._index, self.laps = self._first_of_lap, self.laps + 1
         self._reference.halt()
-        self._reference.s = self._fitted.shared = 0.0
+        self._reference.s = self._fitted.shared = self._reached = 0.0
         self._pacer.forget_stall()
         self.locate(team.positions)
 
@@ -151,4 +183,4 @@ class Tracker:
         self._pacer.waiting_for = None if near else int(errors.argmax())
         self._settling += dt
         self.arrived = near and (errors.max() < SETTLED or self._settling > SETTLING_TIME)
-        return Aim(0 * offset, offset, np.full(len(offset), np.nan), np.zeros(len(offset)))
+        return Aim(0 * offset, offset, np.full(len(offset), np.nan), 0 * errors, self._slack)

@@ -12,6 +12,7 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import apply_task, parse_mission
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball
+from tlrrt_ros.world.workspace import Workspace
 
 REPEAT = 5.0  # seconds within which the same text on the topic is the same message
 
@@ -52,6 +53,16 @@ class Agenda:
         given = mission.workspace
         keepout, obstacles = self.keepout or given.keepout, given.obstacles + self.seen
         return replace(mission, workspace=replace(given, keepout=keepout, obstacles=obstacles))
+
+    @property
+    def mapped(self) -> Workspace | None:
+        """The 2-D workspace of the task under way, without what only the lasers have found."""
+        job = self.active or self.wanted
+        mission = job.mission if job else None
+        if mission is None or mission.dimension != 2:
+            return None
+        workspace = replace(mission.workspace, grid=self.on_map(mission).workspace.grid)
+        return workspace if workspace.known else None
 
     def want(self, job: Job | None) -> None:
         if self.wanted is not None:

@@ -17,10 +17,11 @@ from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
 from tlrrt_ros.execution.planning.whereabouts import Positions, placed, whereabouts
-from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report
+from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report, Walls
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.raster import raster
 from tlrrt_ros.world.shapes import Ball
 from tlrrt_ros.world.workspace import Workspace
 
@@ -29,7 +30,7 @@ REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
 
 class Coordinator:
     """Use it from one thread. Call `step` after each input and at 20 Hz, then publish what has
-    changed of `directive`, `plan` and `status`, in that order. No input raises.
+    changed of `walls`, `directive`, `plan` and `status`, in that order. No input raises.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Coordinator:
         self._agenda, self._peer, self._attempts = Agenda(mission), Peer(wall), Attempts()
         self._out = Bulletin(self._peer, wall)
         self._positions: Positions = {}
+        self._walls: tuple[Workspace | None, Walls | None] = None, None
         self._wait("starting" if mission and mission.task else "waiting for a task")
 
     @property
@@ -61,6 +63,14 @@ class Coordinator:
     @property
     def directive(self) -> Directive:
         return self._out.directive(self._agenda.heard)
+
+    @property
+    def walls(self) -> Walls | None:
+        """The same object for as long as the workspace is the same."""
+        workspace = self._agenda.mapped
+        if workspace is not None and workspace != self._walls[0]:
+            self._walls = workspace, Walls.of(raster(workspace))
+        return self._walls[1]
 
     def set_map(self, grid: Grid) -> None:
         if self._agenda.grid is None:  # it may be the word that an adopted hold waits for

@@ -2,26 +2,52 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.logic.monitor import Monitor
 from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.mission.check.clearance import collisions
 from tlrrt_ros.mission.check.word import word_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.workspace import Workspace
 
 
-def motion_faults(mission: Mission, track: np.ndarray) -> list[str]:
-    """The first collision of each kind, and the first part of the task that has failed."""
+def motion_faults(mission: Mission, track: np.ndarray, period: float = 0.0) -> list[str]:
+    """The first collision of each kind, and the first part of the task that has failed.
+
+    With the track's `period`, a fault has its time, and otherwise the number of its move.
+    """
+
+    def when(move: int) -> str:
+        return f"at {move * period:.2f} s" if period else f"move {move}"
+
     names = mission.names
     found = obstacle_faults(mission.workspace, names, mission.radii, track)
-    faults = [f"move {fault.move}: {fault}" for fault in found[:1]]
+    faults = [f"{when(fault.move)}: {fault}" for fault in found[:1]]
     for move, one, other in collisions(track, mission.radii)[:1]:
-        faults.append(f"move {move}: {names[one]} and {names[other]} collide")
+        faults.append(f"{when(move)}: {names[one]} and {names[other]} collide")
     if violated := task_after(mission, track).violated:
         faults.append(f"`{violated}` is violated")
+    return faults
+
+
+def contacts(
+    mission: Mission, track: np.ndarray, period: float, things: Sequence[Unmapped]
+) -> list[str]:
+    """The first touch of each thing that is on no map."""
+    times, faults = np.arange(len(track)) * period, []
+    for thing in things:
+        there = np.flatnonzero((thing.since <= times) & (times < thing.until))
+        alone = Workspace(obstacles=(thing.shape,))
+        for fault in obstacle_faults(alone, mission.names, mission.radii, track[there])[:1]:
+            faults.append(
+                f"at {times[there[fault.move]]:.2f} s: {fault.robot} touches an unmapped obstacle"
+            )
     return faults
 
 

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.execution.control.lasers import Lasers
 from tlrrt_ros.execution.control.localiser import Localiser
 from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT, Supervisor
 from tlrrt_ros.execution.planning.coordinator import Coordinator
 from tlrrt_ros.execution.planning.search_request import SearchRequest
-from tlrrt_ros.execution.protocol import Outbox, Report
+from tlrrt_ros.execution.protocol import Outbox, Report, Walls
+from tlrrt_ros.execution.sim.fixes import Fixes
+from tlrrt_ros.execution.sim.scanner import SCAN_PERIOD, Scanner
+from tlrrt_ros.execution.sim.scenes import Unmapped, present
 from tlrrt_ros.execution.sim.simulator import Disturbance, Simulator
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -25,8 +30,9 @@ class ClosedLoop:
     """The nodes' own classes, exchanging the nodes' own messages.
 
     Set `coordinator` or `supervisor` to None to kill it, and call `start_planner` or
-    `start_executor` for a new one. Robots named in `silent` send no odometry. `options` go to
-    each search, which takes `search_delay` simulated seconds.
+    `start_executor` for a new one. Robots named in `silent` send no odometry, and those in
+    `scanning` send scans, which show what is `unmapped`. `options` go to each search, which takes
+    `search_delay` simulated seconds.
     """
 
     def __init__(
@@ -43,9 +49,14 @@ class ClosedLoop:
         self.simulator = Simulator(mission.robots, disturbance, seed)
         self.simulator.advance(self.time)
         self.silent: set[str] = set()
-        self.search: Callable[[SearchRequest], Plan | TlrrtError] = lambda search: search.run(
-            **options
+        self.scanning = {robot.name for robot in mission.robots if robot.laser}
+        self.unmapped: list[Unmapped] = []
+        self.fixes, self.scanner = (
+            Fixes(self.simulator, seed),
+            Scanner(mission, self.simulator, seed),
         )
+        self.options, self.cancel = options, threading.Event()  # which ends any search at once
+        self.search: Callable[[SearchRequest], Plan | TlrrtError] = self._search
         self.report = Report("")
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
         self.plans: list[Plan] = []
@@ -67,6 +78,9 @@ class ClosedLoop:
 
     def forget_poses(self) -> None:
         self._localisers = {name: Localiser() for name in self.mission.names}
+        self._lasers = Lasers(self._localisers)
+        for robot, fix in self.fixes.latched.items():
+            self._localisers[self.mission.names[robot]].add_fix(*fix)
 
     @property
     def positions(self) -> np.ndarray:
@@ -90,13 +104,33 @@ class ClosedLoop:
         self.simulator.advance(self.time)
         if self._track is not None:
             self._track.append(self.positions)
-        for name, odometry in zip(self.mission.names, self.simulator.odometry()):
-            if name not in self.silent:
-                self._localisers[name].add_odometry(odometry, self.time)
+        self._sense()
         if self.coordinator is not None:
             self._step_planner(self.coordinator)
         if self.supervisor is not None:
             self._step_executor(self.supervisor)
+
+    def _sense(self) -> None:
+        now, fixes = self.time, self.fixes.due(self.time)
+        for row, (name, odometry) in enumerate(zip(self.mission.names, self.simulator.odometry())):
+            if name not in self.silent:
+                self._localisers[name].add_odometry(odometry, now)
+            if row in fixes:
+                self._localisers[name].add_fix(*fixes[row])
+            if (
+                name in self.scanning
+                and (round(now / PERIOD) + row) % round(SCAN_PERIOD / PERIOD) == 0
+            ):
+                self._lasers.hear(
+                    name, self.scanner.scan(row, now, present(self.unmapped, now)), now
+                )
+
+    def _search(self, search: SearchRequest) -> Plan | TlrrtError:
+        def heed(_: object) -> None:
+            if self.cancel.is_set():
+                search.cancel.set()
+
+        return search.run(heed, **self.options)
 
     def _now(self) -> float:
         return self.time
@@ -106,6 +140,7 @@ class ClosedLoop:
         self._directives, self._reports = Outbox(), Outbox()
         self._plan: Plan | None = None
         self._running: Plan | None = None
+        self._walls: Walls | None = None
 
     def _step_planner(self, coordinator: Coordinator) -> None:
         poses = {name: each.locate(self.time) for name, each in self._localisers.items()}
@@ -118,6 +153,9 @@ class ClosedLoop:
         if search := coordinator.step():
             self._result = search, self.search(search)
             self._searched_until = self.time + self.search_delay
+        if self.scanning and self.supervisor and (walls := coordinator.walls) is not self._walls:
+            self._walls = walls
+            self.supervisor.hear_walls(walls.to_json() if walls else "")
         directive, plan = coordinator.directive, coordinator.plan
         if self.supervisor is not None and self._directives.due(directive, self.time):
             self.supervisor.hear_directive(directive.to_json())
@@ -129,9 +167,10 @@ class ClosedLoop:
                 self.supervisor.hear_plan(plan_to_json(plan))
 
     def _step_executor(self, supervisor: Supervisor) -> None:
+        views = self._lasers.views(supervisor.bodies, supervisor.walls, self.time)
         poses = {n: each.locate(self.time, POSE_TIMEOUT) for n, each in self._localisers.items()}
         motions = {n: each.motion for n, each in self._localisers.items() if each.motion}
-        twists = supervisor.step(self.time, poses, motions)
+        twists = supervisor.step(self.time, poses, motions, views)
         if twists is not None:
             self.commands = twists[[supervisor.robots.index(name) for name in self.mission.names]]
             self.simulator.command(slice(None), self.commands, self.time)

@@ -36,7 +36,7 @@ class SimulatorNode(BaseNode):
         self.every(1 / self.setting("rate"), self._tick)
 
     def _disturbance(self) -> Disturbance:
-        return Disturbance(*(self.setting(field.name) for field in fields(Disturbance)))
+        return Disturbance(*(self.setting(field.name) for field in fields(Disturbance)[:5]))
 
     def _listed(self, parameter: str) -> np.ndarray:
         names = self.setting(parameter).replace(",", " ").split()

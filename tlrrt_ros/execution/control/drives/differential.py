@@ -46,8 +46,8 @@ class Differential(Drive):
         speed, offset = norms(aim.velocity), aim.offset
         course = np.where(np.isnan(aim.course), headings, aim.course)
         aside = rotate_each(offset, -course)[:, 1]
-        self._returning |= (abs(aside) > ASIDE * self.tolerance) & (speed < STANDING)
-        self._returning &= norms(offset) > BACK * self.tolerance
+        self._returning |= (abs(aside) > ASIDE * self.tolerance + aim.slack) & (speed < STANDING)
+        self._returning &= norms(offset) > BACK * self.tolerance + aim.slack
         # A standing robot does not steer, or noise would keep it turning.
         steer = np.arctan2(aside, LOOK_AHEAD * self.tolerance + LOOK_AHEAD * speed / gain)
         error = wrap(course + steer * np.minimum(speed / STANDING, 1.0) - headings)

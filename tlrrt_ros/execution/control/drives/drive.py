@@ -22,6 +22,7 @@ class Aim(NamedTuple):
     offset: np.ndarray  # (robots, dimension) metres, from the robot to its place on the route
     course: np.ndarray  # (robots,) radians: its route's heading there, or NaN for any
     turn_rate: np.ndarray  # (robots,) rad/s at which that heading changes
+    slack: np.ndarray  # (robots,) metres of the offset that can wait until it drives on
 
 
 class Drive(ABC):

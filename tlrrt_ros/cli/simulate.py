@@ -1,0 +1,100 @@
+"""What `tlrrt simulate` does."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+
+from tlrrt_ros import examples, plot
+from tlrrt_ros.cli.console import cancel_on_interrupt, check_outputs, load_search, read, say, show
+from tlrrt_ros.execution.sim.conditions import Conditions, schedule, unmapped
+from tlrrt_ros.execution.sim.record import SimulatedRun, run_to_json, save_run
+from tlrrt_ros.mission.validate import validate
+
+MOST_CAUSES = 4  # of one robot's waiting, that are named
+
+
+def timed_robot(word: str) -> tuple[str, float]:
+    name, _, time = word.rpartition(":")
+    try:
+        if name:
+            return name, float(time)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{word!r} is not ROBOT:SECONDS, such as r1:30")
+
+
+def disc(word: str) -> tuple[float, ...]:
+    place, *times = word.split(":")
+    try:
+        if place.count(",") == 2 and len(times) <= 2:
+            return tuple(map(float, [*place.split(","), *times]))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(
+        f"{word!r} is not X,Y,RADIUS[:FROM[:UNTIL]], such as 2,1,0.2:5"
+    )
+
+
+def simulate(args: argparse.Namespace) -> int:
+    conditions = Conditions(**{each.name: getattr(args, each.name) for each in fields(Conditions)})
+    source = examples.resolve(args.mission)
+    check_outputs([source], None if args.output == "-" else args.output, args.plot)
+    mission = read(source)
+    validate(mission)
+    # Sorted so that the earliest time of a robot that is named twice counts.
+    events = {key: dict(sorted(getattr(args, key), reverse=True)) for key in ("halt", "spin")}
+    for key, times in events.items():
+        schedule(f"--{key}", times, mission.names)
+    unmapped(args.obstacle)
+
+    load_search(mission)  # only now, so that bad input is refused at once
+    from tlrrt_ros.execution.sim import simulation
+
+    with cancel_on_interrupt() as cancel:
+        run = simulation.simulate(
+            mission, obstacles=args.obstacle, cancel=cancel, **events, **asdict(conditions)
+        )
+        if args.output == "-":
+            show(run_to_json(run))
+        elif args.output:
+            save_run(run, args.output)
+    lines = _summary(run, cancel.is_set())
+    if args.output != "-" and not args.quiet:
+        show("\n".join(lines) + "\n")
+    elif not args.quiet or run.faults:
+        say("\n".join(run.faults if args.quiet else lines))
+    if args.plot:
+        plot.animate(mission, run.times, run.positions, args.plot, run.plans[-1])
+    return 1 if run.faults else 0
+
+
+def _summary(run: SimulatedRun, interrupted: bool) -> list[str]:
+    counts = f"laps {run.laps}, replans {len(run.plans) - 1}"
+    lines = [
+        f"{'Interrupted after' if interrupted else 'After'} {run.times[-1]:.1f} s ({counts}), "
+        f"{run.state}: {run.message}"
+    ]
+    for (name, visits), distance in zip(run.visits.items(), run.distances):
+        entered = ", ".join(f"{region} {_times(count)}" for region, count in visits.items())
+        lines.append(
+            f"{name} drove {distance:.1f} m" + (f", and was in {entered}" if visits else "")
+        )
+        lines.append(f"  {_waiting(run.waits[name])}")
+    return lines + (
+        [f"Fault: {fault}" for fault in run.faults] or ["No collision and no violation."]
+    )
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count} times")
+
+
+def _waiting(waits: Mapping[str, float]) -> str:
+    if not waits:
+        return "never waited"
+    causes = [f"{seconds:.1f} s for {cause}" for cause, seconds in waits.items()]
+    if len(causes) > MOST_CAUSES:
+        causes[MOST_CAUSES:] = [f"{sum([*waits.values()][MOST_CAUSES:]):.1f} s for others"]
+    return f"waited {sum(waits.values()):.1f} s: {', '.join(causes)}"

@@ -1,0 +1,125 @@
+"""Keeps the team out of what its lasers see: it waits for what passes, and reports what stays.
+
+Two guards work apart. The team halts short of any sighting on a robot's route. And whatever the
+poses say, no robot is sent faster than it can stop before a return of its own laser.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tlrrt_ros.execution.control.kinematics import invert, norms, placed
+from tlrrt_ros.execution.control.lasers import View
+from tlrrt_ros.execution.driving.sightings import LASTING, UNSEEN, Sightings
+from tlrrt_ros.execution.driving.team import Team
+from tlrrt_ros.execution.protocol import Report
+from tlrrt_ros.mission.mission import Robot
+
+STANDOFF = 0.25  # metres short of a sighting at which a robot waits
+BRUSH = 0.6  # the share of the tolerance by which a route must clear one
+SKIN, GAP = 0.015, 0.015  # metres beside and ahead of a robot's body that are kept free
+BRAKING = 0.8  # the share of its acceleration that a robot is counted on to brake with
+HELD_BACK = 0.03  # m/s; a robot that may go no faster is waiting
+
+
+class Surroundings:
+    def __init__(self) -> None:
+        self.sightings = Sightings()
+        self.scanning: set[str] = set()  # the robots known to have a laser
+        self.blind: dict[str, str] = {}  # those without a usable scan, and why
+        self.hindered: int | None = None  # the robot that has something in its way
+        self._views: dict[int, View] = {}
+        self._robots: Sequence[Robot] = ()
+        self._now = self._waited = self._shut_in = 0.0
+
+    def recall(self, echo: Report, now: float) -> None:
+        """Take over what an earlier executor knew."""
+        self.sightings.recall(echo.seen, now)
+        self.scanning |= set(echo.scanning)
+
+    def see(self, robots: Sequence[Robot], views: Mapping[str, View | str], now: float) -> None:
+        self._robots, self._now, self.hindered, self._views = robots, now, None, {}
+        self.scanning |= views.keys() | {robot.name for robot in robots if robot.laser}
+        self.blind = {}
+        for row, robot in enumerate(robots if self.scanning else ()):
+            view = views.get(robot.name, "has not arrived" if robot.name in self.scanning else None)
+            if isinstance(view, str):
+                self.blind[robot.name] = view
+            elif view is not None:
+                self._views[row] = view
+                if view.fresh:
+                    self.sightings.add(view.look, now)
+
+    def age(self, team: Team, blocked: bool, dt: float) -> None:
+        """`blocked` says that the planner has no way round what is in the way."""
+        if len(self.sightings.marks):
+            radii = np.array([robot.radius for robot in self._robots])
+            self.sightings.age(self._now, team.positions, radii)
+        self._shut_in = self._shut_in + dt if blocked else 0.0
+        if self._shut_in > UNSEEN:
+            self.sightings.doubt(self._now)
+
+    def free_until(self, progress: np.ndarray, routes: np.ndarray, tolerance: float) -> float:
+        """The progress at which the team must stand, given its `routes` (samples, robots, 2) at
+        each `progress` ahead.
+        """
+        marks, until = self.sightings.marks["at"], math.inf
+        for row, robot in enumerate(self._robots):
+            route, reach = routes[:, row], robot.radius + BRUSH * tolerance
+            low, high = route.min(axis=0) - reach, route.max(axis=0) + reach
+            near = np.flatnonzero(((marks > low) & (marks < high)).all(axis=1))
+            distances = norms(route[:, None] - marks[near])
+            # A robot may leave what it is already close to.
+            touched = (distances < reach) & (distances < distances[0] - 1e-3)
+            if touched.any():
+                self.sightings.in_the_way(near[touched.any(axis=0)], self._now)
+                way = np.r_[0.0, norms(np.diff(route, axis=0)).cumsum()]
+                stand = way[touched.any(axis=1).argmax()] - STANDOFF
+                halt = float(np.interp(stand, way + 1e-9 * progress, progress))
+                if halt < until:
+                    until, self.hindered = halt, row if stand < STANDOFF / 2 else None
+        return until
+
+    def restrain(
+        self, twists: np.ndarray, team: Team, latency: float, tolerance: float, dt: float
+    ) -> np.ndarray:
+        """`twists`, each slowed so that its robot can stop before what lies straight ahead."""
+        twists, blockers = twists.copy(), None
+        for row, view in self._views.items():
+            if (speed := math.hypot(*twists[row, :2])) < 1e-6:
+                continue
+            robot, pose = self._robots[row], (*team.positions[row], team.headings[row])
+            braking, reach = (
+                BRAKING * robot.max_acceleration,
+                robot.radius + min(SKIN, tolerance / 2),
+            )
+            points = np.concatenate([view.points, placed(invert(pose), self.sightings.marks["at"])])
+            free = _free_way(points, twists[row, :2] / speed, reach) - GAP
+            # Solve way = v * latency + v^2 / (2 * braking).
+            way = max(free.min(initial=math.inf), 0.0)
+            allowed = braking * (math.sqrt(latency**2 + 2 * way / braking) - latency)
+            if allowed < speed:
+                twists[row, :3] *= allowed / speed
+                if allowed < HELD_BACK:
+                    self.hindered, blockers = row, placed(pose, points[free < way + GAP])
+        if blockers is None and self.hindered is not None:
+            row = self.hindered
+            marks = self.sightings.marks["at"]
+            within = self._robots[row].radius + 2 * STANDOFF
+            blockers = marks[norms(marks - team.positions[row]) < within]
+        self._waited = 0.0 if blockers is None else self._waited + dt
+        # So the team also goes round what never stands still, and a wall that is off its place.
+        if blockers is not None and self._waited > 2 * LASTING:
+            self._waited = 0.0
+            self.sightings.keep(blockers, self._now)
+        return twists
+
+
+def _free_way(points: np.ndarray, direction: np.ndarray, radius: float) -> np.ndarray:
+    """How far a disc at the origin can move in `direction` before it touches each point."""
+    along, aside = points @ direction, points @ [-direction[1], direction[0]]
+    depth = radius**2 - aside**2
+    return np.where((along > 0) & (depth > 0), along - np.sqrt(abs(depth)), np.inf)
