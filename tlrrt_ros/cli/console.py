@@ -48,7 +48,9 @@ def load_search(mission: Mission) -> Callable[..., Plan]:
     return plan
 
 
-def check_outputs(inputs: list[Path], output: str | None, picture: str | None) -> None:
+def check_outputs(
+    inputs: list[Path], output: str | None, picture: str | None, holds: str = "plan"
+) -> None:
     """Refuse now what could not be written after the search, or would overwrite an input."""
     if picture is not None:
         plot.format_of(picture)
@@ -58,7 +60,7 @@ def check_outputs(inputs: list[Path], output: str | None, picture: str | None) -
             real = os.path.realpath(name)
             if reason := f"it is also {taken[real]}" if real in taken else _unwritable(name):
                 raise InputError(f"cannot write {quoted(name)}: {reason}")
-            taken[real] = "the output"
+            taken[real] = f"the {holds}'s file"
 
 
 def _unwritable(name: str) -> str | None:

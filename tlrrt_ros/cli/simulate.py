@@ -40,7 +40,7 @@ def disc(word: str) -> tuple[float, ...]:
 def simulate(args: argparse.Namespace) -> int:
     conditions = Conditions(**{each.name: getattr(args, each.name) for each in fields(Conditions)})
     source = examples.resolve(args.mission)
-    check_outputs([source], None if args.output == "-" else args.output, args.plot)
+    check_outputs([source], None if args.output == "-" else args.output, args.plot, "run")
     mission = read(source)
     validate(mission)
     # Sorted so that the earliest time of a robot that is named twice counts.

@@ -6,7 +6,7 @@ Every topic is a latched std_msgs/String that holds JSON.
 |---------------------|----------|-------------|-----------------------------------------|
 | `planner/directive` | planner  | `Directive` | on a change, and every `HEARTBEAT` s    |
 | `plan`              | planner  | a plan      | on a change, after the directive for it |
-| `planner/walls`     | planner  | `Walls`     | on a change                             |
+| `planner/walls`     | planner  | `WallChart` | on a change                             |
 | `executor/report`   | executor | `Report`    | on a change, and every `HEARTBEAT` s    |
 | `executor/plan`     | executor | its plan    | on a change                             |
 
@@ -178,7 +178,7 @@ class Directive(_Message):
 
 
 @dataclass(frozen=True)
-class Walls(_Message):
+class WallChart(_Message):
     """The planner's workspace as a grid, so that the executor knows what a laser should see."""
 
     resolution: float
@@ -187,7 +187,7 @@ class Walls(_Message):
     free: str  # a bit for each cell, packed, compressed and in base 64
 
     @classmethod
-    def of(cls, grid: Grid) -> Walls:
+    def of(cls, grid: Grid) -> WallChart:
         bits = base64.b64encode(zlib.compress(np.packbits(grid.free).tobytes(), 1))
         return cls(grid.resolution, grid.origin, grid.free.shape, bits.decode())
 

@@ -203,7 +203,7 @@ class Automaton:
         return tuple(dict.fromkeys(found)) if len(found) > 1 else tuple(found)
 
     def begin(self, word: Sequence[int]) -> tuple[State, ...]:
-        """The states after the task's first letters. None only if no run at all survives them."""
+        """The states after the task's first letters. Empty only if no run at all survives them."""
         found = self.run(self.initial, word)
         if not self.shortened or (found and self.seed is None):
             return found

@@ -225,7 +225,7 @@ def _robot(name: str, value: Value, shapes: ShapeReader) -> Robot:
     start = shapes.point(keys["start"], "A start is a position. Its angle goes in 'heading'.")
     given = {key: _ROBOT[key](entry) for key, entry in keys.items() if key != "start"}
     robot = Robot(name, start, written_at=keys["start"].span, **given)
-    if robot.drive == "differential" and len(start) == 3:
+    if robot.drive != "holonomic" and len(start) == 3:
         raise keys["drive"].error(f"{name} is in a 3-D mission, so its drive must be holonomic")
     if robot.laser and len(start) == 3:
         raise keys["laser"].error(f"{name} is in a 3-D mission, where no laser is read")

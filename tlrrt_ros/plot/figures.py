@@ -30,7 +30,7 @@ def of_plan(mission: Mission, plan: Plan | None, kind: str) -> bytes:
         scene = Scene(mission)
         scene.caption(plan)
         if kind != "gif":
-            _Team(scene, trails=False).show(path[:1])
+            _TeamArtists(scene, trails=False).show(path[:1])
             return _still(scene, kind)
         speeds = np.array([robot.max_speed for robot in mission.robots])
         durations = (np.linalg.norm(np.diff(path, axis=0), axis=2) / speeds).max(axis=1)
@@ -50,7 +50,7 @@ def of_motion(
         scene = Scene(mission)
         scene.caption(plan, strong=False)
         if kind != "gif":
-            _Team(scene, trails=True).show(positions)
+            _TeamArtists(scene, trails=True).show(positions)
             return _still(scene, kind)
         # Where a clock was reset, the motion goes on without a pause.
         steps = np.diff(times, prepend=times[0]).clip(0)
@@ -74,7 +74,7 @@ def _style() -> Iterator[None]:
         yield
 
 
-class _Team:
+class _TeamArtists:
     """Each robot's body, name and trail."""
 
     def __init__(self, scene: Scene, trails: bool) -> None:
@@ -152,7 +152,7 @@ def _gif(scene: Scene, times: np.ndarray, path: np.ndarray, trails: bool) -> byt
     """`times` rise from 0. The scene is drawn once, and only the robots in every frame."""
     duration = times[-1]
     count = int(np.clip(duration * 1000 / FRAME_MS, 40, MAX_FRAMES)) if duration else 1
-    team, clock = _Team(scene, trails), scene.text(-0.15, 0.06, "", color=MUTED, size=8)
+    team, clock = _TeamArtists(scene, trails), scene.text(-0.15, 0.06, "", color=MUTED, size=8)
     moving = [*team.artists, clock]
     for artist in moving:
         artist.set_animated(True)

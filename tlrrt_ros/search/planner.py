@@ -40,7 +40,7 @@ from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.leadin import clear_start
 from tlrrt_ros.search.problem.objective import objective_of
 from tlrrt_ros.search.problem.problem import Problem
-from tlrrt_ros.search.refine.attempts import Attempts
+from tlrrt_ros.search.refine.attempts import Refinements
 from tlrrt_ros.search.refine.refiner import Refiner
 from tlrrt_ros.search.results import Results
 from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
@@ -170,7 +170,7 @@ class _Planner:
         elif self._options.refine and not self._options.first:
             _log.info("refining the plan")
             self._results.phase, (context, lasso) = SearchPhase.REFINING, found
-            attempts = Attempts(context, self._seed, partial(_from_new_trees, context))
+            attempts = Refinements(context, self._seed, partial(_from_new_trees, context))
             Refiner(context, attempts, self._results.offer).run(lasso)
 
     def _search(

@@ -17,14 +17,15 @@ class Reversing(Differential):
 
 
 def test_every_drive_of_a_mission_can_be_steered():
-    assert tuple(DRIVES) == mission.DRIVES
+    assert set(DRIVES) == set(mission.DRIVES)
 
 
 def test_a_new_drive_steers_its_robots_beside_the_others(monkeypatch):
     monkeypatch.setitem(DRIVES, "reversing", Reversing)
     monkeypatch.setattr(read, "DRIVES", tuple(DRIVES))
     routes = [[[0, y], [1, y], [1, y + 1]] for y in (0, 3, 6)]
-    plan = plan_along(together(*routes), each=[{"drive": name} for name in DRIVES])
+    names = "holonomic", "differential", "reversing"
+    plan = plan_along(together(*routes), each=[{"drive": name} for name in names])
     loop, forwards = following(plan), []
     assert loop.run(
         30, lambda report: forwards.append(loop.commands[:, 0]) or state("done")(report)

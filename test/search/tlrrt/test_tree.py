@@ -16,6 +16,7 @@ from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
 from tlrrt_ros.search.tlrrt.builder import TreeBuilder
 from tlrrt_ros.search.tlrrt.closest import favour_newest
 from tlrrt_ros.search.tlrrt.construct import construct_tree
+from tlrrt_ros.search.tlrrt.extend import extend
 from tlrrt_ros.search.tlrrt.primitives import find_plan, near, nearest, steer
 from tlrrt_ros.search.tlrrt.radius import connection_radius
 from tlrrt_ros.search.tlrrt.tree import PARENT
@@ -105,3 +106,16 @@ def test_newer_nodes_are_drawn_more_often_and_none_never():
     rng = np.random.default_rng(0)
     counts = np.bincount([favour_newest(range(5), rng) for _ in range(4000)])
     assert counts[0] > 0 and (np.diff(counts) > 0).all()
+
+
+def test_extend_takes_the_cheapest_parent_for_each_state():
+    _, tree = grown(300, sampling="uniform")
+    x_new = np.array([[0.75, 0.5, 0.0]])
+    moves, least = tree.moves(np.arange(tree.site_count), x_new), {}
+    for site, cost, word in zip(*(column.tolist() for column in moves)):
+        for node in tree.at(site):
+            for state in tree.after(word, tree.states.index(tree.state_of(node))):
+                key = tree.states[state]
+                least[key] = min(least.get(key, math.inf), tree.nodes.cost[node] + cost)
+    site = extend(tree, x_new, moves)
+    assert {tree.state_of(n): tree.nodes.cost[n] for n in tree.at(site)} == pytest.approx(least)

@@ -9,7 +9,7 @@ import numpy as np
 
 from tlrrt_ros.execution.control.blend import Blend, worse_axis
 from tlrrt_ros.execution.control.kinematics import Planar, compose, difference
-from tlrrt_ros.execution.control.measurements import Fix, Odometry, Pose
+from tlrrt_ros.execution.control.measurements import ABSURD, Fix, Odometry, Pose
 from tlrrt_ros.execution.control.scatter import Scatter
 from tlrrt_ros.execution.control.traction import FixWitness, Grip
 from tlrrt_ros.execution.control.trail import LATE, StampClock
@@ -75,7 +75,7 @@ class Localiser:
         """Take an `amcl_pose`. Beside TF, which says the same, only its covariance counts."""
         if frame.lstrip("/") != self.map_frame:
             self._bad_fix = f"its amcl_pose is in the frame {frame!r:.60}, not {self.map_frame!r}"
-        elif not all(abs(value) < 1e9 for value in pose):
+        elif not all(abs(value) < ABSURD for value in pose):
             self._bad_fix = "its amcl_pose is not a finite pose"
         else:
             self._bad_fix, fix = "", Fix(stamp, frame, pose, covariance)
@@ -86,7 +86,7 @@ class Localiser:
 
     def set_origin(self, origin: Planar) -> None:
         """Take the place of the odometry's frame in the map, as TF gives it."""
-        if origin == self._stale or not all(abs(value) < 1e9 for value in origin):
+        if origin == self._stale or not all(abs(value) < ABSURD for value in origin):
             return
         if not self.wheels.trail or self.absolute:
             return

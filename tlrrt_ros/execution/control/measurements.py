@@ -10,6 +10,8 @@ from tlrrt_ros.execution.control.kinematics import Planar
 
 Vector = tuple[float, float, float]
 
+ABSURD = 1e9  # no coordinate is this large; a test against it also refuses NaN and infinity
+
 
 class Pose(NamedTuple):
     position: Vector

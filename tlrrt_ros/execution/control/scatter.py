@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import Planar, compose, difference, invert
+from tlrrt_ros.execution.control.measurements import ABSURD
 
 EXACT = 1e-12  # a variance that stands for none, and can be inverted
 MEMORY = 5  # corrections over which their scatter is averaged
@@ -24,7 +25,7 @@ class Scatter:
             # A jump holds the errors of two corrections.
             self._variances += ([(x + y) / 4, (x + y) / 4, yaw / 2] - self._variances) / MEMORY
         self._origin = compose(pose, invert(then))
-        if len(stated) != 9 or not all(abs(value) < 1e9 for value in stated):
+        if len(stated) != 9 or not all(abs(value) < ABSURD for value in stated):
             return seen
         given = np.reshape(stated, (3, 3))
         given = (given + given.T) / 2

@@ -6,7 +6,7 @@ import math
 from enum import Enum, auto
 
 from tlrrt_ros.execution.control.kinematics import wrap
-from tlrrt_ros.execution.control.measurements import Odometry, Pose
+from tlrrt_ros.execution.control.measurements import ABSURD, Odometry, Pose
 from tlrrt_ros.execution.control.smoother import Smoother
 from tlrrt_ros.execution.control.trail import Trail
 
@@ -14,6 +14,7 @@ from tlrrt_ros.execution.control.trail import Trail
 # within AT_ORIGIN of its origin, where a driver begins.
 JUMP, JUMP_HOME, AT_ORIGIN = 1.0, 0.1, 0.002
 TOP_SPEED, TOP_TURN_RATE = 2.0, 4.0  # m/s and rad/s; motion up to this explains a jump
+ABSURD_SPEED = 1e3  # m/s or rad/s; such a twist is left out
 LONGEST_GUESS = 0.25  # seconds for which a pose is carried forward at its last velocity
 LONGEST_GAP = 0.5  # seconds between two messages over which a velocity still says something
 
@@ -34,10 +35,10 @@ class Wheels:
         self._invalid = ""
 
     def add(self, odometry: Odometry, now: float) -> Break | None:
-        if not all(abs(value) < 1e9 for value in (*odometry.position, odometry.heading)):
+        if not all(abs(value) < ABSURD for value in (*odometry.position, odometry.heading)):
             self._invalid = "its odometry is not a finite pose"
             return None
-        if not all(abs(value) < 1e3 for value in (*odometry.velocity, odometry.turn_rate)):
+        if not all(abs(value) < ABSURD_SPEED for value in (*odometry.velocity, odometry.turn_rate)):
             odometry = odometry._replace(velocity=(0.0, 0.0, 0.0), turn_rate=0.0)
         frame, broken = odometry.frame.lstrip("/"), None
         if self._smoother is None or frame != self.frame:

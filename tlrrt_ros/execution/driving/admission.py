@@ -8,6 +8,7 @@ import numpy as np
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.control.drives import DRIVES
+from tlrrt_ros.execution.control.measurements import ABSURD
 from tlrrt_ros.mission.check.clearance import collisions
 from tlrrt_ros.mission.mission import DEFAULT_MARGIN, Mission, Robot
 from tlrrt_ros.mission.plan import Plan
@@ -28,7 +29,11 @@ def runnable(plan: Plan, own: Mission | None) -> Plan:
         mission = replace(own, robots=robots).with_margin(margin)
     robots = tuple(_within(robot, known.get(robot.name, robot)) for robot in mission.robots)
     for path in (plan.prefix, plan.cycle):
-        if not len(path) or path.shape[1:] != mission.starts.shape or not (abs(path) < 1e9).all():
+        if (
+            not len(path)
+            or path.shape[1:] != mission.starts.shape
+            or not (abs(path) < ABSURD).all()
+        ):
             raise InputError(f"each waypoint needs a finite {mission.dimension}-D position a robot")
     if not np.allclose(plan.cycle[[0, -1]], plan.prefix[-1], rtol=0, atol=1e-6):
         raise InputError("its cycle does not begin and end where its prefix ends")

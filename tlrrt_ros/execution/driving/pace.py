@@ -21,7 +21,7 @@ STALL_SHARE, STALL_NOISE = 0.3, 0.02
 NOT_TURNING = 0.05  # rad/s; a robot that should turn and is slower than this is stuck
 
 
-class Room(NamedTuple):
+class Latitude(NamedTuple):
     """How far the robots may go without harm, and stray without delaying the team."""
 
     gaps: np.ndarray  # (robots, robots) metres between their bodies
@@ -69,7 +69,7 @@ class Pacer:
 
 
 def safe_rate(
-    leg: Leg, fitted: float, reference: float, room: Room, tolerance: float, latency: float
+    leg: Leg, fitted: float, reference: float, room: Latitude, tolerance: float, latency: float
 ) -> float:
     """The highest rate at which the team halts in time: where the way ends, or for a robot that
     stops dead.

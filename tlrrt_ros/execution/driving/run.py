@@ -13,7 +13,7 @@ from tlrrt_ros.execution.control.limits import Limits
 from tlrrt_ros.execution.driving.fitness import PlanFitness
 from tlrrt_ros.execution.driving.hindsight import Hindsight, Moment
 from tlrrt_ros.execution.driving.leeway import Corrections
-from tlrrt_ros.execution.driving.pace import Room
+from tlrrt_ros.execution.driving.pace import Latitude
 from tlrrt_ros.execution.driving.stuck import Stuck, Wheelspin
 from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.task_watch import TaskWatch
@@ -158,7 +158,7 @@ class Run:
         if len(around.sightings.marks):
             until = around.free_until(*self.tracker.ahead(), self.tolerance)
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
-        room = Room(gaps, self.task.room(), until, self._corrections.easy)
+        room = Latitude(gaps, self.task.room(), until, self._corrections.easy)
         twists = self.tracker.step(team, dt, self._delay.seconds, room)
         self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps
         if self.tracker.arrived:

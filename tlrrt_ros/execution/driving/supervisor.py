@@ -24,7 +24,7 @@ from tlrrt_ros.execution.driving.standstill import Standstill
 from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.team import Team, team_of, unlocated
 from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
-from tlrrt_ros.execution.protocol import Directive, Report, Walls
+from tlrrt_ros.execution.protocol import Directive, Report, WallChart
 from tlrrt_ros.mission.mission import Mission, Robot
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
@@ -105,7 +105,7 @@ class Supervisor:
 
     def hear_walls(self, text: str) -> None:
         try:
-            self.walls = Walls.from_json(text).grid()
+            self.walls = WallChart.from_json(text).grid()
         except InputError as error:
             self._refusal = f"a message from the planner was refused: {error}"
 
@@ -130,6 +130,8 @@ class Supervisor:
         if not (self._permission.paused or self._permission.started):
             return False, "the executor is not paused; call executor/start"
         self._permission.resume()
+        if self._permission.stopped:
+            return True, "the pause is lifted, but the stop holds; call executor/start"
         return True, "resumed"
 
     def stop(self) -> Reply:

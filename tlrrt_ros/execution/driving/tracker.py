@@ -18,7 +18,7 @@ from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.limits import Limits
 from tlrrt_ros.execution.control.steering import Steering
 from tlrrt_ros.execution.driving.leeway import Slides
-from tlrrt_ros.execution.driving.pace import SLOW, Pacer, Room, safe_rate
+from tlrrt_ros.execution.driving.pace import SLOW, Latitude, Pacer, safe_rate
 from tlrrt_ros.execution.driving.progress import FittedProgress
 from tlrrt_ros.execution.driving.reference import Reference
 from tlrrt_ros.execution.driving.team import Team
@@ -111,7 +111,7 @@ class Tracker:
         self._reached = max(self._reached, min(self._fitted.shared, self._reference.s))
         return gaps
 
-    def step(self, team: Team, dt: float, delay: float, room: Room) -> np.ndarray:
+    def step(self, team: Team, dt: float, delay: float, room: Latitude) -> np.ndarray:
         """The twists for the next `dt` seconds. `delay` is the robots' measured latency."""
         leg, reference = self._leg, self._reference
         latency, self._slack = self.latency(delay, dt), room.slack + self._slides.metres
@@ -155,7 +155,9 @@ class Tracker:
         self._pacer.forget_stall()
         self.locate(team.positions)
 
-    def _pace(self, leg: Leg, team: Team, errors: np.ndarray, room: Room, latency: float) -> float:
+    def _pace(
+        self, leg: Leg, team: Team, errors: np.ndarray, room: Latitude, latency: float
+    ) -> float:
         reference, s = self._reference, self._reference.s
         # On a fresh leg, the steering has not seen its course yet.
         turning = self._steering.turning(bool(reference.rate)) | reference.fresh

@@ -17,7 +17,7 @@ from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
 from tlrrt_ros.execution.planning.whereabouts import Positions, placed, whereabouts
-from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report, Walls
+from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report, WallChart
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
@@ -43,7 +43,7 @@ class Coordinator:
         self._agenda, self._peer, self._attempts = Agenda(mission), Peer(wall), Attempts()
         self._out = Bulletin(self._peer, wall)
         self._positions: Positions = {}
-        self._walls: tuple[Workspace | None, Walls | None] = None, None
+        self._walls: tuple[Workspace | None, WallChart | None] = None, None
         self._wait("starting" if mission and mission.task else "waiting for a task")
 
     @property
@@ -65,11 +65,11 @@ class Coordinator:
         return self._out.directive(self._agenda.heard)
 
     @property
-    def walls(self) -> Walls | None:
+    def walls(self) -> WallChart | None:
         """The same object for as long as the workspace is the same."""
         workspace = self._agenda.mapped
         if workspace is not None and workspace != self._walls[0]:
-            self._walls = workspace, Walls.of(raster(workspace))
+            self._walls = workspace, WallChart.of(raster(workspace))
         return self._walls[1]
 
     def set_map(self, grid: Grid) -> None:

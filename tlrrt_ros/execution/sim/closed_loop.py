@@ -14,7 +14,7 @@ from tlrrt_ros.execution.control.localiser import Localiser
 from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT, Supervisor
 from tlrrt_ros.execution.planning.coordinator import Coordinator
 from tlrrt_ros.execution.planning.search_request import SearchRequest
-from tlrrt_ros.execution.protocol import Outbox, Report, Walls
+from tlrrt_ros.execution.protocol import Outbox, Report, WallChart
 from tlrrt_ros.execution.sim.fixes import Fixes
 from tlrrt_ros.execution.sim.scanner import SCAN_PERIOD, Scanner
 from tlrrt_ros.execution.sim.scenes import Unmapped, present
@@ -140,7 +140,7 @@ class ClosedLoop:
         self._directives, self._reports = Outbox(), Outbox()
         self._plan: Plan | None = None
         self._running: Plan | None = None
-        self._walls: Walls | None = None
+        self._walls: WallChart | None = None
 
     def _step_planner(self, coordinator: Coordinator) -> None:
         poses = {name: each.locate(self.time) for name, each in self._localisers.items()}

@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any
 
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.control.measurements import ABSURD
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.execution.sim.simulator import Disturbance
 from tlrrt_ros.files.source import quoted, suggestion
@@ -88,4 +89,4 @@ def unmapped(given: Any) -> list[Unmapped]:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < 1e9
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < ABSURD

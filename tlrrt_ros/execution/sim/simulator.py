@@ -11,11 +11,12 @@ import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms, rotate_each, wrap
 from tlrrt_ros.execution.control.limits import Limits
-from tlrrt_ros.execution.control.measurements import Odometry
+from tlrrt_ros.execution.control.measurements import ABSURD, Odometry
 from tlrrt_ros.mission.mission import Robot
 
 LONGEST_STEP = 0.025  # seconds
 LONGEST_CATCH_UP = 2.0  # seconds simulated when the clock leaps; commands lapse within it
+LONGEST_QUEUE = 1000  # commands a robot; far more than any lag holds
 # Wheel odometry's errors, as standard deviations over the robots.
 SCALE_ERROR = 0.01  # of each distance and each turn
 VEER = 0.01  # radians a metre
@@ -64,12 +65,12 @@ class Simulator:
 
     def command(self, robot: int | slice, twist: np.ndarray, now: float) -> None:
         """Send a twist to a robot, or twists to a slice of them. One not finite means stop."""
-        twist = np.array(twist, float) if (abs(twist) < 1e9).all() else np.zeros_like(twist)
+        twist = np.array(twist, float) if (abs(twist) < ABSURD).all() else np.zeros_like(twist)
         twist[..., self._dimension : 3] = 0.0
         if self._queue and self._queue[-1][:2] == (now + self.disturbance.lag, robot):
             self._queue.pop()
         self._queue.append((now + self.disturbance.lag, robot, twist))
-        if len(self._queue) > 1000 * len(self.headings):  # the clock stands still
+        if len(self._queue) > LONGEST_QUEUE * len(self.headings):  # the clock stands still
             self._obey(0.0)
 
     def advance(self, now: float) -> None:

@@ -41,7 +41,7 @@ class AttemptKind(Enum):
 _KINDS = (AttemptKind.POLISH, *[AttemptKind.REORDER] * 6, AttemptKind.REDRIVE)
 
 
-class Attempts:
+class Refinements:
     """`last_resort` makes plans in some other way, for when no itinerary can be driven."""
 
     def __init__(

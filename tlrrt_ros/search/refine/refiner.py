@@ -14,7 +14,7 @@ from itertools import count
 from tlrrt_ros.search.log import logger
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
-from tlrrt_ros.search.refine.attempts import Attempts
+from tlrrt_ros.search.refine.attempts import Refinements
 
 _PATIENCE, _GAIN = 8, 1e-3  # stop after this many rounds that each gain less than this share
 _LOOK_SECONDS = 0.02  # between looks for a better plan, at least
@@ -28,7 +28,7 @@ class Refiner:
     """`offer` is given each better plan, on the calling thread, and says whether it is valid."""
 
     def __init__(
-        self, context: SearchContext, attempts: Attempts, offer: Callable[[LassoPath], bool]
+        self, context: SearchContext, attempts: Refinements, offer: Callable[[LassoPath], bool]
     ) -> None:
         self._attempts, self._offer = attempts, offer
         self._cost, self._clock = context.problem.objective.cost, context.clock
