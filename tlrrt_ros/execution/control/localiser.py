@@ -193,7 +193,7 @@ class Localiser:
         covariance = self._scatter.covariance(then, pose, stated)
         sigma, now, blend = worse_axis(covariance), self.wheels.trail.arrived, self.blend
         last, self._last = self._last, (then, sigma)
-        grip = self._witness.hear(then, pose, sigma)
+        grip = self._witness.hear(then, pose, covariance)
         if grip is not None:
             self._slips = self._slips + 1 if grip is Grip.SLIPS else 0
         if last is None or blend is None or grip is Grip.SLIPS:

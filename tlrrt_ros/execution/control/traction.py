@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Callable
 from enum import Enum, auto
 
 import numpy as np
 
+from tlrrt_ros.execution.control.blend import worse_axis
 from tlrrt_ros.execution.control.kinematics import Planar, compose, invert, norms, placed, wrap
 from tlrrt_ros.execution.control.sweep import Sweep
 
 FIXES = 8  # kept: two metres' worth at AMCL's usual rate
-LEAST_SIGMA = 0.02  # metres; no correction is taken to be better than this
+LEAST_SIGMA = 0.02  # metres or radians; no correction is taken to be better than this
 # In standard deviations of a difference of two fixes: a shortfall that is no chance, and a move.
 SHORTFALL, PROOF = 4.5, 3.0
 CLAIM, TURN_CLAIM = 0.06, 0.2  # metres or radians of odometry that two scans can tell from none
@@ -34,23 +36,43 @@ class FixWitness:
     def forget(self) -> None:
         self._past.clear()
 
-    def hear(self, then: Planar, fix: Planar, sigma: float) -> Grip | None:
+    def hear(self, then: Planar, fix: Planar, covariance: np.ndarray) -> Grip | None:
         """`then` is the odometry's pose at the instant of the fix."""
-        spread, verdict = math.sqrt(2) * max(sigma, LEAST_SIGMA), None
-        for age, (odometry, place) in enumerate(reversed(self._past)):
-            claimed, seen = math.dist(odometry[:2], then[:2]), math.dist(place[:2], fix[:2])
-            # One fix alone may be an outlier, so the one before it must have fallen short too.
-            if age and claimed - seen > SHORTFALL * spread and seen < claimed / 2:
-                before = math.dist(odometry[:2], self._past[-1][0][:2])
-                if math.dist(place[:2], self._past[-1][1][:2]) < before - spread:
-                    self._past.clear()
-                    verdict = Grip.SLIPS
-                    break
-            if PROOF * spread < seen and abs(claimed - seen) < claimed / 3:
-                verdict = Grip.HOLDS
-                break
         self._past.append((then, fix))
-        return verdict
+        odometry, fixes = np.array(self._past).transpose(1, 0, 2)
+        driving = _agreement(_apart, odometry, fixes, worse_axis(covariance))
+        turning = _agreement(_turned, odometry, fixes, math.sqrt(covariance[2, 2]))
+        if Grip.SLIPS not in (driving, turning):
+            return driving or turning
+        self._past = deque([(then, fix)], FIXES)
+        return Grip.SLIPS
+
+
+def _apart(poses: np.ndarray) -> np.ndarray:
+    """From each pose to the last, newest first."""
+    return norms(poses[-2::-1, :2] - poses[-1, :2])
+
+
+def _turned(poses: np.ndarray) -> np.ndarray:
+    return abs(wrap(poses[-2::-1, 2] - poses[-1, 2]))
+
+
+def _agreement(
+    way: Callable[[np.ndarray], np.ndarray], odometry: np.ndarray, fixes: np.ndarray, sigma: float
+) -> Grip | None:
+    """The verdict of the shortest stretch up to the last fix that has one."""
+    if len(fixes) < 2:
+        return None
+    spread, claimed, seen = math.sqrt(2) * max(sigma, LEAST_SIGMA), way(odometry), way(fixes)
+    slips = (claimed - seen > SHORTFALL * spread) & (seen < claimed / 2)
+    # One fix alone may be an outlier, so the one before it must have fallen short too.
+    slips &= (
+        np.r_[False, way(odometry[:-1]) - way(fixes[:-1]) > spread] if len(fixes) > 2 else False
+    )
+    holds = (seen > PROOF * spread) & (abs(claimed - seen) < claimed / 3)
+    if not (slips | holds).any():
+        return None
+    return Grip.SLIPS if slips[(slips | holds).argmax()] else Grip.HOLDS
 
 
 class ScanWitness:

@@ -90,7 +90,8 @@ class Run:
     @property
     def request(self) -> str:
         """Why the plan cannot be followed from here, if it cannot."""
-        return "" if self.over or self._distrusted.any() else self._fitness.complaint
+        spinning = self.stuck.trouble and self.stuck.trouble.wheels is Wheelspin.SPINNING
+        return "" if self.over or spinning else self._fitness.complaint
 
     def observe(self, team: Team, sent: np.ndarray, now: float, dt: float) -> None:
         """Follow the task, and see whether the plan still fits. `sent` are the last twists."""
@@ -163,7 +164,7 @@ class Run:
         self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps
         if self.tracker.arrived:
             self._check_end()
-        return twists
+        return self.limits.feasible(twists)
 
     def _retract(self, row: int, team: Team) -> None:
         """A robot has not made its last move: take back all that the task has made of it."""
@@ -180,7 +181,7 @@ class Run:
         way = np.array([position, *(moment.positions[row] for moment in again)])
         clear = (norms(way[:, None] - team.positions) > self._touching[row]).all()
         if self.stuck.trouble is None or self.stuck.trouble.wheels is Wheelspin.STANDING:
-            self.stuck.spins(row, again if clear else [])
+            self.stuck.spins(row, position, again if clear else [])
 
     def _set_out(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None

@@ -16,11 +16,10 @@ GLIMPSE = 0.35  # seconds that suffice for another side of a thing that is known
 SAME_THING, NEIGHBOURHOOD = 0.4, 1.5  # metres
 UNSEEN = 10.0  # seconds out of sight after which a thing may be gone
 UNDERFOOT = 0.3  # metres from a robot's body, where a laser may be blind to what it saw before
-BEYOND = 0.08  # metres by which a beam must pass a mark to show that it is gone
-SURE = 3.0  # metres up to which it is trusted to
+SUPPORT = 0.08  # metres within which a return shows that a mark is still there
+SURE = 3.0  # metres up to which a scan is trusted to show that it is gone
 MUTE = 0.25  # a beam that says nothing counts this much: many lasers answer so for free space
 PASSING_MISSES, LASTING_MISSES = 2, 5  # scans in a row that must see through a mark
-_ACROSS = np.linspace(-1, 1, 7)  # where a mark's width is sampled
 _MARK = np.dtype([("at", float, 2), ("first", float), ("last", float), ("misses", float)])
 
 
@@ -40,9 +39,11 @@ class Sightings:
         self.keep(np.array(seen).reshape(-1, 3)[:, :2], now)
 
     def add(self, look: Look, now: float) -> None:
-        points = placed(look.pose, look.sweep.points[look.news])
-        self.marks = _left(self.marks, look, CELL, PASSING_MISSES)
-        self.lasting = _left(self.lasting, look, DISC, LASTING_MISSES)
+        returns = placed(look.pose, look.sweep.points)
+        points = returns[look.news]
+        self.marks = _left(self.marks, look, points, PASSING_MISSES)
+        # A wall that was found off its place is one of these too.
+        self.lasting = _left(self.lasting, look, returns, LASTING_MISSES)
         if len(points):
             keys, first = np.unique(_keys(points), return_index=True)
             known = _keys(self.marks["at"])
@@ -92,20 +93,18 @@ def _keys(points: np.ndarray) -> np.ndarray:
     return np.floor(points / CELL).astype(np.int64) @ np.array([2**32, 1])
 
 
-def _left(marks: np.ndarray, look: Look, width: float, patience: int) -> np.ndarray:
-    """The marks that are left, once those that this scan sees through have had their misses."""
+def _left(marks: np.ndarray, look: Look, returns: np.ndarray, patience: int) -> np.ndarray:
+    """The marks that are left, once those in plain view and far from `returns` have a miss."""
     if not len(marks):
         return marks
     sweep = look.sweep
     beams, distances = sweep.beam_to(placed(invert(look.pose), marks["at"]))
-    shown = np.flatnonzero((beams >= 0) & (distances < min(SURE, sweep.furthest - BEYOND)))
-    beams, distances = beams[shown, None], distances[shown, None]
-    spread = np.maximum(np.arctan2(width, distances) / abs(sweep.step), 1.0)
-    across = beams + np.round(spread * _ACROSS).astype(int)
+    shown = np.flatnonzero((beams >= 0) & (distances < min(SURE, sweep.furthest - SUPPORT)))
+    across, distances = beams[shown, None] + [-1, 0, 1], distances[shown, None]
     ranges = sweep.ranges.take(across, mode="wrap" if sweep.all_round else "clip")
-    stopped = ((ranges > 0) & (ranges < distances + BEYOND)).any(axis=1)
-    passed = (ranges >= distances + BEYOND).mean(axis=1) > 0.5
-    mute = np.isnan(ranges).any(axis=1) & (distances[:, 0] > sweep.nearest + BEYOND)
-    misses = marks["misses"][shown] + np.where(passed, 1.0, MUTE * mute)
-    marks["misses"][shown] = np.where(stopped, 0.0, misses)
+    hidden = ((ranges > 0) & (ranges < distances - CELL)).any(axis=1)
+    reached = (ranges >= distances - CELL).any(axis=1)
+    mute = np.isnan(ranges).any(axis=1) & (distances[:, 0] > sweep.nearest + SUPPORT)
+    marks["misses"][shown] += np.where(reached, 1.0, MUTE * mute) * ~hidden
+    marks["misses"][shown[within(marks["at"][shown], returns, SUPPORT)]] = 0.0
     return marks[marks["misses"] < patience]

@@ -14,16 +14,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.execution.control.kinematics import norms, rotate_each, wrap
+from tlrrt_ros.execution.control.kinematics import norms, rotate_each, within, wrap
 from tlrrt_ros.execution.driving.hindsight import Moment
 from tlrrt_ros.execution.driving.team import Team
 
 FIRST_TRY, NEXT_TRY = 5.0, 2.0  # seconds; the first outlasts an ordinary stall
 RESTS = 1.0, 2.0, 4.0  # seconds before each further try
 PUSHED = 0.03, 0.1  # m/s and rad/s: a command above either should move a robot
+MEAN_OVER = 0.4  # seconds over which commands are averaged, since they may be pulses
 BUDGED = 0.03, 0.15  # metres and radians: a move that noise does not explain
 LEAK = 0.25  # seconds of trying that are forgotten in each second without a command
 NOTICED = 1.0  # seconds of trying after which a likely mistake is worth naming
+SAME_SPOT = 0.5  # metres
 SIDESTEP = 0.1  # metres sideways, on command, that show a base to be holonomic
 
 
@@ -42,10 +44,11 @@ class Stuck:
     def __init__(self, robots: int) -> None:
         self._anchors = np.full((robots, 4), np.nan)  # where each robot last budged to
         self._strain, self._sidestepped, self._askew = np.zeros((3, robots))
-        self._last = self._anchors
+        self._last, self._sent = self._anchors, np.zeros((robots, 4))
         self._excused = np.zeros(robots, int)  # the slips that the operator has answered for
         self._again: list[Moment] = []  # the move that a spinning robot is to make again
         self._left: deque[Moment] = deque()
+        self._spots: list[np.ndarray] = []  # where wheels have spun lately
         self.trouble: Trouble | None = None
         self._tries, self._rest, self._spent, self._slips = 0, 0.0, 0.0, 0
 
@@ -69,19 +72,23 @@ class Stuck:
 
     def release(self, team: Team | None) -> None:
         """The operator says that the robots can go on from where they are thought to be."""
-        self.trouble, self._strain[:] = None, 0.0
+        self.trouble, self._strain[:], self._spots = None, 0.0, []
         if team is not None:
             self._excused = team.slips.copy()
 
-    def spins(self, row: int, again: Sequence[Moment]) -> None:
+    def spins(self, row: int, position: np.ndarray, again: Sequence[Moment]) -> None:
         """`again` is the move to try, or empty if none is safe."""
-        self.trouble = Trouble(row, Wheelspin.SPINNING, not again)
+        # A wedged robot may pass a try by turning, and then fail at the same spot again.
+        self._spots = [spot for spot in self._spots if norms(spot - position) < SAME_SPOT]
+        self._spots.append(position)
+        self.trouble = Trouble(row, Wheelspin.SPINNING, not again or len(self._spots) >= len(RESTS))
         self._again, self._left, self._tries, self._rest = list(again), deque(), 0, RESTS[0]
         self._slips = 0
 
     def watch(self, team: Team, sent: np.ndarray, dt: float) -> None:
         """`sent` are the twists of the last `dt` seconds."""
         poses = team.uncorrected
+        sent = self._sent = self._sent + (sent - self._sent) * min(dt / MEAN_OVER, 1.0)
         step, self._last = np.nan_to_num(poses - self._last), poses
         aside = rotate_each(step[:, :2], -team.headings)[:, 1]
         self._sidestepped += aside * np.sign(sent[:, 1]) * (abs(sent[:, 1]) > PUSHED[0])
@@ -92,13 +99,16 @@ class Stuck:
         self._askew = np.where(pushed, abs(sent[:, 1]) - abs(sent[:, 0]), self._askew)
         leak = 0.0 if self.trouble else LEAK
         self._strain = np.maximum(self._strain + np.where(pushed, dt, -leak * dt), 0.0) * ~budged
+        if self._spots and not within(team.positions, self._spots[-1][None], SAME_SPOT).any():
+            self._spots = []
         trouble = self.trouble
         if trouble is None:
             if self._strain.max() > FIRST_TRY:
                 self.trouble = Trouble(int(self._strain.argmax()), Wheelspin.STANDING, False)
                 self._tries, self._rest, self._spent = 0, RESTS[0], 0.0
         elif trouble.wheels is Wheelspin.SPINNING:
-            self.trouble = trouble if self.distrusted(team)[trouble.robot] else None
+            if not (trouble.given_up or self.distrusted(team)[trouble.robot]):
+                self.trouble = None
         elif budged[trouble.robot]:
             self.trouble, self._strain[:] = None, 0.0
 
