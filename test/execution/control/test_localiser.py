@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from tlrrt_ros.execution.control.kinematics import compose, invert
 from tlrrt_ros.execution.control.localiser import Localiser
 from tlrrt_ros.execution.control.measurements import Odometry
 
@@ -80,3 +81,97 @@ def test_noise_is_smoothed_and_a_push_is_not(velocity, within):
         errors.append(math.dist(localiser.locate(time).position, truth))
     assert np.mean(errors[20:-5]) < within
     assert max(errors[-5:]) < 0.06
+
+
+def covariance(sigma):
+    return tuple(np.diag([sigma**2, sigma**2, (sigma / 2) ** 2]).ravel().tolist())
+
+
+def errors_with(correct, *, ahead=0.0, seconds=30):
+    """Along x at 1 m/s, with `correct(localiser, time, pose)` called every 0.25 m."""
+    localiser, errors = Localiser(), []
+    for step in range(20 * seconds):
+        time = 5000 + step / 20
+        odometry = Odometry(time + ahead, "odom", (step / 20, 0, 0), 0, (1, 0, 0))
+        localiser.add_odometry(odometry, time)
+        if step % 5 == 0:
+            correct(localiser, time, np.array([step / 20, 2, 0]))
+        errors.append(math.dist(localiser.locate(time).position[:2], (step / 20, 2)))
+    return localiser.locate(time), np.array(errors)
+
+
+@pytest.mark.parametrize("source", ["amcl_pose", "no covariance", "TF"])
+def test_noisy_corrections_are_blended(source):
+    random = np.random.default_rng(0)
+
+    def correct(localiser, time, pose):
+        x, y, yaw = random.normal(pose, [0.05, 0.05, 0.025]).tolist()
+        if source == "TF":
+            localiser.set_origin(compose((x, y, yaw), invert((pose[0], 0, 0))))
+        else:
+            localiser.add_fix(time, "map", (x, y, yaw), covariance(0.05 * (source == "amcl_pose")))
+
+    pose, errors = errors_with(correct)
+    assert np.sqrt(np.mean(errors[100:] ** 2)) < 0.6 * 0.05 * math.sqrt(2)
+    assert pose.sigma == pytest.approx(0.05, rel=0.5) and not pose.slips
+
+
+@pytest.mark.parametrize(
+    "sigma, miss, share",
+    [(0.005, 0.1, 1), (0.05, 0.1, 0.5), (0.3, 0.1, 0.03), (0.3, 2, 1), (math.nan, 0.1, 1)],
+)
+def test_a_correction_counts_by_its_covariance(sigma, miss, share):
+    localiser = drive(Localiser(), [10])
+    localiser.add_fix(10, "map", (0, 0, 0), covariance(0.05))
+    drive(localiser, [10.25]).add_fix(10.25, "map", (0.25, miss, 0), covariance(sigma))
+    pose = localiser.locate(10.25)
+    assert pose.position[1] == pytest.approx(share * miss, abs=0.004)
+    assert pose.corrected[1] == pytest.approx(pose.position[1])
+
+
+def test_a_pose_that_the_operator_gives_is_taken_whole():
+    localiser = drive(Localiser(), [10])
+    localiser.add_fix(10, "map", (0, 0, 0), covariance(0.05))
+    localiser.add_fix(10.01, "map", (0, 0.3, 0), covariance(0.5))
+    localiser.add_odometry(Odometry(10.05, "odom", (0, 0, 0), 0), 10.05)
+    assert localiser.locate(10.05).position[1] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("skew", [2, 10, 3600, -2, -3600])
+@pytest.mark.parametrize("wrong", ["odometry", "amcl_pose"])
+def test_stamps_from_two_clocks_give_the_right_pose_and_a_warning(skew, wrong):
+    behind = skew if wrong == "amcl_pose" else 0
+
+    def correct(localiser, time, pose):
+        localiser.add_fix(time - behind, "map", tuple(pose.tolist()))
+
+    pose, errors = errors_with(correct, ahead=skew - behind, seconds=5)
+    assert errors.max() < 0.01 and pose.skew == pytest.approx(skew, abs=0.1)
+
+
+def test_one_late_fix_is_not_blamed_on_a_clock():
+    def correct(localiser, time, pose):
+        late = 2 * (pose[0] == 4)
+        localiser.add_fix(time - late + 0.001 * late, "map", (pose[0] - late * 0.999, 2, 0))
+
+    pose, errors = errors_with(correct, seconds=5)
+    assert errors.max() < 0.01 and not pose.skew
+
+
+@pytest.mark.parametrize("driven, silence", [(5, 0.1), (0.4, 0.1), (3, 20)])
+def test_odometry_that_was_reset_waits_for_a_fresh_transform(driven, silence):
+    localiser, time = drive(Localiser(), [10 + driven]), 10 + driven + silence
+    localiser.set_origin((1, 1, 0))
+    localiser.add_odometry(Odometry(time, "odom", (0, 0, 0), 0), time)
+    localiser.set_origin((1, 1, 0))
+    assert "TF still holds the transform from before" in localiser.locate(time)
+    localiser.set_origin((1 + driven, 1, 0))
+    assert localiser.locate(time).position == pytest.approx((1 + driven, 1, 0))
+
+
+def test_a_simulation_that_begins_again_keeps_its_transform():
+    localiser = drive(Localiser(), [15])
+    localiser.set_origin((1, 1, 0))
+    localiser.add_odometry(Odometry(0.1, "odom", (0, 0, 0), 0), 0.1)
+    localiser.set_origin((1, 1, 0))
+    assert localiser.locate(0.1).position == pytest.approx((1, 1, 0))

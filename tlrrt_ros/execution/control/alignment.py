@@ -64,7 +64,7 @@ class WallIndex:
 
     def _fit(self, points: np.ndarray, guess: Planar, width: float) -> Alignment:
         faces, normals = self._faces
-        pose, settled = np.array(guess), False
+        pose, settled = np.array(guess, float), False
         while True:
             seen = placed((pose[0], pose[1], pose[2]), points)
             rays = seen - pose[:2]

@@ -1,0 +1,109 @@
+"""`tlrrt simulate`, and the library's `simulate` under it."""
+
+import importlib
+import json
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import tlrrt_ros
+from tlrrt_ros.cli import main
+
+MISSION = """
+workspace: {bounds: [[0, 0], [4, 3]]}
+regions: {west: {center: [1, 1], radius: 0.3}, east: {center: [3, 1], radius: 0.3}}
+robots: {r: {start: [1, 1], radius: 0.2}, s: {start: [1, 2.5], radius: 0.2}}
+planner: {time_limit: 0.2}
+task: %s
+"""
+
+
+@pytest.fixture
+def simulate(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(task, flags=""):
+        Path("m.yaml").write_text(MISSION % task)
+        try:
+            status = main(["simulate", "m.yaml", "-o", "run.json", *shlex.split(flags)])
+        except SystemExit as error:
+            status = error.code
+        written = json.loads(Path("run.json").read_text()) if Path("run.json").exists() else None
+        return status, written, *capsys.readouterr()
+
+    return run
+
+
+def test_it_ends_after_two_laps_and_says_who_did_and_waited_for_what(simulate):
+    status, run, out, _ = simulate("GF r.east & GF r.west", "--plot run.png")
+    assert (status, run["format"], run["version"], run["state"]) == (0, "tlrrt-run", 1, "running")
+    assert (run["robots"], run["laps"], run["positions"][0]) == (["r", "s"], 2, [[1, 1], [1, 2.5]])
+    assert run["actions"] == run["signals"] == run["dropped"] == []
+    assert "east twice" in out and "s drove 0.0 m\n  waited" in out and "s for r" in out
+    assert Image.open("run.png").size[0] > 500
+
+
+@pytest.mark.parametrize(
+    "flags, seconds, state",
+    [
+        ("", (3, 6), "done"),
+        ("--duration 2", (2, 2), "running"),
+        ("--halt r:1", (60, 62), "holding"),
+    ],
+)
+def test_when_it_ends(simulate, flags, seconds, state):
+    status, run, _, _ = simulate("F r.east", flags)
+    assert (status, run["state"]) == (0, state)
+    assert seconds[0] <= (len(run["positions"]) - 1) * run["period"] <= seconds[1]
+
+
+@pytest.mark.parametrize("lasers, status", [("auto", 0), ("declared", 1)])
+def test_a_collision_is_status_1_and_the_run_is_still_written(simulate, lasers, status):
+    found, run, out, _ = simulate("F r.east", f"--obstacle 2,1,0.2 --lasers {lasers}")
+    assert (found, run["state"]) == (status, "done")
+    assert ("r touches an unmapped obstacle" in out) == bool(status)
+
+
+@pytest.mark.parametrize(
+    "task, flags, status, words",
+    [
+        ("F r.east & G !r.east", "", 3, "impossible"),
+        ("F r.east", "--halt q:1", 2, "there is no robot 'q'"),
+        ("F r.east", "--halt r", 2, "ROBOT:SECONDS"),
+        ("F r.east", "--spin r:nan", 2, "0 or more"),
+        ("F r.east", "--noise -1", 2, "noise must be"),
+        ("F r.east", "--obstacle 1,1", 2, "X,Y,RADIUS"),
+        ("F r.east", "--obstacle 1,1,1:5:2", 2, "comes and then goes"),
+        ("F r.east", "--plot run.json", 2, ".png"),
+    ],
+)
+def test_without_a_plan_no_run_is_written(simulate, task, flags, status, words):
+    found, run, out, err = simulate(task, flags)
+    assert (found, run, out) == (status, None, "") and words in err.replace("Imp", "imp")
+
+
+def test_a_seed_repeats_the_faults():
+    mission = tlrrt_ros.parse_mission(MISSION % "F r.east")
+    rough = {"noise": 0.01, "stall_rate": 0.3, "duration": 3, "time_limit": 60}
+    one, same, other = (tlrrt_ros.simulate(mission, seed=seed, **rough) for seed in (1, 1, 2))
+    assert np.array_equal(one.positions, same.positions)
+    assert not np.array_equal(one.positions, other.positions)
+    with pytest.raises(tlrrt_ros.InputError, match="unknown option 'nose'"):
+        tlrrt_ros.simulate(mission, nose=1)
+
+
+@pytest.mark.parametrize("name", ["real/sandbox_patrol", "hard/escort"])
+def test_the_outside_judge_finds_a_rough_run_clean_and_live(
+    shared, judge, tmp_path, monkeypatch, name
+):
+    monkeypatch.syspath_prepend(shared / "judge")
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    file, rough = shared / "missions" / f"{name}.yaml", {"noise": 0.01, "lag": 0.1}
+    run = tlrrt_ros.simulate(file, time_limit=0.3, stall_rate=0.02, **rough)
+    tlrrt_ros.save_run(run, tmp_path / "run.json")
+    written = json.loads((tmp_path / "run.json").read_text())
+    faults = importlib.import_module("check_run").faults(judge.Mission(file), written, live=True)
+    assert list(faults) == [] and run.laps == 2
