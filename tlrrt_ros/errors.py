@@ -28,6 +28,18 @@ class InputError(TlrrtError):
         self.file, self.line, self.column = file, line, column
 
 
+class InstallationError(TlrrtError):
+    """Something that the planner needs is missing or broken. One line says how to install it."""
+
+    @classmethod
+    def of(cls, name: str, job: str, error: Exception, remedy: str) -> InstallationError:
+        """For the `error` that importing the package `name` has raised."""
+        if isinstance(error, ModuleNotFoundError) and error.name == name.lower():
+            return cls(f"{name}, which {job}, is not installed. {remedy}")
+        cause = " ".join(str(error).split())[:300] or type(error).__name__
+        return cls(f"{name}, which {job}, does not load ({cause}). {remedy}")
+
+
 class ImpossibleError(TlrrtError):
     """No motion can satisfy the task. `blame` holds the parts of the task that cause it."""
 

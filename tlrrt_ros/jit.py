@@ -14,10 +14,10 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
-import numba
 import numpy as np
 
 from tlrrt_ros import kernel_cache, numba_private
+from tlrrt_ros.numba_import import numba
 
 # C-contiguous arrays, by their element type and their number of axes.
 F1 = Annotated[np.ndarray, np.float64, 1]

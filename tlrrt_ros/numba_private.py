@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
+from tlrrt_ros.numba_import import numba
 
 _log = logging.getLogger(__name__)
 

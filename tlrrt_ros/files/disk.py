@@ -39,7 +39,8 @@ def locate(path: PathLike, folder: PathLike | None = None) -> Path:
     return Path(folder or "") / name
 
 
-def _shown(path: Path) -> str:
+def shown(path: PathLike) -> str:
+    """A path as a message may hold it."""
     return printable(str(path)[:1000])
 
 
@@ -54,7 +55,7 @@ def _neighbour(path: Path) -> str:
 @contextmanager
 def opened(path: Path, what: str, limit: int) -> Iterator[BinaryIO]:
     """Open a regular file of at most `limit` bytes. A pipe or a device could block for ever."""
-    failure = f"cannot read the {what} {_shown(path)}"
+    failure = f"cannot read the {what} {shown(path)}"
 
     def check(status: os.stat_result) -> None:
         if not stat.S_ISREG(status.st_mode):
@@ -150,4 +151,4 @@ def write_atomically(path: PathLike, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"cannot write {_shown(path)}: {_reason(error)}") from None
+        raise InputError(f"cannot write {shown(path)}: {_reason(error)}") from None

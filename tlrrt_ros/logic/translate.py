@@ -7,7 +7,7 @@ is one opaque proposition, a *guard*, so the size of the team never reaches the 
 from __future__ import annotations
 
 import contextlib
-import importlib.util
+import importlib
 import json
 import subprocess
 import sys
@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tlrrt_ros import limits
-from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
+from tlrrt_ros.errors import CancelledError, InputError, InstallationError, TlrrtError
 from tlrrt_ros.logic import spot_bridge
 from tlrrt_ros.logic.formula import TEMPORAL, Formula, all_of, any_of
 
@@ -29,10 +29,9 @@ _POLL_SECONDS = 0.02
 # Outlines within these bounds are translated in this process: see `_is_small`.
 _SMALL_OPERATORS, _SMALL_NODES, _SMALL_SEQUENCE = 6, 20, 24
 
-_NO_SPOT = (
-    "Spot, which translates tasks to automata, is not installed. On x86-64 Linux run "
-    "`pip install spottl`. Elsewhere run `conda install -c conda-forge spot`, or see "
-    "https://spot.lre.epita.fr/install.html"
+_GET_SPOT = (
+    "On x86-64 Linux run `pip install spottl`, with --force-reinstall to mend it. Elsewhere run "
+    "`conda install -c conda-forge spot`, or see https://spot.lre.epita.fr/install.html"
 )
 
 
@@ -92,6 +91,18 @@ def translate(formula: Formula, stop: Callable[[], bool] | None = None) -> Buchi
     return Buchi(guards, *known)
 
 
+def require_spot() -> None:
+    """Raise InstallationError unless Spot loads."""
+    try:
+        module = importlib.import_module("spot")
+        if not hasattr(module, "translate"):  # `pip install spot` brings an unrelated package
+            raise ImportError(f"{module!r} is something else, and must be removed")
+    except Exception as error:  # its shared libraries may be missing, or of another version
+        raise InstallationError.of(
+            "Spot", "translates tasks to automata", error, _GET_SPOT
+        ) from error
+
+
 def is_quick(formula: Formula) -> bool:
     """Whether `translate` surely answers in milliseconds, without starting a process."""
     return _is_small(_abstract(formula)[0])
@@ -139,8 +150,7 @@ def _is_small(outline: _Outline) -> bool:
 
 
 def _build(outline: _Outline, stop: Callable[[], bool] | None) -> spot_bridge.Table:
-    if importlib.util.find_spec("spot") is None:
-        raise TlrrtError(_NO_SPOT)
+    require_spot()
     if not _is_small(outline):
         return _build_in_child(outline, stop)
     with _lock:

@@ -23,7 +23,7 @@ from tlrrt_ros.mission.read_names import (
 from tlrrt_ros.mission.read_shapes import ShapeReader
 from tlrrt_ros.mission.write import VERSION, task_text
 from tlrrt_ros.world.grid import Grid
-from tlrrt_ros.world.mapfile import load_map
+from tlrrt_ros.world.mapfile import load_map, load_mask
 from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.workspace import Workspace
 
@@ -31,7 +31,7 @@ _Readers = dict[str, Callable[[Value], Any]]
 
 _YAML = re.compile(r""":|\A\s*(?:'[^']*'|"[^"]*")\s*\Z""")  # a key, or quotes around it all
 _SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "version")
-_WORKSPACE = ("map", "bounds", "obstacles")
+_WORKSPACE = ("map", "keepout", "bounds", "obstacles")
 _ROBOT: _Readers = {
     "radius": lambda value: value.number(0),
     "drive": lambda value: value.choice(DRIVES),
@@ -57,6 +57,7 @@ _MISPLACED = {
     "format": "This looks like a plan, not a mission.",
 }
 _UNINDENT = {key: f"'{key}' is a section of its own. Do not indent it." for key in _SECTIONS}
+_WORKSPACE_HINTS = _UNINDENT | dict.fromkeys(("mask", "filter_mask"), "Did you mean 'keepout'?")
 _PLANNER_HINTS = _UNINDENT | {
     **{
         key: f"'{key}' is an option of the command line and a parameter of the planner node."
@@ -95,8 +96,8 @@ def parse_mission(
 def apply_task(mission: Mission, text: str) -> Mission:
     """`mission` with a new task: a formula, or YAML whose sections replace the mission's.
 
-    Settings that a `planner` section leaves out are kept, and so are the map and the bounds if a
-    `workspace` section gives neither.
+    Settings that a `planner` section leaves out are kept. A `workspace` section with neither map
+    nor bounds keeps both, and the keepout mask unless it names another.
     """
     root = whole_text(text, "task")
     if root.span and _YAML.search(str(root.data)):
@@ -156,7 +157,7 @@ def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
 def _expect_kept(shapes: ShapeReader, mission: Mission, sections: dict[str, Value]) -> None:
     """New points must have the dimension of those that stay."""
     first = next(iter(sections.values()))
-    has_shapes = mission.workspace.known or mission.workspace.obstacles
+    has_shapes = mission.workspace != Workspace()
     for name, present in [
         ("robots", mission.robots),
         ("regions", mission.regions),
@@ -174,11 +175,14 @@ def _settings(value: Value, settings: Settings) -> Settings:
 def _workspace(value: Value, mission: Mission, shapes: ShapeReader) -> Workspace:
     if isinstance(value.data, str):
         raise value.must_be("a mapping", "Write workspace: {map: FILE}, or give its bounds.")
-    keys = value.fields(_WORKSPACE, hints=_UNINDENT)
-    bounds, grid = None, None
+    keys = value.fields(_WORKSPACE, hints=_WORKSPACE_HINTS)
+    bounds, grid, mask = None, None, None
     if "map" in keys:
         shapes.expect(2, "the map", keys["map"])
-        grid = _grid(keys["map"], mission.folder)
+        grid = _grid(keys["map"], mission.folder, load_map)
+    if "keepout" in keys:
+        shapes.expect(2, "the keepout mask", keys["keepout"])
+        mask = _grid(keys["keepout"], mission.folder, load_mask)
     if "bounds" in keys:
         bounds = shapes.box(keys["bounds"])
         if any(low == high for low, high in zip(bounds.low, bounds.high)):
@@ -186,17 +190,18 @@ def _workspace(value: Value, mission: Mission, shapes: ShapeReader) -> Workspace
                 "workspace.bounds enclose no space",
                 "Give two opposite corners, [[x, y], [x, y]], not a range for each axis.",
             )
-    if bounds is None and grid is None and mission.workspace.known:
+    old = mission.workspace
+    if bounds is None and grid is None and (old.known or old.keepout):
         shapes.expect(mission.dimension, "the mission's workspace", value)
-        bounds, grid = mission.workspace.bounds, mission.workspace.grid
+        bounds, grid, mask = old.bounds, old.grid, mask or old.keepout
     listed = keys.get("obstacles", Value(None, "")).items("a list of shapes", limits.MAX_SHAPES)
-    return Workspace(bounds, tuple(map(shapes.shape, listed)), grid)
+    return Workspace(bounds, tuple(map(shapes.shape, listed)), grid, mask)
 
 
-def _grid(value: Value, folder: Path | None) -> Grid:
+def _grid(value: Value, folder: Path | None, load: Callable[[Path], Grid]) -> Grid:
     path = locate(value.text("the path of a map's YAML file"), folder)
     try:
-        return load_map(path)
+        return load(path)
     except InputError as error:
         if error.line is not None:  # the fault is in the map's own text
             raise

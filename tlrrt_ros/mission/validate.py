@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.source import error_at
+from tlrrt_ros.mission.check.keepout import enters
 from tlrrt_ros.mission.mission import Mission, Robot
-from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.grid import EVEN_ODDS, OCCUPIED, Grid
 from tlrrt_ros.world.shapes import Ball, Box, Shape
 from tlrrt_ros.world.workspace import Workspace
 
 _TOUCH = 1e-9  # metres of overlap that are only rounding
+_RAISE = f"For a map of probabilities, set planner: {{occupied_from: {EVEN_ODDS}}}."
 
 _Fault = tuple[int | np.integer, str, str]  # the robot's index, what is wrong, and advice
 
@@ -49,6 +52,7 @@ def _check_dimensions(mission: Mission) -> None:
     found = {name: len(shape.bounds.low) for name, shape in shapes.items()}
     found |= {f"the start of {robot.name}": len(robot.start) for robot in mission.robots}
     found |= {"the map": 2} if workspace.grid else {}
+    found |= {"the keepout mask": 2} if workspace.keepout else {}
     for name, dimension in found.items():
         if dimension != mission.dimension:
             raise InputError(
@@ -98,7 +102,20 @@ def _workspace_faults(
         yield from _cell_faults(grid, cells)
         gaps = np.array([_wall_distance(grid, *robot) for robot in zip(cells, radii)])
         what = "an obstacle on the map"
-        yield from too_near(gaps, f"on the edge of {what}", what)
+        for index, fault, hint in too_near(gaps, f"on the edge of {what}", what):
+            if grid.occupied_from < EVEN_ODDS:
+                lenient = replace(grid, occupied_from=EVEN_ODDS)
+                if _wall_distance(lenient, cells[index], radii[index]) >= radii[index] - _TOUCH:
+                    yield index, f"{fault}, {_threshold(grid)}", _RAISE
+            yield index, fault, hint
+    if mask := workspace.keepout:
+        for index in np.flatnonzero(enters(mask, starts, starts)):
+            hint = "A robot's body may overhang the mask, but its centre must be outside."
+            yield index, "inside the keepout mask", hint
+
+
+def _threshold(grid: Grid) -> str:
+    return f"since occupied_from makes obstacles of all values from {grid.occupied_from} up"
 
 
 def _distances(shape: Shape, points: np.ndarray) -> np.ndarray:
@@ -111,9 +128,11 @@ def _distances(shape: Shape, points: np.ndarray) -> np.ndarray:
 
 def _cell_faults(grid: Grid, cells: np.ndarray) -> Iterator[_Fault]:
     """Robots whose centres are not on a free cell."""
-    rows, columns = grid.values.shape
+    (rows, columns), any_free = grid.values.shape, grid.free.any()
     for index, (x, y) in enumerate(cells):
-        if not (0 <= x < columns and 0 <= y < rows):
+        if not any_free and grid.blocks_likely_free:
+            yield index, f"on a map with no free cell, {_threshold(grid)}", _RAISE
+        elif not (0 <= x < columns and 0 <= y < rows):
             (left, bottom), (right, top) = grid.bounds.low, grid.bounds.high
             span = f"x = {left:g} to {right:g} and y = {bottom:g} to {top:g}"
             yield index, "outside the map", f"Starts are in metres. The free cells span {span}."
@@ -122,6 +141,10 @@ def _cell_faults(grid: Grid, cells: np.ndarray) -> Iterator[_Fault]:
         elif grid.values[int(y), int(x)] < 0:
             hint = "Move the start, or set planner: {unknown_is_free: true}."
             yield index, "on an unknown cell of the map, which counts as an obstacle", hint
+        elif (value := int(grid.values[int(y), int(x)])) < OCCUPIED:
+            fault = f"inside an obstacle on the map: its cell has the value {value}"
+            hint = _RAISE if value < EVEN_ODDS else "Move the start into free space."
+            yield index, f"{fault}, and occupied_from is {grid.occupied_from}", hint
         else:
             yield index, "inside an obstacle on the map", "Move the start into free space."
 

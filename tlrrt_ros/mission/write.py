@@ -19,8 +19,8 @@ VERSION = 1
 
 
 def mission_to_dict(mission: Mission) -> dict[str, Any]:
-    """All that a mission file can say. A map is named by its file, so one that came from a
-    topic is left out, and `resume` belongs to a plan's file."""
+    """All that a mission file can say. A map or a mask is named by its file, so one that came
+    from a topic is left out, and `resume` belongs to a plan's file."""
     sections = {
         "version": VERSION,
         "workspace": _workspace(mission.workspace),
@@ -66,6 +66,7 @@ def _shape(shape: Shape) -> dict[str, Any]:
 def _workspace(workspace: Workspace) -> dict[str, Any]:
     keys = {
         "map": workspace.grid and workspace.grid.file,
+        "keepout": workspace.keepout and workspace.keepout.file,
         "bounds": workspace.bounds and _shape(workspace.bounds)["box"],
         "obstacles": list(map(_shape, workspace.obstacles)),
     }

@@ -26,7 +26,7 @@ from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape, flat_area
 
 INK, MUTED, WALL, UNKNOWN = "#1f2933", "#6b7785", "#3e4c59", "#dfe3e8"
-GOAL, FORBIDDEN = "#e0a526", "#d64545"
+GOAL, FORBIDDEN, KEEPOUT = "#e0a526", "#d64545", "#a61e4d"
 ROBOTS = (
     *("#1c6dd0", "#0b9a6d", "#9b3fc4", "#e8590c", "#0ca5c0", "#d6336c"),
     *("#74960f", "#8a5a2b", "#4338ca", "#c99700", "#0f5f5c", "#f083b5"),
@@ -91,6 +91,9 @@ class Scene:
             for name, colour in zip(self.mission.names, self.colours)
             if self.named
         ]
+        if self.mission.workspace.keepout is not None:
+            square: dict[str, Any] = {"marker": "s", "ms": 8, "mec": "none", "linestyle": ""}
+            keys.append(Line2D([], [], color=KEEPOUT, alpha=0.35, label="keepout", **square))
         if plan is not None:
             once, lap = f"prefix {plan.cost.prefix:.3g} m", f"cycle {plan.cost.cycle:.3g} m"
             keys.append(Line2D([], [], color=MUTED, linestyle=DASHES, label=once))
@@ -121,20 +124,27 @@ class Scene:
         if workspace.grid is not None:
             self.axes.set_facecolor(UNKNOWN)
             self._map(workspace.grid)
+        if workspace.keepout is not None:
+            shades = np.array([(*to_rgb(KEEPOUT), opacity) for opacity in (0.0, 0.35)])
+            self._cells(workspace.keepout, (~workspace.keepout.free).astype(np.uint8), shades, 1)
         if workspace.bounds is not None:
             edge = PathPatch(_outline(workspace.bounds), fill=False, color=WALL, linewidth=1.5)
             self.axes.add_patch(edge).set_zorder(3)
 
     def _map(self, grid: Grid) -> None:
-        shades = (np.array([to_rgb(c) for c in ("white", UNKNOWN, WALL)]) * 255).astype(np.uint8)
         kinds = np.where(grid.values < 0, np.uint8(1), np.uint8(2)) * ~grid.free
+        self._cells(grid, kinds, np.array([to_rgb(c) for c in ("white", UNKNOWN, WALL)]), 0)
+
+    def _cells(self, grid: Grid, kinds: np.ndarray, shades: np.ndarray, zorder: int) -> None:
+        """Paint each cell in the shade of its kind."""
         # Larger maps are thinned out to what a picture can show, keeping their walls.
         step = -(-max(kinds.shape) // 2000)
         for axis in (0, 1):
             kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], step), axis)
         place = Affine2D().scale(grid.resolution * step).rotate(grid.origin[2])
         self.axes.imshow(
-            shades[kinds],
+            (shades * 255).astype(np.uint8)[kinds],
+            zorder=zorder,
             origin="lower",
             extent=(0, kinds.shape[1], 0, kinds.shape[0]),
             transform=place.translate(*grid.origin[:2]) + self.axes.transData,

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 
 from tlrrt_ros.jit import compile_all
+from tlrrt_ros.logic.translate import require_spot
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import parse_mission
 from tlrrt_ros.search.log import logger, muted
@@ -35,6 +36,7 @@ def prepare(rehearse: Callable[[Mission], object], announce: Callable[[str], Non
         if _warm:
             return
         began = time.perf_counter()
+        require_spot()  # first, or its absence would be told after a minute of compiling
         compile_all(lambda: announce(COMPILING) if announce else None)
         _warm = True
         with muted():  # numba, numpy and Spot each put off some loading until their first use

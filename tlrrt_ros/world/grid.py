@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from tlrrt_ros.world.shapes import Box
 
-UNKNOWN = -1
+UNKNOWN, OCCUPIED = -1, 100
+EVEN_ODDS = 50  # in a map of probabilities, a cell below this is more likely free than not
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,25 @@ class Grid:
     @cached_property
     def free(self) -> np.ndarray:
         return np.where(self.values < 0, self.unknown_is_free, self.values < self.occupied_from)
+
+    @cached_property
+    def blocks_likely_free(self) -> bool:
+        """Whether `occupied_from` makes obstacles of cells that are probably free."""
+        return bool(((self.values >= self.occupied_from) & (self.values < EVEN_ODDS)).any())
+
+    @property
+    def as_mask(self) -> Grid:
+        """These cells as Nav2's keepout filter reads them: only OCCUPIED forbids.
+
+        It skips unknown cells, and makes those from 1 to 99 dear but not lethal.
+        """
+        return (
+            self if (self.occupied_from, self.unknown_is_free) == (OCCUPIED, True) else self._mask
+        )
+
+    @cached_property
+    def _mask(self) -> Grid:
+        return replace(self, occupied_from=OCCUPIED, unknown_is_free=True)
 
     @cached_property
     def _key(self) -> tuple:

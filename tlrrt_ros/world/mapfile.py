@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import logging
 import math
+import os
 import re
 import warnings
-from pathlib import Path
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.files.disk import PathLike, locate, opened, read_source
+from tlrrt_ros.files.disk import PathLike, locate, opened, read_source, shown
 from tlrrt_ros.files.document import read_yaml
-from tlrrt_ros.files.source import printable
+from tlrrt_ros.files.source import closest, printable, quoted
 from tlrrt_ros.files.value import Value
 from tlrrt_ros.world.grid import UNKNOWN, Grid
 
@@ -26,11 +29,37 @@ _MODES = ("trinary", "scale", "raw")
 # Not all that Pillow knows: it would start Ghostscript for some.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF", "WEBP", "JPEG2000", "PCX", "TGA")
 _IMAGE_SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg")
+_UNEXPLORED = 205  # the grey in which map_saver and slam_toolbox draw unknown cells
+
+_log = logging.getLogger(__name__)
 
 
 def load_map(path: PathLike) -> Grid:
     """Read the map that the YAML file at `path` describes, or raise InputError."""
-    path = locate(path)
+    grid, freed = _load(locate(path))
+    if freed:
+        _log.warning(
+            "%s: free_thresh makes the unknown grey (%d) free in %s cells, as it does in Nav2, so "
+            "robots may be sent through unexplored space. Set free_thresh: 0.196 to keep them out.",
+            *(shown(grid.file), _UNEXPLORED, f"{freed:,}"),
+        )
+    return grid
+
+
+def load_mask(path: PathLike) -> Grid:
+    """As `load_map`, for a keepout mask."""
+    mask = _load(locate(path))[0].as_mask
+    if mask.free.all():
+        _log.warning(
+            "%s: this keepout mask forbids nothing, since no pixel reaches occupied_thresh "
+            "(or is 100, in raw mode).",
+            shown(mask.file),
+        )
+    return mask
+
+
+def _load(path: Path) -> tuple[Grid, int]:
+    """The grid, and how many of its free cells are drawn as unexplored."""
     keys = _description(path)
     resolution = keys["resolution"].positive()
     if resolution < limits.MIN_RESOLUTION:
@@ -40,7 +69,7 @@ def load_map(path: PathLike) -> Grid:
     x, y, yaw = (number.number() for number in origin)
     table = _occupancy_table(keys)
 
-    image = locate(keys["image"].text("an image's path"), path.parent)
+    image = _image(keys["image"], path)
     try:
         grey, opaque = _pixels(image)
     except InputError as error:
@@ -49,11 +78,43 @@ def load_map(path: PathLike) -> Grid:
     values = table[grey[::-1]]
     if opaque is not None and _mode(keys) != "raw":
         values[~opaque[::-1]] = UNKNOWN
-    return Grid(values, resolution, (x, y, yaw), file=str(path.absolute()))
+    freed = 0
+    if table[_UNEXPLORED] == 0 and not _negated(keys["negate"]):
+        freed = int(np.count_nonzero(values[grey[::-1] == _UNEXPLORED] == 0))
+    return Grid(values, resolution, (x, y, yaw), file=str(path.absolute())), freed
+
+
+def _image(value: Value, description: Path) -> Path:
+    """The image that `value` names or, for a map that was copied, the one beside its YAML file."""
+    name, folder = value.text("an image's path"), description.parent
+    named, beside = locate(name, folder), folder / PureWindowsPath(name).name  # either slash
+    # Unlike Path's methods, these do not raise for another user's folder.
+    if os.path.exists(named):  # noqa: PTH110
+        return named
+    if os.path.isfile(beside):  # noqa: PTH113
+        told = shown(description), shown(named), shown(beside)
+        _log.warning("%s: its image %s is not there, so %s beside it is used.", *told)
+        return beside
+    failure = f"cannot read the image {shown(named)}: there is no such file"
+    if match := _similar_image(named, folder):
+        raise value.error(failure, f"Did you mean {quoted(match)}?")
+    raise value.error(failure, "Put the image beside this file.")
+
+
+def _similar_image(missing: Path, folder: Path) -> str | None:
+    """Only from the map's `folder` or below it: images elsewhere show other places."""
+    images: dict[str, str] = {}
+    for near in (folder, missing.parent):
+        with suppress(OSError, ValueError):
+            below = near.absolute().relative_to(folder.absolute())
+            found = [each.name for each in near.iterdir() if each.suffix.lower() in _IMAGE_SUFFIXES]
+            images |= {name: str(below / name) for name in found}
+    match = closest(missing.name, images)
+    return match and images[match]
 
 
 def _description(path: Path) -> dict[str, Value]:
-    not_a_map = f"{printable(str(path)[:1000])} is not a Nav2 map's YAML file"
+    not_a_map = f"{shown(path)} is not a Nav2 map's YAML file"
     if path.suffix.lower() in _IMAGE_SUFFIXES:
         raise InputError(f"{not_a_map}\nName the YAML file that describes this image.")
     source = read_source(path, "map", limits.MAX_YAML_BYTES)
@@ -107,7 +168,7 @@ def _pixels(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
     """An image's 8-bit luma, and which of its pixels are opaque if some may not be."""
     from PIL import Image, UnidentifiedImageError
 
-    failure = f"cannot read the image {printable(str(path)[:1000])}"
+    failure = f"cannot read the image {shown(path)}"
     too_many = f"over the limit of {limits.MAX_MAP_CELLS:,} cells\nUse a coarser resolution."
     with opened(path, "image", limits.MAX_IMAGE_BYTES) as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of size, which has its own limit, and of metadata

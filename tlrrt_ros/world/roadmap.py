@@ -13,9 +13,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from tlrrt_ros.jit import F1, F2, I1, entry, inner
+from tlrrt_ros.world.passages import centre
 from tlrrt_ros.world.space import Space
 from tlrrt_ros.world.vec import lift
-from tlrrt_ros.world.walls import are_clear, centre
+from tlrrt_ros.world.walls import are_clear
 
 _MOST_LANDMARKS = 250  # up to this many corners are linked to all others in sight
 _MOST_BOXES = 200  # whose slits are looked for; pairs grow as the square
@@ -59,6 +60,26 @@ def beside_corners(segments: np.ndarray, gap: float) -> np.ndarray:
     ends = ((segments[:, :2], -along), (segments[:, 2:], along))
     points = [end + s * normal + k * out for end, out in ends for s in (1, -1) for k in (0, 1)]
     return lift(np.concatenate(points))
+
+
+def _along_mask(space: Space, step: float, gap: float) -> np.ndarray:
+    """Points just outside the mask, `step` apart. A lane may be far narrower than a robot."""
+    start, end = np.hsplit(space.mask_segments, 2)
+    along = end - start
+    length = np.linalg.norm(along, axis=1)
+    counts = (np.minimum(length, 2 * space.size) // step + 1).astype(int)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    share = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner]
+    outside = start + along[:, ::-1] * [1, -1] * gap / length[:, None]
+    return lift(outside[owner] + along[owner] * share[:, None])
+
+
+def _beside_mask_corners(space: Space, gap: float) -> np.ndarray:
+    """A point diagonally beyond the end of each of the mask's segments, on its outer side."""
+    start, end = np.hsplit(space.mask_segments, 2)
+    along = end - start
+    along *= gap / np.linalg.norm(along, axis=1, keepdims=True)
+    return lift(end + along + along[:, ::-1] * [1, -1])
 
 
 def _beside_solids(space: Space, gap: float) -> np.ndarray:
@@ -106,7 +127,7 @@ def _thin(points: np.ndarray, rank: np.ndarray, cell: float) -> np.ndarray:
 
 
 def _spacing(space: Space, radius: float, level: int) -> float:
-    if space.workspace.grid is not None:
+    if space.has_cells:
         most = _MAP_NODES
     else:
         sides = len(space.shape_segments) + 4 * len(space.walls.solids)
@@ -128,8 +149,9 @@ def _nodes(space: Space, radius: float, level: int) -> tuple[np.ndarray, np.ndar
 
     lattice, room, _ = settle(_lattice(space, spacing))
     nodes = [_thin(lattice, room, spacing / 2)]
-    if space.workspace.grid is not None or level > 0:
-        seeds = _lattice(space, spacing / _PASSAGE_SEEDS)
+    gap, step = 1e-6 * space.size, spacing / _PASSAGE_SEEDS
+    if space.has_cells or level > 0:
+        seeds = np.concatenate([_lattice(space, step), _along_mask(space, step, gap)])
         seeds = seeds[space.contains(seeds)]
         fine = seeds.copy()
         room, passage = centre(space.walls, fine, radius, radius + _ELBOW_ROOM * spacing).T
@@ -143,7 +165,9 @@ def _nodes(space: Space, radius: float, level: int) -> tuple[np.ndarray, np.ndar
         )
         beyond, room, passage = settle(np.concatenate([fine[narrow] + axis, fine[narrow] - axis]))
         nodes.append(_thin(beyond[~passage], room[~passage], cell))
-    gap = 1e-6 * space.size
+    if len(space.mask_segments):  # too many corners for landmarks, but a lane's bends need nodes
+        bends, room, _ = settle(_beside_mask_corners(space, gap))
+        nodes.append(_thin(bends, room, spacing / 4))
     corners, room, passage = settle(
         np.concatenate([beside_corners(space.shape_segments, gap), _beside_solids(space, gap)])
     )
@@ -172,7 +196,7 @@ def _build(space: Space, radius: float, level: int, packed: bytes) -> Roadmap:
     pairs = cKDTree(points).query_pairs(reach, output_type="ndarray").reshape(-1, 2)
     # On a map or in clutter there are nodes all along, and long edges would only slow the search.
     far = np.inf
-    if space.workspace.grid is not None or len(landmarks) > _MOST_LANDMARKS:
+    if space.has_cells or len(landmarks) > _MOST_LANDMARKS:
         far = reach * _CLUTTERED_SIGHT[space.dimension]
     more = cKDTree(landmarks).query_pairs(far, output_type="ndarray").reshape(-1, 2)
     more = more[np.linalg.norm(points[more[:, 0]] - points[more[:, 1]], axis=1) > reach]

@@ -3,6 +3,9 @@
 Polygons and maps become their outlines' segments, sorted into square bins. Discs, balls and 3-D
 boxes are "solids": a box with a rounding radius. A move that starts in free space and stays
 clear of every outline stays in free space, so moves need no test for containment.
+
+A keepout mask's outline has a second layer of bins. Whatever a robot's radius, its centre keeps
+`mask_gap` from that.
 """
 
 from __future__ import annotations
@@ -13,9 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import F1, F2, I1, entry, inner
-from tlrrt_ros.world.vec import V, clamp, distance, foot, lerp, put, row, square, sub
+from tlrrt_ros.world.vec import V, clamp, distance, foot, lerp, put, row, shift, square, sub
 
 TOUCH = 1e-10  # touching is no overlap, whatever the rounding
+LEAST_MASK_GAP = 1e-8  # metres, so that no centre slips between cells that meet at a corner
+_MASK_INSET = 1e-6  # metres that a push off the mask overshoots, or rounding would decide
+_WALLS, _MASK = 0, 1  # the layers of bins
 
 
 class Walls(NamedTuple):
@@ -28,6 +34,7 @@ class Walls(NamedTuple):
     first: I1  # bin b holds segments[first[b]:first[b + 1]]
     segments: F2  # x0, y0, x1, y1
     solids: F2  # low corner, high corner, rounding radius
+    mask_gap: float  # 0 if there is no mask, whose segments have it on their left
 
 
 @inner
@@ -87,6 +94,91 @@ def _solid_near(solids: F2, s: int, a: V, b: V, reach: float) -> bool:
 
 
 @inner
+def _passes(walls: Walls, layer: int, a: V, b: V, reach: float) -> bool:
+    """Whether a move stays `reach` away from the layer's segments."""
+    left, bottom, width = walls.corner
+    first_row = _bin(min(a[1], b[1]) - reach - bottom, width, walls.rows)
+    for r in range(first_row, _bin(max(a[1], b[1]) + reach - bottom, width, walls.rows) + 1):
+        x0, x1 = a[0], b[0]
+        if abs(b[1] - a[1]) > width:  # keep to the stretch of the move that is near this row
+            t0 = (bottom + r * width - reach - a[1]) / (b[1] - a[1])
+            t1 = (bottom + (r + 1) * width + reach - a[1]) / (b[1] - a[1])
+            x0 = a[0] + min(max(t0, 0.0), 1.0) * (b[0] - a[0])
+            x1 = a[0] + min(max(t1, 0.0), 1.0) * (b[0] - a[0])
+        first = (layer * walls.rows + r) * walls.columns
+        begin = first + _bin(min(x0, x1) - reach - left, width, walls.columns)
+        end = first + _bin(max(x0, x1) + reach - left, width, walls.columns)
+        for s in range(walls.first[begin], walls.first[end + 1]):
+            if _segment_near(walls.segments, s, a, b, reach):
+                return False
+    return True
+
+
+@inner
+def _ends(segments: F2, s: int) -> tuple[V, V]:
+    return (segments[s, 0], segments[s, 1], 0.0), (segments[s, 2], segments[s, 3], 0.0)
+
+
+@inner
+def _nearest_segment(walls: Walls, layer: int, p: V, reach: float, best: float) -> tuple[int, V]:
+    """The layer's nearest segment and its nearest point, or -1 if none is nearer than `best`."""
+    nearest, found = -1, p
+    left, bottom, width = walls.corner
+    first_row = _bin(p[1] - reach - bottom, width, walls.rows)
+    for r in range(first_row, _bin(p[1] + reach - bottom, width, walls.rows) + 1):
+        first = (layer * walls.rows + r) * walls.columns
+        begin = first + _bin(p[0] - reach - left, width, walls.columns)
+        end = first + _bin(p[0] + reach - left, width, walls.columns)
+        for s in range(walls.first[begin], walls.first[end + 1]):
+            one, other = _ends(walls.segments, s)
+            q = foot(p, one, other)
+            if best > 0 and square(p, q) < best * best:
+                best, nearest, found = distance(p, q), s, q
+    return nearest, found
+
+
+@inner
+def _from_mask(walls: Walls, p: V, reach: float) -> tuple[float, V]:
+    """The distance to the mask's outline, negative inside, and the direction in which it grows.
+
+    Farther than `reach` from the outline, the distance is infinite.
+    """
+    s, q = _nearest_segment(walls, _MASK, p, reach, reach)
+    if s < 0:
+        return math.inf, p
+    one, other = _ends(walls.segments, s)
+    gap, length, offset = distance(p, q), distance(one, other), sub(p, q)
+    out = (other[1] - one[1]) / length, (one[0] - other[0]) / length, 0.0
+    if gap < TOUCH:
+        return 0.0, out
+    if offset[0] * out[0] + offset[1] * out[1] < -TOUCH:  # in line with the segment is outside
+        gap = -gap
+    return gap, (offset[0] / gap, offset[1] / gap, 0.0)
+
+
+@inner
+def _off_mask(walls: Walls, p: V, wanted: float, reach: float) -> V:
+    """`p`, pushed until it is `wanted` outside the mask, if the outline is within `reach`."""
+    gap, out = _from_mask(walls, p, max(wanted, reach))
+    return shift(p, out, wanted - gap) if gap < wanted else p
+
+
+@inner
+def _keeps_out(walls: Walls, a: V, b: V) -> bool:
+    """Whether a centre keeps its gap from the mask or, from a start within the gap, regains it."""
+    reach = walls.mask_gap - TOUCH
+    if _passes(walls, _MASK, a, b, reach):
+        return True
+    if _passes(walls, _MASK, a, a, reach):
+        return False
+    if a == b:
+        return walls.mask_gap <= LEAST_MASK_GAP  # with no margin, it may wait on the outline
+    for _ in range(2):  # a start may be on the outline, and in a corner on two sides of it
+        a = _off_mask(walls, a, 2 * LEAST_MASK_GAP, 0.0)
+    return _passes(walls, _MASK, b, b, reach) and _passes(walls, _MASK, a, b, LEAST_MASK_GAP)
+
+
+@inner
 def clear(walls: Walls, a: V, b: V, radius: float) -> bool:
     """Whether a robot that moves from `a`, in free space, to `b` overlaps no obstacle."""
     reach = radius - TOUCH
@@ -98,21 +190,9 @@ def clear(walls: Walls, a: V, b: V, radius: float) -> bool:
     for s in range(len(walls.solids)):
         if _solid_near(walls.solids, s, a, b, reach):
             return False
-    left, bottom, width = walls.corner
-    first_row = _bin(min(a[1], b[1]) - reach - bottom, width, walls.rows)
-    for r in range(first_row, _bin(max(a[1], b[1]) + reach - bottom, width, walls.rows) + 1):
-        x0, x1 = a[0], b[0]
-        if abs(b[1] - a[1]) > width:  # keep to the stretch of the move that is near this row
-            t0 = (bottom + r * width - reach - a[1]) / (b[1] - a[1])
-            t1 = (bottom + (r + 1) * width + reach - a[1]) / (b[1] - a[1])
-            x0 = a[0] + min(max(t0, 0.0), 1.0) * (b[0] - a[0])
-            x1 = a[0] + min(max(t1, 0.0), 1.0) * (b[0] - a[0])
-        begin = r * walls.columns + _bin(min(x0, x1) - reach - left, width, walls.columns)
-        end = r * walls.columns + _bin(max(x0, x1) + reach - left, width, walls.columns)
-        for s in range(walls.first[begin], walls.first[end + 1]):
-            if _segment_near(walls.segments, s, a, b, reach):
-                return False
-    return True
+    if not _passes(walls, _WALLS, a, b, reach):
+        return False
+    return walls.mask_gap == 0 or _keeps_out(walls, a, b)
 
 
 @inner
@@ -128,31 +208,41 @@ def nearest_wall(walls: Walls, p: V, reach: float) -> tuple[float, V]:
                     side if axis == 1 else p[1],
                     side if axis == 2 else p[2],
                 )
-    solids, segments = walls.solids, walls.segments
+    solids = walls.solids
     for s in range(len(solids)):
         core = clamp(p, row(solids, s), (solids[s, 3], solids[s, 4], solids[s, 5]))
         gap = distance(p, core)
         if gap - solids[s, 6] < best:
             best, found = gap - solids[s, 6], lerp(core, p, solids[s, 6] / max(gap, 1e-300))
-    left, bottom, width = walls.corner
-    first_row = _bin(p[1] - reach - bottom, width, walls.rows)
-    for r in range(first_row, _bin(p[1] + reach - bottom, width, walls.rows) + 1):
-        begin = r * walls.columns + _bin(p[0] - reach - left, width, walls.columns)
-        end = r * walls.columns + _bin(p[0] + reach - left, width, walls.columns)
-        for s in range(walls.first[begin], walls.first[end + 1]):
-            q = foot(
-                p, (segments[s, 0], segments[s, 1], 0.0), (segments[s, 2], segments[s, 3], 0.0)
-            )
-            if best > 0 and square(p, q) < best * best:
-                best, found = distance(p, q), q
-    return best, found
+    s, q = _nearest_segment(walls, _WALLS, p, reach, best)
+    return (best, found) if s < 0 else (distance(p, q), q)
 
 
 @inner
 def off_wall(walls: Walls, p: V, radius: float) -> V:
-    """`p`, pushed straight away from the nearest obstacle until that is `radius` away."""
+    """`p`, pushed straight away from the nearest obstacle until that is `radius` away, and then
+    off the mask."""
     gap, wall = nearest_wall(walls, p, radius)
-    return lerp(wall, p, radius / gap) if 0 < gap < radius else p
+    if 0 < gap < radius:
+        p = lerp(wall, p, radius / gap)
+    return p if walls.mask_gap == 0 else _off_mask(walls, p, walls.mask_gap + _MASK_INSET, radius)
+
+
+@inner
+def nearest_limit(walls: Walls, p: V, reach: float, radius: float) -> tuple[float, V]:
+    """As `nearest_wall`, with the mask as a wall where the rim of a robot of `radius` must stop."""
+    best, found = nearest_wall(walls, p, reach)
+    if walls.mask_gap > 0:
+        overhang = radius - walls.mask_gap
+        gap, out = _from_mask(walls, p, reach - overhang)
+        if gap + overhang < best:
+            return gap + overhang, shift(p, out, -gap - overhang)
+    return best, found
+
+
+@inner
+def crosses_mask(walls: Walls, a: V, b: V) -> bool:
+    return walls.mask_gap > 0 and not _passes(walls, _MASK, a, b, LEAST_MASK_GAP)
 
 
 @entry
@@ -168,31 +258,3 @@ def are_clear(walls: Walls, starts: F2, ends: F2, radii: F1) -> np.ndarray:
 def push_off_walls(walls: Walls, points: F2, radii: F1) -> None:
     for i in range(len(points)):
         put(points, i, off_wall(walls, row(points, i), radii[i]))
-
-
-@entry
-def centre(walls: Walls, points: F2, radius: float, wanted: float) -> np.ndarray:
-    """Move each point away from its nearest obstacle, to `wanted` or to the middle of the gap.
-
-    Returns each point's clearance, which is negative where a robot of `radius` does not fit,
-    and whether it lies in a passage, between obstacles on opposite sides.
-    """
-    result = np.zeros((len(points), 2))
-    for i in range(len(points)):
-        p = row(points, i)
-        gap, wall = nearest_wall(walls, p, wanted)
-        if 0 < gap < wanted:
-            away, room = sub(p, wall), wanted
-            for _ in range(6):  # shrink a ball that touches the wall until it is empty
-                p = lerp(wall, row(points, i), room / gap)
-                other_gap, other = nearest_wall(walls, p, room * (1 - 1e-9))
-                if other_gap >= room * (1 - 1e-9):
-                    break
-                chord = sub(other, wall)
-                along = (chord[0] * away[0] + chord[1] * away[1] + chord[2] * away[2]) / gap
-                result[i, 1] = along > 0.8 * math.sqrt(square(other, wall))
-                room = max(gap, min(room, square(other, wall) / max(2 * along, 1e-300)))
-            put(points, i, p)
-            gap = nearest_wall(walls, p, wanted)[0]
-        result[i, 0] = gap if gap >= radius - TOUCH else -1.0
-    return result

@@ -17,6 +17,10 @@ class Workspace:
     grid: Grid | None = None
     keepout: Grid | None = None  # a mask, whose occupied cells no robot's centre may enter
 
+    def __post_init__(self) -> None:
+        if self.keepout is not None:
+            object.__setattr__(self, "keepout", self.keepout.as_mask)
+
     @property
     def known(self) -> bool:
         return self.bounds is not None or self.grid is not None

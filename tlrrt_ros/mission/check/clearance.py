@@ -48,7 +48,7 @@ def hits(workspace: Workspace, a: np.ndarray, b: np.ndarray, radius: np.ndarray)
         on_map = np.asarray(((a >= 0) & (a < grid.free.shape[::-1])).all(axis=1))
         columns, rows = np.where(on_map[:, None], a, 0).astype(int).T
         hit |= ~(on_map & grid.free[rows, columns])
-        hit |= _walls(grid).within(a, b, reach / grid.resolution)
+        hit |= outline_of(grid, outside_is_free=False).within(a, b, reach / grid.resolution)
     return hit
 
 
@@ -160,10 +160,10 @@ def _diagonals(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return shapely.linestrings(np.stack([a[:, :2], b[:, :2]], axis=1))
 
 
-@lru_cache(maxsize=2)
-def _walls(grid: Grid) -> _Boxes:
+@lru_cache(maxsize=4)  # a map and a mask, each old and new
+def outline_of(grid: Grid, *, outside_is_free: bool) -> _Boxes:
     """The straight runs of the border between free cells and the rest, in cell coordinates."""
-    free = np.pad(grid.free, 1)
+    free = np.pad(grid.free, 1, constant_values=outside_is_free)
     along_x = _runs(free[1:] != free[:-1])
     along_y = _runs((free[:, 1:] != free[:, :-1]).T)[..., ::-1]
     ends = np.concatenate([along_x, along_y]).astype(float)

@@ -15,15 +15,17 @@ from visualization_msgs.msg import Marker, MarkerArray
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.nodes.support.conversions import point_to_msg, pose_to_msg
+from tlrrt_ros.world.mask import strips
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
 
 Colour = tuple[float, float, float]
 Place = Sequence[float] | np.ndarray
 
-INK, WALL = (0.1, 0.1, 0.1), (0.3, 0.3, 0.3)
+INK, WALL, KEEPOUT = (0.1, 0.1, 0.1), (0.3, 0.3, 0.3), (0.65, 0.12, 0.3)
 # Markers are made in the node's thread, which must not be kept from its services for long.
 MAX_TREE_LINES = 5_000
 MAX_SHAPES = 1_000  # regions, and again obstacles
+MAX_MASK_STRIPS = 1_500  # of six points each; a mask with more is drawn more coarsely
 
 
 def colour(index: int, saturation: float = 0.85) -> Colour:
@@ -41,6 +43,8 @@ def scene(mission: Mission, plan: Plan | None, frame: str) -> MarkerArray:
         canvas.lines("bounds", Marker.LINE_LIST, edges, WALL, 1.0, width=0.1)
     for obstacle in mission.workspace.obstacles[:MAX_SHAPES]:
         canvas.shape("obstacles", obstacle, WALL, 1.0 if canvas.flat else 0.6)
+    if (mask := mission.workspace.keepout) and len(cover := strips(mask, MAX_MASK_STRIPS)):
+        canvas.patch("keepout", cover[:, [0, 1, 2, 0, 2, 3]], KEEPOUT, 0.35, thickness=0.01)
     for index, (name, region) in zip(range(MAX_SHAPES), mission.regions.items()):
         canvas.shape("regions", region, colour(index + 7, saturation=0.5), 0.35)
         inside = region.area.point_on_surface().coords[0] if isinstance(region, Polygon) else None
@@ -105,15 +109,22 @@ class _Canvas:
         self, group: str, shape: Shape, rgb: Colour, alpha: float, thickness: float = 0.02
     ) -> None:
         """In 2-D, a slab on the floor whose `thickness` is in units."""
-        height = thickness * self.unit
         if isinstance(shape, Polygon):
-            marker = self._add(group, Marker.TRIANGLE_LIST, rgb, alpha, (0, 0, height), (1, 1, 1))
-            marker.points = [point_to_msg(corner) for corner in triangles(shape).reshape(-1, 2)]
+            self.patch(group, triangles(shape), rgb, alpha, thickness)
             return
+        height = thickness * self.unit
         size = np.maximum(np.subtract(shape.bounds.high, shape.bounds.low), 0.02 * self.unit)
         round_kind = Marker.CYLINDER if self.flat else Marker.SPHERE
         kind = round_kind if isinstance(shape, Ball) else Marker.CUBE
         self._add(group, kind, rgb, alpha, (*_centre(shape), height / 2)[:3], (*size, height)[:3])
+
+    def patch(
+        self, group: str, corners: np.ndarray, rgb: Colour, alpha: float, thickness: float
+    ) -> None:
+        """Triangles of three successive `corners` each, `thickness` units above the floor."""
+        place = 0, 0, thickness * self.unit
+        marker = self._add(group, Marker.TRIANGLE_LIST, rgb, alpha, place, (1, 1, 1))
+        marker.points = [point_to_msg(corner) for corner in corners.reshape(-1, 2)]
 
     def lines(
         self,

@@ -173,7 +173,7 @@ class Geodesics:
             room = np.prod((high - low)[: space.dimension] / (2 * radius) + 1)
             most = _SPOTS + _SPOTS_A_ROBOT * len(self.radii)
             count = int(min(max(2 * room, _FEWEST_SPOTS), most)) * FINER**self.level
-            if space.workspace.grid is not None:
+            if space.has_cells:
                 count = max(count, int(min(room, _MAP_SPOTS)))
             for effort in (1, _SECOND_EFFORT):
                 shares = rng.uniform(-_OVERHANG, 1 + _OVERHANG, (count * effort, 3))

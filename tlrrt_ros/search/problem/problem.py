@@ -28,7 +28,7 @@ class Problem:
         self, mission: Mission, objective: Objective, stop: Callable[[], bool] | None = None
     ) -> None:
         self.mission, self.margin, self.objective = mission, mission.margin, objective
-        self.space = space_of(mission.workspace)
+        self.space = space_of(mission.workspace, self.margin)
         self.names = mission.names
         self.number = {name: i for i, name in enumerate(self.names)}
         self.radii = mission.radii + self.margin

@@ -9,10 +9,13 @@ from tlrrt_ros.mission.mission import MIN_RADIUS
 from tlrrt_ros.search.proof.effort import Effort
 from tlrrt_ros.search.proof.regions import corners, inner, shrunk, tolerance
 from tlrrt_ros.world.grid import Grid
+from tlrrt_ros.world.mask import borders, halved
 from tlrrt_ros.world.shapes import Ball
 from tlrrt_ros.world.workspace import Workspace
 
 _MAX_CORNERS = 24_000  # of a map's walls; a map with more is read more coarsely
+_MAX_MASK_CORNERS = 8_000  # likewise, of a keepout mask; it must leave effort for the map
+_MASK_RIM = 1e-3  # cells, given back to the robots, whose centres may touch the mask's outline
 _CHAIN = 24  # pieces of wall that are widened in one go
 _BATCH = 128  # shapes that are joined between two looks at `stop`
 
@@ -30,6 +33,7 @@ class Floor:
             parts = _free_polygons(workspace.grid)
         used = self.holding(parts, starts)
         self._mapped, self.rest = shapely.multipolygons(parts[used]), parts[~used]
+        self._masked = [] if workspace.keepout is None else _masked_polygons(workspace.keepout)
         # A measure of the work for one radius. An obstacle's corner costs about four of a map's.
         drawn = sum(
             len(corners(shape)) for shape in workspace.obstacles if not isinstance(shape, Ball)
@@ -37,6 +41,7 @@ class Floor:
         self.size = int(shapely.get_num_coordinates(self._mapped)) + 4 * (
             drawn + len(workspace.obstacles)
         )
+        self.size += int(shapely.get_num_coordinates(self._masked).sum()) if self._masked else 0
         self._eroded: dict[float, np.ndarray] = {}
 
     def holding(self, parts: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -53,7 +58,9 @@ class Floor:
             if bounds is not None:
                 low, high = np.add(bounds.low, reach), np.subtract(bounds.high, reach)
                 space = space.intersection(shapely.box(*low, *np.maximum(low, high)))
-            blocked = self._joined([*self._near_walls(reach), *self._near_obstacles(reach)])
+            blocked = self._joined(
+                [*self._near_walls(reach), *self._near_obstacles(reach), *self._masked]
+            )
             parts = shapely.get_parts(_areas(space).difference(blocked))
             self._eroded[radius] = parts[shapely.area(parts) > 0]
         return self._eroded[radius]
@@ -133,23 +140,29 @@ def _areas(geometry: shapely.Geometry) -> shapely.Geometry:
 
 def _free_polygons(grid: Grid) -> np.ndarray:
     """One polygon for each group of free cells that share sides."""
-    free, scale = grid.free, 1
-    while np.count_nonzero(np.diff(np.diff(free, axis=0), axis=1)) > _MAX_CORNERS:
-        even = np.pad(free, [(0, size % 2) for size in free.shape])
-        free = even[::2, ::2] | even[1::2, ::2] | even[::2, 1::2] | even[1::2, 1::2]
-        scale *= 2
-    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(_walls(free))))
+    free, scale = _coarsened(grid.free, _MAX_CORNERS, beyond=False)
+    return shapely.transform(_polygons(free), lambda cells: grid.to_world(cells * scale))
+
+
+def _masked_polygons(mask: Grid) -> list[shapely.Geometry]:
+    """Polygons strictly inside the forbidden cells."""
+    free, scale = _coarsened(mask.free, _MAX_MASK_CORNERS, beyond=True)
+    if free.all():
+        return []
+    cores = shapely.buffer(_polygons(~free), -_MASK_RIM, join_style="mitre")
+    return list(shapely.transform(cores, lambda cells: mask.to_world(cells * scale)))
+
+
+def _coarsened(free: np.ndarray, most: int, beyond: bool) -> tuple[np.ndarray, int]:
+    """Cells with at most `most` corners, free wherever any part is, and their size in old ones."""
+    scale = 1
+    while np.count_nonzero(np.diff(np.diff(free, axis=0), axis=1)) > most:
+        free, scale = halved(free, beyond), 2 * scale
+    return free, scale
+
+
+def _polygons(cells: np.ndarray) -> np.ndarray:
+    """The true cells, joined where they share sides, in cell coordinates."""
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(borders(cells))))
     columns, rows = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int).T
-    return shapely.transform(faces[free[rows, columns]], lambda cells: grid.to_world(cells * scale))
-
-
-def _walls(free: np.ndarray) -> np.ndarray:
-    """The longest straight borders of the free cells: (walls, 2 ends, column and row)."""
-    walls = []
-    for cells, order in [(free, [0, 1]), (free.T, [1, 0])]:
-        side = np.diff(np.pad(cells, 1).astype(np.int8), axis=0)
-        lines, turns = np.nonzero(np.diff(side, axis=1))
-        begins = np.flatnonzero(side[lines, turns + 1])
-        points = np.column_stack([turns, lines])[:, order]
-        walls.append(np.stack([points[begins], points[begins + 1]], axis=1))
-    return np.concatenate(walls).astype(float)
+    return faces[cells[rows, columns]]

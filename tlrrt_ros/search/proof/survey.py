@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -67,8 +68,35 @@ class Survey:
     def _for_points(self) -> Layout | None:
         return self._layout(MIN_RADIUS, self._positions)
 
+    @cached_property
+    def _unmasked(self) -> Survey:
+        mission = replace(self._mission, workspace=replace(self._mission.workspace, keepout=None))
+        return Survey(mission, self._regions, list(self.layouts), self._effort)
+
     def obstruction(self, robot: int, region: int) -> str:
         """Why the robot cannot reach the region, with `{0}` for the region and `{robots}`."""
+        workspace = self._mission.workspace
+        if workspace.keepout is not None:
+            return self._masked_obstruction(robot, region)
+        clause = self._wall_obstruction(robot, region)
+        if workspace.grid is not None and workspace.grid.blocks_likely_free:
+            clause += (
+                f" (cells count as obstacles from occupied_from: {workspace.grid.occupied_from})"
+            )
+        return clause
+
+    def _masked_obstruction(self, robot: int, region: int) -> str:
+        """The mask is blamed only if the walls alone would let the robot through."""
+        bare = self._unmasked
+        if (layout := bare.layouts.get(robot)) is None:
+            return "{robots} cannot reach {0}"
+        if not layout.flood(bare.starts[robot]) & layout.inside[region]:
+            return bare.obstruction(robot, region)
+        if not self.layouts[robot].roomy[region]:
+            return "the keepout mask covers all of {0} that has room for {robots}"
+        return "the keepout mask bars {robots} from every way to {0}"
+
+    def _wall_obstruction(self, robot: int, region: int) -> str:
         mission, shape, point = self._mission, self._regions[region], self._for_points
         if point is None:
             return "{robots} cannot reach {0}"
