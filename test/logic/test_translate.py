@@ -128,6 +128,21 @@ def test_threads_may_translate_at_once():
     assert sizes == [4, 8, 16, 32] * 2
 
 
+@pytest.mark.parametrize(
+    "source",
+    ["raise ImportError('libbddx.so.0:\\nno such file')", "raise OSError", "import _impl", "a = 1"],
+)
+@pytest.mark.parametrize("stops", [2, 30])  # translated here, and in a child
+def test_a_broken_spot_gets_one_line(monkeypatch, tmp_path, source, stops):
+    (tmp_path / "spot.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "spot", None)  # so that the real one, or none, comes back
+    del sys.modules["spot"]
+    monkeypatch.setattr("tlrrt_ros.logic.translate._cache", {})
+    with pytest.raises(TlrrtError, match=r"\ASpot.*does not load \(.+\).*pip install spottl.*\Z"):
+        translate(tour(stops))
+
+
 def test_a_missing_spot_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "spot", None)
     with pytest.raises(TlrrtError, match="pip install spottl.*conda-forge"):

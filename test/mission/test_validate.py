@@ -69,6 +69,35 @@ def test_a_measured_start_is_not_blamed_on_the_file(x, fault):
         validate(mission((3, 3)).starting_at(np.array([[1, 1], [x, 4.5]])))
 
 
+@pytest.mark.parametrize(
+    ("floor", "here", "start"),
+    [
+        (5, 5, (2.5, 2.5)),  # no free cell at all
+        (5, -1, (2.5, 2.5)),
+        (0, 20, (2.5, 2.5)),
+        (5, 0, (2.9, 2.5)),  # only the body reaches such a cell
+    ],
+)
+def test_on_a_map_of_probabilities_the_first_line_names_occupied_from(floor, here, start):
+    values = np.full((10, 10), floor, np.int8)
+    values[2, 2] = here
+    both = mission(start).with_grid(Grid(values, 1.0, (0, 0, 0)))
+    one = replace(both, robots=both.robots[1:])
+    with pytest.raises(InputError, match=r"^.*occupied_from(.|\n)*\{occupied_from: 50\}"):
+        validate(one)
+    advised = replace(one, settings=replace(one.settings, occupied_from=50, unknown_is_free=True))
+    validate(advised.with_grid(one.workspace.grid))
+
+
+@pytest.mark.parametrize("start", [(6.5, 2.5), (7.1, 2.5)])
+def test_a_real_wall_is_not_blamed_on_occupied_from(start):
+    values = VALUES.copy()
+    values[9, 0] = 20
+    with pytest.raises(InputError, match="an obstacle on the map") as caught:
+        validate(mission(start).with_grid(Grid(values, 1.0, (0, 0, 0))))
+    assert "occupied_from" not in str(caught.value)
+
+
 def test_what_has_not_arrived_is_named():
     with pytest.raises(InputError, match="no task"):
         validate(replace(mission((3, 3)), task=None))

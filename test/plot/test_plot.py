@@ -141,3 +141,10 @@ def test_the_names_of_robots_in_a_row_do_not_cover_each_other():
     picture.canvas.draw()
     boxes = [t.get_window_extent() for t in picture.axes.texts if "forklift" in t.get_text()]
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(row)
+
+
+def test_a_keepout_mask_tints_only_its_forbidden_cells():
+    mask = Grid(np.array([[100, -1, 99]], np.int8), 1.0, (6.0, 0.5, np.pi / 2))
+    has = rendered(scene.Scene(replace(ROOM, workspace=replace(ROOM.workspace, keepout=mask))))
+    assert has(0.65 + 0.35 * np.array(to_rgb(scene.KEEPOUT)), [(5.5, 1)]).all()
+    assert has("white", [(5.5, 2), (5.5, 3), (6.5, 1)]).all()

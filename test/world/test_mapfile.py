@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.world.mapfile import load_map
+from tlrrt_ros.world.mapfile import load_map, load_mask
 
 GREYS = np.array([[0, 205, 254], [255, 128, 60]], np.uint8)
 CELLS = [[0, -1, 100], [100, -1, 0]]  # the image's top row is the grid's last
@@ -140,6 +140,76 @@ def test_relative_absolute_and_home_paths(tmp_path, monkeypatch, image):
     Image.fromarray(GREYS).save(tmp_path / "my maps/a.png")
     described(tmp_path, image=image.format(tmp_path))
     assert load_map("~/map.yaml").values.tolist() == CELLS
+
+
+@pytest.mark.parametrize(
+    "image",
+    ["~/lab.pgm", "saved/lab.pgm", "/home/nobody/lab.pgm", r"C:\maps\lab.pgm", "~who/lab.pgm"],
+)
+def test_a_copied_map_uses_the_image_beside_it_and_says_so(tmp_path, monkeypatch, caplog, image):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    Image.fromarray(GREYS).save(tmp_path / "lab.pgm")
+    assert load_map(described(tmp_path, image=image)).values.tolist() == CELLS
+    [record] = caplog.records
+    assert record.levelname == "WARNING" and f"{tmp_path}/lab.pgm beside it" in record.message
+
+
+def test_an_image_that_is_where_the_map_says_wins(tmp_path, caplog):
+    (tmp_path / "saved").mkdir()
+    Image.fromarray(255 - GREYS).save(tmp_path / "lab.pgm")
+    assert cells(tmp_path, GREYS, image="saved/lab.pgm") == CELLS and not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("image", "hint"),
+    [
+        ("~/lab.pgm", "Put the image beside"),
+        ("../home/lab.pgm", "Put the image beside"),
+        ("map.pgm", "Put the image beside"),
+        ("saved/flor.pgm", "Did you mean 'saved/floor.pgm'"),
+        ("~/cellar.pgm", "Did you mean 'cellar.png'"),
+    ],
+)
+def test_only_an_image_that_came_with_the_map_is_suggested(tmp_path, monkeypatch, image, hint):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for name in ("home/lab2.pgm", "copy/saved/floor.pgm", "copy/cellar.png"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    with pytest.raises(InputError, match=f"no such file(.|\n)*{hint}"):
+        load_map(described(tmp_path / "copy", image=image))
+
+
+@pytest.mark.parametrize("mode", ["trinary", "scale"])
+def test_a_threshold_that_frees_the_unknown_grey_is_obeyed_with_a_warning(tmp_path, caplog, mode):
+    assert cells(tmp_path, GREYS, free_thresh=0.25, mode=mode)[1] == [100, 0, 0]
+    [record] = caplog.records
+    assert record.levelname == "WARNING" and "free_thresh: 0.196" in record.message
+
+
+@pytest.mark.parametrize(
+    ("picture", "changes"),
+    [
+        (GREYS, {}),
+        (GREYS[1:], {"free_thresh": 0.25}),
+        (GREYS, {"free_thresh": 0.25, "mode": "raw"}),
+        (GREYS, {"free_thresh": 0.25, "negate": 1}),
+        (np.array([[[205, 0]]], np.uint8), {"free_thresh": 0.25}),
+    ],
+)
+def test_no_warning_unless_an_unknown_cell_is_freed(tmp_path, caplog, picture, changes):
+    assert cells(tmp_path, picture, **changes) and not caplog.records
+
+
+@pytest.mark.parametrize("mode", ["trinary", "scale"])
+def test_a_mask_forbids_only_what_is_occupied(tmp_path, caplog, mode):
+    Image.fromarray(GREYS).save(tmp_path / "map.png")
+    mask = load_mask(described(tmp_path, free_thresh=0.25, mode=mode))
+    assert mask.free.tolist() == [[True, True, False], [False, True, True]] and not caplog.records
+
+
+def test_a_mask_drawn_too_faintly_gets_a_warning(tmp_path, caplog):
+    Image.fromarray(GREYS.clip(128)).save(tmp_path / "map.png")
+    assert load_mask(described(tmp_path)).free.all() and "forbids nothing" in caplog.text
 
 
 def test_what_other_tools_add_to_the_yaml_is_ignored(tmp_path):

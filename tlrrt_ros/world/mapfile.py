@@ -105,8 +105,8 @@ def _similar_image(missing: Path, folder: Path) -> str | None:
     """Only from the map's `folder` or below it: images elsewhere show other places."""
     images: dict[str, str] = {}
     for near in (folder, missing.parent):
-        with suppress(OSError, ValueError):
-            below = near.absolute().relative_to(folder.absolute())
+        with suppress(OSError, RuntimeError, ValueError):
+            below = near.resolve().relative_to(folder.resolve())
             found = [each.name for each in near.iterdir() if each.suffix.lower() in _IMAGE_SUFFIXES]
             images |= {name: str(below / name) for name in found}
     match = closest(missing.name, images)

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from masks import area_of, random_mask
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
@@ -104,3 +107,13 @@ def test_triangles_cover_concave_and_holed_polygons_exactly(cuts):
     pieces = shapely.polygons(markers.triangles(polygon))
     assert shapely.area(pieces).sum() == pytest.approx(area.area, rel=0.01)
     assert shapely.area(shapely.difference(pieces, area)).sum() < 0.01 * area.area
+
+
+def test_the_keepout_mask_is_drawn_where_it_lies():
+    mission, mask = load_mission(examples.path("demo")), random_mask(np.random.default_rng(0), 0.5)
+    masked = replace(mission, workspace=replace(mission.workspace, keepout=mask))
+    [marker] = group(array := markers.scene(masked, None, "map"), "keepout")
+    drawn = shapely.polygons(np.reshape([(p.x, p.y) for p in marker.points], (-1, 3, 2)))
+    assert shapely.area(drawn).sum() == pytest.approx(area_of(mask).area)
+    assert area_of(mask).buffer(1e-6).contains(drawn).all() and serialize_message(array)
+    assert not group(markers.scene(mission, None, "map"), "keepout")
