@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.jit import F1, F2, I1, entry, inner
+from tlrrt_ros.jit import F1, F2, I1, entry, inlined, inner
 from tlrrt_ros.world.vec import V, clamp, distance, foot, lerp, put, row, shift, square, sub
 
 TOUCH = 1e-10  # touching is no overlap, whatever the rounding
@@ -93,7 +93,7 @@ def _solid_near(solids: F2, s: int, a: V, b: V, reach: float) -> bool:
     return False
 
 
-@inner
+@inlined
 def _passes(walls: Walls, layer: int, a: V, b: V, reach: float) -> bool:
     """Whether a move stays `reach` away from the layer's segments."""
     left, bottom, width = walls.corner
@@ -119,7 +119,7 @@ def _ends(segments: F2, s: int) -> tuple[V, V]:
     return (segments[s, 0], segments[s, 1], 0.0), (segments[s, 2], segments[s, 3], 0.0)
 
 
-@inner
+@inlined
 def _nearest_segment(walls: Walls, layer: int, p: V, reach: float, best: float) -> tuple[int, V]:
     """The layer's nearest segment and its nearest point, or -1 if none is nearer than `best`."""
     nearest, found = -1, p
@@ -178,7 +178,7 @@ def _keeps_out(walls: Walls, a: V, b: V) -> bool:
     return _passes(walls, _MASK, b, b, reach) and _passes(walls, _MASK, a, b, LEAST_MASK_GAP)
 
 
-@inner
+@inlined
 def clear(walls: Walls, a: V, b: V, radius: float) -> bool:
     """Whether a robot that moves from `a`, in free space, to `b` overlaps no obstacle."""
     reach = radius - TOUCH
@@ -195,7 +195,7 @@ def clear(walls: Walls, a: V, b: V, radius: float) -> bool:
     return walls.mask_gap == 0 or _keeps_out(walls, a, b)
 
 
-@inner
+@inlined
 def nearest_wall(walls: Walls, p: V, reach: float) -> tuple[float, V]:
     """The distance to the nearest obstacle and its nearest point, or `reach` and `p`."""
     best, found = reach, p
@@ -218,7 +218,7 @@ def nearest_wall(walls: Walls, p: V, reach: float) -> tuple[float, V]:
     return (best, found) if s < 0 else (distance(p, q), q)
 
 
-@inner
+@inlined
 def off_wall(walls: Walls, p: V, radius: float) -> V:
     """`p`, pushed straight away from the nearest obstacle until that is `radius` away, and then
     off the mask."""
