@@ -58,10 +58,15 @@ class Monitor:
             changed = (i for i, value in enumerate(letter) if value != last[i])
             touched = {k for i in changed for k in self._readers[i]}
         for k in touched:
-            progressed = self._progress(self._residuals[k], True, {})
-            if progressed != self._residuals[k]:
-                self._residuals[k] = self._simplifiers[k](progressed).labelled(self._parts[k].label)
+            self._residuals[k] = self._next(k)
         self._report()
+
+    def _next(self, k: int) -> Formula:
+        """The residual of part `k` after the present letter."""
+        progressed = self._progress(self._residuals[k], True, {})
+        if progressed == self._residuals[k]:
+            return self._residuals[k]
+        return self._simplifiers[k](progressed).labelled(self._parts[k].label)
 
     def _report(self) -> None:
         self.owed = tuple(residual for residual in self._residuals if residual != TRUE)

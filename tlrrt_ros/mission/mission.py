@@ -60,10 +60,13 @@ class Resume:
     """The state of a task under way: what each of its parts still demands.
 
     Each formula in `owed` is labelled with the part of the task that it is left over from.
+    `excused` has each robot and region whose outline it was pushed across, against the task. The
+    plan's first move takes it back.
     """
 
     plan_id: str
     owed: tuple[Formula, ...]
+    excused: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,8 @@ def plan_to_json(plan: Plan) -> str:
         if resume := mission.resume:
             owed = [{"part": part.label, "formula": str(part)} for part in resume.owed]
             data["resume"] = {"plan_id": resume.plan_id, "owed": owed}
+            if resume.excused:
+                data["resume"]["excused"] = [".".join(atom) for atom in resume.excused]
 
     def entry(key: str) -> str:
         if key in ("prefix", "cycle"):
@@ -193,10 +195,15 @@ def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
     mission = replace(mission, robots=tuple(by_name[name] for name in robots))
     if "resume" not in keys:
         return mission
-    resume = keys["resume"].fields(("plan_id", "owed"), ("plan_id", "owed"))
+    resume = keys["resume"].fields(("plan_id", "owed", "excused"), ("plan_id", "owed"))
     parser = Parser(mission.names, mission.regions, {}, _RESIDUAL_SLACK)
     owed = []
     for entry in resume["owed"].items():
         part = entry.fields(("part", "formula"), ("part", "formula"))
         owed.append(parser.parse(part["formula"]).labelled(part["part"].text()))
-    return replace(mission, resume=Resume(resume["plan_id"].text(), tuple(owed)))
+    excused = []
+    for entry in resume["excused"].items() if "excused" in resume else ():
+        if (atom := parser.parse(entry)).robot not in robots:
+            raise entry.must_be("one robot and a region, such as 'a.dock'")
+        excused.append((atom.robot, atom.region))
+    return replace(mission, resume=Resume(resume["plan_id"].text(), tuple(owed), tuple(excused)))

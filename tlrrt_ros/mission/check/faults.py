@@ -13,6 +13,7 @@ from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions
 from tlrrt_ros.mission.check.lasso import Lasso
 from tlrrt_ros.mission.check.obstacles import MAX_COORDINATE, obstacle_faults
+from tlrrt_ros.mission.check.overlap import collisions_past_way_out, faults_past_way_out
 from tlrrt_ros.mission.check.word import Word, word_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
@@ -27,6 +28,7 @@ def check(mission: Mission, plan: Plan) -> list[str]:
 
     Geometry and task are always the mission's. Only a replan's starts and the state that it
     resumes from are taken from the plan, and only as far as some history could explain them.
+    A replan's first move may back out of a shallow overlap, and undo a crossing that is excused.
     """
     if fault := _malformed(mission, plan):
         return [fault]
@@ -107,13 +109,15 @@ def _gaps(mission: Mission, prefix: np.ndarray, cycle: np.ndarray) -> Iterator[s
 
 
 def _obstacle_faults(mission: Mission, path: np.ndarray, name: MoveName) -> list[str]:
-    found = obstacle_faults(mission.workspace, mission.names, mission.radii, path)
+    find = obstacle_faults if mission.resume is None else faults_past_way_out
+    found = find(mission.workspace, mission.names, mission.radii, path)
     faults = [f"{name(fault.move)}: {fault}" for fault in found[:MAX_LISTED]]
     return faults + _rest(len(found), "with obstacles")
 
 
 def _collision_faults(mission: Mission, path: np.ndarray, name: MoveName) -> list[str]:
-    found, names = collisions(path, mission.radii), mission.names
+    find = collisions if mission.resume is None else collisions_past_way_out
+    found, names = find(path, mission.radii), mission.names
     faults = [
         f"{name(move)}: {names[one]} and {names[other]} collide"
         for move, one, other in found[:MAX_LISTED]
@@ -127,15 +131,33 @@ def _task_faults(
     """The parts that fail, then those of the `resumed` task that fail after any history."""
     word = word_of(mission, [*mission.parts, *resumed], path)
     lasso = Lasso(word.truth, mission.names, word.length, word.first[loop])
-    failed = {part.label: part for part in mission.parts if not lasso.holds(part)}
+    readings = [lasso]
+    if mission.resume and mission.resume.excused:
+        truth = _undone(word, mission.resume.excused)
+        lasso = Lasso(truth, mission.names, word.length, word.first[loop])
+        readings = [lasso, *readings] if loop else readings
+    failed = {
+        part.label: part for part in mission.parts if not any(x.holds(part) for x in readings)
+    }
     for part in resumed:
-        if not lasso.could_hold(part):
+        if not any(x.could_hold(part) for x in readings):
             failed.setdefault(part.label, part)
     faults = [
-        _task_fault(part, mission.names, word, lasso, name)
+        _task_fault(part, mission.names, word, readings[0], name)
         for part in list(failed.values())[:MAX_LISTED]
     ]
     return faults + _rest(len(failed), "with the task")
+
+
+def _undone(word: Word, excused: Sequence[tuple[str, str]]) -> dict[tuple[str, str], int]:
+    """The word's truth, as if the excused robots had begun where their first crossings lead."""
+    truth, every = dict(word.truth), (1 << word.length) - 1
+    for atom in truth.keys() & set(excused):
+        inside = truth[atom] >> (word.length - 1)
+        after = (truth[atom] ^ every if inside else truth[atom]).bit_length()  # letters from there
+        if word.length - after < word.first[1]:
+            truth[atom] ^= every >> after << after
+    return truth
 
 
 def _task_fault(
