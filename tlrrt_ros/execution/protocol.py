@@ -80,7 +80,7 @@ class ExecutorState(TextEnum):
 
     @property
     def over(self) -> bool:
-        """Whether the run has ended, and no start can take it up again."""
+        """Whether the run has ended. A start can take it up again only to undo a breach."""
         return self in (ExecutorState.DONE, ExecutorState.FAULT)
 
 
@@ -126,6 +126,8 @@ class Report(_Message):
     progress: float = 0.0  # a fractional index into `Plan.waypoints`
     laps: int = 0
     owed: tuple[tuple[str, str], ...] = ()  # label and formula of each part of the task
+    violated: str = ""  # the part whose breach is the fault, if a start may excuse that
+    excused: tuple[tuple[str, str], ...] = ()  # robot and region of each breach not yet undone
     request: str = ""  # why the executor needs a replan
     held: str = ""  # the directive's `hold`, once the robots are at rest
     positions: tuple[tuple[float, ...], ...] = ()  # while held, in the plan's order
@@ -157,6 +159,7 @@ class Directive(_Message):
     replaces: str = ""  # the plan that the executor had when this one was made
     start: bool = False  # set out on this run without waiting for `executor/start`
     lap_limit: int = 0  # be done after this many laps; 0 for never
+    ends_lap: bool = False  # the plan's prefix is the rest of a lap, and counts as one
     hold: str = ""  # a token, new for each hold
     reason: str = ""  # for the hold
     blocked: bool = False  # the rest of the plan runs into an obstacle

@@ -39,11 +39,13 @@ class Run:
         self.tolerance = tolerance_of(plan.mission)
         self._promised = promised and plan.mission.margin >= LEAST_TOLERANCE
         parts = owed_in(echo, plan.mission) if echo else plan.mission.parts
-        self.task = TaskWatch(plan.mission, parts, self.tolerance)
+        self.task = TaskWatch(plan.mission, parts, self.tolerance, echo.excused if echo else ())
         self._delay = Delay(USUAL_DELAY * latency)
         self._seen: float | None = None
         self._restored: float | None = None  # the progress at which another executor left off
         self._failure = echo.message if echo and echo.state is ExecutorState.FAULT else ""
+        if echo is not None and echo.violated:
+            self._failure, self.task.monitor.violated = "", echo.violated
         self.begun, self._under_way = echo is not None, False
         self._set_out(plan, echo.laps if echo else 0)
         if echo is not None:
@@ -51,12 +53,28 @@ class Run:
             self._restored = echo.progress
             self._fitness.spoil("the executor was restarted")
 
-    def follow(self, plan: Plan) -> None:
-        """Go on by a replan."""
+    def follow(self, plan: Plan, ends_lap: bool = False) -> None:
+        """Go on by a replan, whose prefix may be the rest of a lap."""
         self._set_out(plan, self.laps)
+        self._ends_lap = ends_lap
+
+    def excuse(self) -> None:
+        """Go on after a breach, by a replan that undoes it. Any other fault stays."""
+        if self.breach:
+            self.task.monitor.forgive()
+            self.done = False
+            self._fitness.spoil("going on after a breach of the task")
+
+    @property
+    def breach(self) -> str:
+        """The violated part of the task, if moving can mend it and nothing else is wrong."""
+        monitor = self.task.monitor
+        return (
+            monitor.violated if monitor.violated and monitor.mendable and not self._failure else ""
+        )
 
     def fail(self, message: str) -> None:
-        self._failure = self.failure or message
+        self._failure = self._failure or message
 
     @property
     def laps(self) -> int:
@@ -68,8 +86,12 @@ class Run:
 
     @property
     def failure(self) -> str:
-        violated = self.task.monitor.violated
-        return self._failure or (f"the task is violated: `{violated}` failed" if violated else "")
+        if self._failure or not (violated := self.task.monitor.violated):
+            return self._failure
+        remedy = (
+            "call executor/start to undo that and go on" if self.breach else "no move undoes that"
+        )
+        return f"the task is violated: `{violated}` failed; {remedy}"
 
     @property
     def over(self) -> bool:
@@ -106,7 +128,10 @@ class Run:
         gaps = norms(team.positions[:, None] - team.positions) - self._touching
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
         twists = self.tracker.step(team, dt, self._delay.seconds, Room(gaps, self.task.room()))
-        self.done = self.tracker.arrived or 0 < self.lap_limit <= self.laps
+        if self._ends_lap and self.tracker.progress >= len(self.plan.prefix) - 1:
+            self._laps, self._ends_lap = self._laps + 1, False
+        lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
+        self.done = self.tracker.arrived or lapped
         if self.tracker.arrived:
             self._check_end()
         return twists
@@ -119,7 +144,7 @@ class Run:
         self._fitness = PlanFitness(plan.robots, self.tolerance, self.task.owed)
         self._touching = self.mission.radii[:, None] + self.mission.radii
         np.fill_diagonal(self._touching, -np.inf)
-        self._under_way = self.done = False
+        self._under_way = self.done = self._ends_lap = False
         self._restored = None
 
     def _check_end(self) -> None:

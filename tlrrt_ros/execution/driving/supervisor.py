@@ -97,6 +97,7 @@ class Supervisor:
         self._consider_offer(hurry=True)
         if self._run is None:
             return False, self._refusal or "there is no plan yet"
+        self._run.excuse()
         if self._run.over:
             ending = self._run.failure or "the plan is done"
             return False, f"{ending}; send a new task, or call planner/plan to begin again"
@@ -179,6 +180,8 @@ class Supervisor:
             progress=run.progress,
             laps=run.laps,
             owed=run.task.owed,
+            violated=run.breach,
+            excused=run.task.monitor.excused,
             request=run.request,
             held=held,
             positions=positions,
@@ -222,7 +225,7 @@ class Supervisor:
     def _take(self, offered: Plan, directive: Directive) -> None:
         plan, old = runnable(offered, self._mission), self._run
         if old is not None and old.id == directive.run:
-            old.follow(plan)
+            old.follow(plan, directive.ends_lap)
         else:
             echo = directive.echo
             echo = echo if echo and echo.begun and echo.run == directive.run else None

@@ -11,7 +11,8 @@ import shapely
 
 from tlrrt_ros.execution.control.kinematics import norms, shorten
 from tlrrt_ros.logic.formula import Formula
-from tlrrt_ros.logic.monitor import Monitor, named_atoms
+from tlrrt_ros.logic.lenient import Atom, LenientMonitor
+from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.logic.normal import normal_form
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
@@ -28,9 +29,15 @@ class TaskWatch:
     noise at a boundary does not read as leaving and entering again.
     """
 
-    def __init__(self, mission: Mission, parts: Sequence[Formula], tolerance: float) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        parts: Sequence[Formula],
+        tolerance: float,
+        excused: Sequence[Atom] = (),
+    ) -> None:
         self._names = mission.names
-        self.monitor = Monitor(parts, self._names)
+        self.monitor = LenientMonitor(parts, self._names, excused)
         index = {name: i for i, name in enumerate(self._names)}
         self._robots = np.array([index[robot] for robot, _ in self.monitor.atoms], int)
         self._shapes = [mission.regions[region] for _, region in self.monitor.atoms]
