@@ -8,7 +8,7 @@ import numpy as np
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.control.drives import DRIVES
-from tlrrt_ros.mission.check.clearance import collisions
+from tlrrt_ros.mission.check.overlap import collisions_past_way_out
 from tlrrt_ros.mission.mission import DEFAULT_MARGIN, Mission, Robot
 from tlrrt_ros.mission.plan import Plan
 
@@ -32,7 +32,7 @@ def runnable(plan: Plan, own: Mission | None) -> Plan:
             raise InputError(f"each waypoint needs a finite {mission.dimension}-D position a robot")
     if not np.allclose(plan.cycle[[0, -1]], plan.prefix[-1], rtol=0, atol=1e-6):
         raise InputError("its cycle does not begin and end where its prefix ends")
-    for move, one, other in collisions(plan.waypoints, mission.radii):
+    for move, one, other in collisions_past_way_out(plan.waypoints, mission.radii):
         raise InputError(f"{plan.robots[one]} and {plan.robots[other]} collide in move {move}")
     return replace(plan, mission=replace(mission, robots=robots))
 

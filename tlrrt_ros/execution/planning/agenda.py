@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.planning.job import Job, Source
+from tlrrt_ros.execution.planning.likeness import Likenesses
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import apply_task, parse_mission
 from tlrrt_ros.world.grid import Grid
@@ -24,6 +25,7 @@ class Agenda:
         self.grid: Grid | None = None
         self.keepout: Grid | None = None
         self.seen: tuple[Ball, ...] = ()  # what the lasers have found in the way
+        self.likenesses = Likenesses()
         self.active: Job | None = None
         self.wanted: Job | None = None
         self.heard = ["", ""]  # digests of the file's task and of the topic's last
@@ -43,7 +45,10 @@ class Agenda:
         return mission and self.on_map(mission)
 
     def on_map(self, mission: Mission) -> Mission:
-        """`mission` with the newest map and mask, and with what the lasers have found."""
+        """`mission` with the newest map and mask, and with what the lasers have found.
+
+        The map does not show the mission's own robots.
+        """
         if mission.dimension != 2:
             return mission
         if self.grid is not None:
@@ -51,7 +56,9 @@ class Agenda:
             self.grid = mission.workspace.grid  # kept, so that its free cells are found only once
         given = mission.workspace
         keepout, obstacles = self.keepout or given.keepout, given.obstacles + self.seen
-        return replace(mission, workspace=replace(given, keepout=keepout, obstacles=obstacles))
+        grid = self.likenesses.without(mission)
+        workspace = replace(given, grid=grid, keepout=keepout, obstacles=obstacles)
+        return replace(mission, workspace=workspace)
 
     def want(self, job: Job | None) -> None:
         if self.wanted is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tlrrt_ros.errors import NoPlanError, TlrrtError
+from tlrrt_ros.errors import InputError, NoPlanError, TlrrtError
 from tlrrt_ros.execution.planning.job import Job
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.protocol import Report, owed_in, tolerance_of
@@ -46,9 +46,11 @@ class Attempts:
     def failed_for(self, job: Job | None) -> Attempt | None:
         return self.failed if self.failed and self.failed.job is job else None
 
-    def still_failed(self, job: Job, mission: Mission) -> Attempt | None:
+    def still_failed(self, job: Job, mission: Mission, assumed: bool) -> Attempt | None:
         """The job's failed try, if `mission` has neither another map nor other starts."""
         failed = self.failed_for(job)
+        if failed and failed.assumed and not assumed and type(failed.outcome) is InputError:
+            return None  # a start that was refused as written may be backed out of as measured
         same = failed and mission.workspace == failed.search.mission.workspace
         return failed if failed and same and failed.fits(mission) else None
 
@@ -63,7 +65,12 @@ def search_for(
 ) -> SearchRequest:
     """`last` is the executor's last word on the job. Raises InputError if that makes no sense."""
     options = {**job.options, **({"seed": number} if number > 1 else {})}
-    if last is None or not last.begun:
-        return SearchRequest(mission, haste, options)
-    resumed = replace(mission, resume=Resume(last.plan_id, owed_in(last, mission)))
-    return SearchRequest(resumed, haste, options)
+    if last is not None and last.begun:
+        mission = resumed(mission, last)
+    # The search's own lead-in is short, so it may have failed to get a robot out of a tight spot.
+    return SearchRequest(mission, haste, options, roomy=number > 1)
+
+
+def resumed(mission: Mission, last: Report) -> Mission:
+    """`mission` from the task's state in a report. Raises InputError if that makes no sense."""
+    return replace(mission, resume=Resume(last.plan_id, owed_in(last, mission), last.excused))

@@ -1,15 +1,20 @@
-"""Whether a new map stands in the way of what is left of a plan."""
+"""Whether a new map, a mask or a sighting stands in the way of what is left of a plan."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from tlrrt_ros.execution.planning.predicament import SEEN
 from tlrrt_ros.execution.protocol import Report
 from tlrrt_ros.mission.check import ObstacleFault, obstacle_faults
+from tlrrt_ros.mission.check.overlap import faults_past_way_out
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.workspace import Workspace
 
 KEPT_MARGIN = 0.9  # plans graze obstacles at exactly their margin, and maps round their origins
@@ -46,7 +51,9 @@ def blockage(
     near = obstacle_faults(mission.workspace, names, padded, rest)
     if not near:
         return None
-    if hits := obstacle_faults(mission.workspace, names, mission.radii, rest):
+    backing = progress < 1 < len(plan.prefix)  # the first move may be a way out
+    find = faults_past_way_out if backing else obstacle_faults
+    if hits := find(mission.workspace, names, mission.radii, rest):
         return Blockage(hits[0], only_margin=False)
     before = set(obstacle_faults(planned_in, names, padded, rest) if planned_in else near)
     return next((Blockage(fault, only_margin=True) for fault in near if fault not in before), None)
@@ -59,12 +66,32 @@ class Lookout:
         self._planned_in = self.checked = planned_in
         self.blocked = ""
 
-    def check(self, plan: Plan, last: Report | None, mission: Mission) -> None:
+    def check(
+        self, plan: Plan, last: Report | None, mission: Mission, seen: Sequence[Shape] = ()
+    ) -> None:
+        """`seen` are those of the mission's obstacles that lasers have found."""
         if last is not None and last.state.over:
             self.blocked = ""
         elif mission.workspace.known and mission.workspace != self.checked:
             progress = last.progress if last and last.plan_id == plan.id else 0.0
-            fault = blockage(plan, progress, mission, self._planned_in)
-            self.blocked = f"the new map blocks the plan ({fault})" if fault else ""
+            self.blocked = self._blame(plan, progress, mission, seen)
             self.checked = mission.workspace
             self._planned_in = self._planned_in or mission.workspace
+
+    def _blame(self, plan: Plan, progress: float, mission: Mission, seen: Sequence[Shape]) -> str:
+        """Take the causes away one by one, until the plan is free."""
+        workspace, words = mission.workspace, ""
+        unseen = replace(
+            workspace, obstacles=tuple(x for x in workspace.obstacles if x not in seen)
+        )
+        causes = {
+            SEEN: workspace,
+            "the keepout mask": unseen,
+            "the new map": replace(unseen, keepout=None),
+        }
+        for cause, left in causes.items():
+            fault = blockage(plan, progress, replace(mission, workspace=left), self._planned_in)
+            if fault is None:
+                break
+            words = f"{cause} blocks the plan ({fault})"
+        return words

@@ -86,6 +86,7 @@ class Coordinator:
 
     def set_positions(self, positions: Positions) -> None:
         self._positions = positions
+        self._agenda.likenesses.note(positions, self._wall())
 
     def hear_report(self, text: str) -> None:
         self._peer.hear_report(text)
@@ -147,7 +148,8 @@ class Coordinator:
             self._conclude(attempts.current)
         if (active := self._agenda.active) and self.plan:
             last = self._peer.last_on(active.run)
-            self._out.lookout.check(self.plan, last, self._agenda.on_map(active.mission))
+            mission = self._agenda.on_map(active.mission)
+            self._out.lookout.check(self.plan, last, mission, self._agenda.seen)
         job, reason = self._need()
         if attempts.current and attempts.current.job is not job:
             attempts.abandon()
@@ -189,7 +191,7 @@ class Coordinator:
         self._out.hold("")
 
     def _begin(self, job: Job, reason: str) -> SearchRequest | None:
-        failed = self._attempts.still_failed(job, self._placed(job))
+        failed = self._attempts.still_failed(job, self._placed(job), self._assumed(job))
         if failed is not None and (self.plan is None or not failed.worth_repeating):
             self._out.hold(f"{reason}, which failed: {failed.outcome}")
             failed.needed = True
@@ -212,10 +214,17 @@ class Coordinator:
         unasked = last is not None and last.begun and not job.awaited
         hurried = unasked or (holding and "time_limit" not in job.options)
         haste = self.replan_time if hurried else None
-        assumed = not self._whereabouts.keys() >= set(job.mission.names)
-        return Attempt(
-            job, search_for(job, self._placed(job), last, haste, number), assumed, number
+        search, assumed = (
+            search_for(job, self._placed(job), last, haste, number),
+            self._assumed(job),
         )
+        measured = not assumed or search.mission.resume is not None
+        search = replace(search, measured=measured, seen=self._agenda.seen)
+        return Attempt(job, search, assumed, number)
+
+    def _assumed(self, job: Job) -> bool:
+        """Whether some robot has no pose, so that its start in the mission must do."""
+        return not self._whereabouts.keys() >= set(job.mission.names)
 
     @property
     def _whereabouts(self) -> Positions:

@@ -7,20 +7,32 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.execution.planning.forecast import after
+from tlrrt_ros.execution.planning.way_out import led_out, way_out
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.search.options import Progress
+from tlrrt_ros.world.shapes import Shape
 
 
 @dataclass(frozen=True, eq=False)
 class SearchRequest:
-    """With `haste`, the search ends as soon as it has a plan and that many seconds have passed."""
+    """With `haste`, the search ends as soon as it has a plan and that many seconds have passed.
+
+    If the starts are `measured`, the plan begins with the way out of whatever they overlap or
+    breach. `seen` and `roomy` are as for `way_out`.
+    """
 
     mission: Mission
     haste: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     cancel: threading.Event = field(default_factory=threading.Event)
+    measured: bool = False
+    seen: tuple[Shape, ...] = ()
+    roomy: bool = False
 
     def run(
         self, on_progress: Callable[[Progress], object] | None = None, **options: Any
@@ -46,8 +58,21 @@ class SearchRequest:
             timer.start()
         try:
             options = {**options, **self.options}
-            return plan(self.mission, on_progress=report, cancel=self.cancel, **options)
+            mission = self._freed()
+            found_plan = plan(mission, on_progress=report, cancel=self.cancel, **options)
+            return found_plan if mission is self.mission else led_out(self.mission, found_plan)
         except TlrrtError as error:
             return error
         finally:
             timer.cancel()
+
+    def _freed(self) -> Mission:
+        """What is left to plan after the way out."""
+        mission, grid = self.mission, self.mission.workspace.grid
+        # On a map with no free cell, the fault is not where the robots are.
+        if not self.measured or (grid is not None and not grid.free.any()):
+            return mission
+        ends = way_out(mission, self.seen, roomy=self.roomy)
+        if (ends == mission.starts).all():
+            return mission
+        return after(mission, np.stack([mission.starts, ends]))
