@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import reprlib
 from dataclasses import Field, dataclass, field, fields
+from enum import Enum, auto
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -110,6 +111,21 @@ def _checked(option: Field, given: Any) -> Any:
         raise InputError(f"{option.name} must be {wanted}, not {reprlib.repr(given)}")
     # str() of another library's string enum is not its value.
     return meta["choices"][meta["choices"].index(value)] if kind is str else kind(value)
+
+
+class RouteUse(Enum):
+    BEGIN = auto()  # as the first plan, which the search goes on to improve
+    KEEP = auto()  # its cycle is the answer if it is still valid; if not, the search is as usual
+    ONLY = auto()  # it is the answer, or there is none
+
+
+class KnownRoute(NamedTuple):
+    """What is left of an earlier plan, for a replan to get back onto."""
+
+    ahead: np.ndarray  # from about where the robots are to the cycle's first waypoint
+    cycle: np.ndarray
+    use: RouteUse
+    mid_lap: bool = False  # `ahead` is the rest of a lap, so none of it may be skipped
 
 
 class Progress(NamedTuple):

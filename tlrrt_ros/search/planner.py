@@ -10,7 +10,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -29,9 +29,11 @@ from tlrrt_ros.search.itinerary.look_ahead import ItineraryLookAhead
 from tlrrt_ros.search.log import logger
 from tlrrt_ros.search.options import (
     DEFAULT_TIME_LIMIT,
+    KnownRoute,
     Options,
     Progress,
     Radius,
+    RouteUse,
     Sampling,
     SearchPhase,
 )
@@ -42,6 +44,7 @@ from tlrrt_ros.search.problem.objective import objective_of
 from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.search.refine.attempts import Attempts
 from tlrrt_ros.search.refine.refiner import Refiner
+from tlrrt_ros.search.refine.rejoin import Rejoiner
 from tlrrt_ros.search.results import Results
 from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
@@ -71,6 +74,17 @@ def plan(
     The search ends at its time limit, once it has stopped improving, or when `cancel` is set,
     and returns the best plan so far. Raises InputError, ImpossibleError or NoPlanError.
     """
+    return replan(mission, None, on_progress, cancel, options)
+
+
+def replan(
+    mission: Mission | str | os.PathLike[str],
+    route: KnownRoute | None,
+    on_progress: Callable[[Progress], None] | None,
+    cancel: threading.Event | None,
+    options: Mapping[str, Any],
+) -> Plan:
+    """`plan`, which first tries to get back onto `route`."""
     known = [option.name for option in fields(Options)]
     if unknown := [name for name in options if name not in known]:
         raise InputError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
@@ -93,7 +107,7 @@ def plan(
     warm_up(before_compiling)
     limit = chosen.time_limit or mission.settings.time_limit
     clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel, spent)
-    return _Planner(mission, chosen, clock, on_progress).run()
+    return _Planner(mission, chosen, clock, on_progress, route).run()
 
 
 def warm_up(announce: Callable[[str], None] | None = None) -> None:
@@ -132,12 +146,15 @@ class _Planner:
         options: Options,
         clock: Clock,
         on_progress: Callable[[Progress], None] | None = None,
+        route: KnownRoute | None = None,
     ) -> None:
+        self._route = route
         self._mission, self._options, self._clock = mission, options, clock
         self._objective = objective_of(mission)
         self._results = Results(self._objective, clock, on_progress)
         self._seed = mission.settings.seed if options.seed is None else options.seed
         self._proof_tried = False
+        self._kept = False  # the route's cycle, which refinement would change
         self._margin_to_blame: bool | None = None  # unknown
 
     def run(self) -> Plan:
@@ -163,15 +180,34 @@ class _Planner:
         task = problem.task
         _log.info("translated the task: parts %d, guards %d", len(task.parts), len(task.guards))
         start = clear_start(problem) if problem.initial else None
-        found = None if start is None else self._search(problem, start)
+        found, use = None, self._route.use if self._route else None
+        if start is not None:
+            found = self._rejoin(problem, start) if self._route else self._search(problem, start)
         if found is None:
-            self._prove()
-            self._try_without_margin()
-        elif self._options.refine and not self._options.first:
+            if use is not RouteUse.ONLY:
+                self._prove()
+                self._try_without_margin()
+        elif self._options.refine and not (self._options.first or self._kept):
             _log.info("refining the plan")
             self._results.phase, (context, lasso) = SearchPhase.REFINING, found
             attempts = Attempts(context, self._seed, partial(_from_new_trees, context))
             Refiner(context, attempts, self._results.offer).run(lasso)
+
+    def _rejoin(
+        self, problem: Problem, start: np.ndarray
+    ) -> tuple[SearchContext, LassoPath] | None:
+        """Get back onto the route, or else search as usual."""
+        assert self._route is not None
+        context, use = SearchContext(problem, start, 0, self._clock), self._route.use
+        rejoiner = Rejoiner(context, self._route, self._seed)
+        if (lasso := rejoiner.from_start()) and self._results.offer(lasso):
+            _log.info("got back onto the known route")
+            self._kept = use is not RouteUse.BEGIN
+            return context, lasso
+        found = None if use is RouteUse.ONLY else self._search(problem, start)
+        if found and use is RouteUse.KEEP and (lasso := rejoiner.after(found[1])):
+            self._kept = self._results.offer(lasso, at_any_cost=True)
+        return found
 
     def _search(
         self, problem: Problem, start: np.ndarray

@@ -54,7 +54,7 @@ class Results:
         """Report on this search from now on. It may be one that was watched before."""
         self._earlier_iterations, self.search = self.iterations - search.iterations, search
 
-    def offer(self, lasso: LassoPath) -> bool:
+    def offer(self, lasso: LassoPath, *, at_any_cost: bool = False) -> bool:
         """Keep the lasso if it is the best so far. False if the checker finds a fault in it."""
         mission, clock = self._mission, self._clock
         prefix, cycle, start = lasso.prefix, lasso.cycle, lift(mission.starts)
@@ -62,7 +62,7 @@ class Results:
             prefix = np.concatenate([start[None], prefix])
         prefix, cycle = (part[..., : mission.dimension].copy() for part in (prefix, cycle))
         value = self._objective.plan_cost(prefix, cycle)
-        if value > self._least:
+        if value > self._least and not at_any_cost:
             return True
         cost = cost_of(prefix, cycle, mission.settings.prefix_weight)
         planned = mission.with_margin(mission.margin)

@@ -9,9 +9,11 @@ import numpy as np
 from tlrrt_ros.errors import InputError, NoPlanError, TlrrtError
 from tlrrt_ros.execution.planning.job import Job
 from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.planning.stretch import up_to_cycle
 from tlrrt_ros.execution.protocol import Report, owed_in, tolerance_of
 from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.search.options import KnownRoute, RouteUse
 
 ATTEMPTS = 3  # searches that may time out before a replan waits for something to change
 
@@ -29,6 +31,17 @@ class Attempt:
         """Whether the robots are still where this search began."""
         moved = np.linalg.norm(mission.starts - self.search.mission.starts, axis=1).max()
         return bool(moved <= tolerance_of(mission))
+
+    @property
+    def optional(self) -> bool:
+        """Whether it only changes to a better plan, so that the old one may as well go on."""
+        return self.search.route is not None and self.search.route.use is RouteUse.ONLY
+
+    def kept(self, plan: Plan) -> KnownRoute | None:
+        """The route that `plan` has got back onto, if it has."""
+        route = self.search.route
+        kept = route and route.use is not RouteUse.BEGIN and np.array_equal(route.cycle, plan.cycle)
+        return route if kept else None
 
     @property
     def worth_repeating(self) -> bool:
@@ -69,6 +82,15 @@ def search_for(
         mission = resumed(mission, last)
     # The search's own lead-in is short, so it may have failed to get a robot out of a tight spot.
     return SearchRequest(mission, haste, options, roomy=number > 1)
+
+
+def rest_of_route(plan: Plan, progress: float, ends_lap: bool) -> KnownRoute:
+    """The running plan, for a hurried replan. `ends_lap` is as in its directive."""
+    ahead = up_to_cycle(plan, progress)
+    if plan.stays:  # nothing is driven for good, so any gain is welcome
+        return KnownRoute(ahead, plan.cycle, RouteUse.BEGIN)
+    mid_lap = ends_lap or progress >= len(plan.prefix) - 1
+    return KnownRoute(ahead, plan.cycle, RouteUse.KEEP, mid_lap)
 
 
 def resumed(mission: Mission, last: Report) -> Mission:

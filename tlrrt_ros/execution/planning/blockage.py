@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.execution.planning.predicament import SEEN
+from tlrrt_ros.execution.planning.stretch import stretch
 from tlrrt_ros.execution.protocol import Report
 from tlrrt_ros.mission.check import ObstacleFault, obstacle_faults
 from tlrrt_ros.mission.check.overlap import faults_past_way_out
@@ -22,13 +24,7 @@ KEPT_MARGIN = 0.9  # plans graze obstacles at exactly their margin, and maps rou
 
 def rest_of(plan: Plan, progress: float) -> np.ndarray:
     """The waypoints still to come. A cycle, once begun, comes again in full."""
-    waypoints, loop = plan.waypoints, len(plan.prefix) - 1
-    if not progress < loop:
-        return waypoints[loop:]
-    k, share = divmod(max(progress, 0.0), 1.0)
-    rest = waypoints[int(k) :].copy()
-    rest[0] += share * (rest[1] - rest[0])
-    return rest
+    return stretch(plan, min(progress, len(plan.prefix) - 1), math.inf)
 
 
 class Blockage(NamedTuple):

@@ -37,11 +37,12 @@ class Bulletin:
             lifts=self._peer.stop_before(self._job.sent) if self._job else "",
         )
 
-    def post(self, job: Job, plan: Plan, planned_in: Workspace | None) -> None:
+    def post(self, job: Job, plan: Plan, planned_in: Workspace | None, ends_lap: bool) -> None:
         """Put a plan out. A replan of a goal that was called off stays called off."""
         stop = self.orders.stop if job is self._job else ""
         start = job.source is Source.GOAL
-        self.orders = Directive(plan.id, job.run, self._peer.plan_id, start, job.laps, stop=stop)
+        orders = Directive(plan.id, job.run, self._peer.plan_id, start, job.laps)
+        self.orders = replace(orders, stop=stop, ends_lap=ends_lap)
         self._job, self.plan, self.lookout = job, plan, Lookout(planned_in)
         self._peer.expect(self.orders)
 

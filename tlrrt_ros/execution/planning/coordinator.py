@@ -9,9 +9,10 @@ from typing import Any
 
 from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
 from tlrrt_ros.execution.planning.agenda import Agenda
-from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, search_for
+from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, rest_of_route, search_for
 from tlrrt_ros.execution.planning.blockage import blockage
 from tlrrt_ros.execution.planning.bulletin import Bulletin
+from tlrrt_ros.execution.planning.improver import Improver
 from tlrrt_ros.execution.planning.job import Job, Source, Ticket
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
@@ -40,7 +41,7 @@ class Coordinator:
     ) -> None:
         self.replan_time, self._wall = replan_time, wall
         self._agenda, self._peer, self._attempts = Agenda(mission), Peer(wall), Attempts()
-        self._out = Bulletin(self._peer, wall)
+        self._out, self._improver = Bulletin(self._peer, wall), Improver(wall)
         self._positions: Positions = {}
         self._wait("starting" if mission and mission.task else "waiting for a task")
 
@@ -127,6 +128,9 @@ class Coordinator:
     def cancel(self) -> bool:
         """End the search. Returns whether there was one."""
         attempts, job = self._attempts, self._agenda.newest
+        if self._improver.cancel():
+            attempts.abandon()
+            return True
         if job is None or not (attempts.current or self.status.state is PlannerState.PLANNING):
             return False
         attempts.failed = attempts.current or self._attempt_for(job)
@@ -139,6 +143,7 @@ class Coordinator:
         """Take what `search.run` returned."""
         if (attempt := self._attempts.current) and attempt.search is search:
             attempt.outcome = outcome
+        self._improver.finish(search, outcome)
 
     def step(self) -> SearchRequest | None:
         """Decide. Returns a search to begin, if there is one."""
@@ -151,11 +156,16 @@ class Coordinator:
             mission = self._agenda.on_map(active.mission)
             self._out.lookout.check(self.plan, last, mission, self._agenda.seen)
         job, reason = self._need()
-        if attempts.current and attempts.current.job is not job:
+        if job is not None:
+            self._improver.interrupt()
+        elif self._improver.ready and (self._driving or self._out.orders.hold):
+            job, reason = active, "changing to a better plan"
+        current = attempts.current
+        if current and (current.job is not job or current.optional != self._improver.ready):
             attempts.abandon()
         if job is None:
             self._rest()
-            return None
+            return self._improve()
         mission = self._agenda.on_map(job.mission)
         if mission.task is None or not mission.workspace.known:
             self._out.hold(self._out.lookout.blocked)
@@ -182,6 +192,25 @@ class Coordinator:
         called = "planner/plan was called" if job.awaited else ""
         reason = self._out.lookout.blocked or request or called
         return job if reason else None, f"replanning: {reason}"
+
+    @property
+    def _driving(self) -> Report | None:
+        """The executor's report, if it is following the plan that is out."""
+        report = self.report
+        following = report and report.begun and report.plan_id == self._out.orders.plan_id
+        return report if report and following and report.state is ExecutorState.RUNNING else None
+
+    def _improve(self) -> SearchRequest | None:
+        job, plan, report = self._agenda.active, self.plan, self._driving
+        if self.report and self.report.state.over:
+            self._improver.interrupt()
+        # A plan from elsewhere is its own run, and is driven as it was given.
+        if job is None or plan is None or report is None or job.run == plan.id:
+            return None
+        mission = self._agenda.on_map(job.mission)
+        if not mission.workspace.known:
+            return None
+        return self._improver.step(job, plan, report, mission, self._out.orders.ends_lap)
 
     def _rest(self) -> None:
         failed, self._attempts.failed = self._attempts.failed, None
@@ -219,7 +248,12 @@ class Coordinator:
             self._assumed(job),
         )
         measured = not assumed or search.mission.resume is not None
-        search = replace(search, measured=measured, seen=self._agenda.seen)
+        route = None
+        if unasked and last and self.plan and last.plan_id == self.plan.id:
+            route = rest_of_route(self.plan, last.progress, self._out.orders.ends_lap)
+            if self._improver.ready:
+                route = self._improver.route(self.plan, last.progress)
+        search = replace(search, measured=measured, seen=self._agenda.seen, route=route)
         return Attempt(job, search, assumed, number)
 
     def _assumed(self, job: Job) -> bool:
@@ -238,6 +272,9 @@ class Coordinator:
         job, plan, self._attempts.current = attempt.job, attempt.outcome, None
         if job is not self._agenda.newest:
             return
+        if isinstance(plan, TlrrtError) and attempt.optional:
+            self._improver.settle()
+            return
         if isinstance(plan, TlrrtError):
             self._attempts.failed = attempt
             self._fail(job, plan)
@@ -248,11 +285,19 @@ class Coordinator:
             return  # the map changed during the search, so the next step searches again
         if job is self._agenda.wanted:
             self._agenda.activate(job)
-        self._publish(job, plan, searched)
+        route = attempt.kept(plan)
+        ends_lap = route is not None and route.mid_lap
+        if attempt.optional:
+            self._improver.settle()
+        elif not ends_lap:
+            self._improver.begin_anew(searched, hurried=attempt.search.haste is not None)
+        self._publish(job, plan, searched, ends_lap)
         self._attempts.made = attempt
 
-    def _publish(self, job: Job, plan: Plan, planned_in: Workspace | None) -> None:
-        self._out.post(job, plan, planned_in)
+    def _publish(
+        self, job: Job, plan: Plan, planned_in: Workspace | None, ends_lap: bool = False
+    ) -> None:
+        self._out.post(job, plan, planned_in, ends_lap)
         self._attempts.failed = self._attempts.made = None
         self._settle_status()
         job.answer(plan)
@@ -278,6 +323,7 @@ class Coordinator:
         job = Job(mission, Source.EXECUTOR, laps=report.lap_limit, run=report.run)
         agenda.adopt(job, report.heard, self._wall())
         self._publish(job, plan, None)
+        self._improver.begin_anew(None, hurried=plan.mission.resume is not None)
         if report.blocked:  # by a map that this planner may not have heard yet
             self._out.lookout.blocked = "the last map blocked the plan"
             if agenda.grid is None:

@@ -14,7 +14,7 @@ from tlrrt_ros.execution.planning.forecast import after
 from tlrrt_ros.execution.planning.way_out import led_out, way_out
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
-from tlrrt_ros.search.options import Progress
+from tlrrt_ros.search.options import KnownRoute, Progress
 from tlrrt_ros.world.shapes import Shape
 
 
@@ -33,12 +33,14 @@ class SearchRequest:
     measured: bool = False
     seen: tuple[Shape, ...] = ()
     roomy: bool = False
+    route: KnownRoute | None = None
+    background: bool = False  # the robots drive meanwhile, and nobody waits for it
 
     def run(
         self, on_progress: Callable[[Progress], object] | None = None, **options: Any
     ) -> Plan | TlrrtError:
         """Search, in any thread. This search's own options prevail over `options`."""
-        from tlrrt_ros.search.planner import plan
+        from tlrrt_ros.search.planner import replan
 
         found, due = threading.Event(), threading.Event()
 
@@ -59,7 +61,7 @@ class SearchRequest:
         try:
             options = {**options, **self.options}
             mission = self._freed()
-            found_plan = plan(mission, on_progress=report, cancel=self.cancel, **options)
+            found_plan = replan(mission, self.route, report, self.cancel, options)
             return found_plan if mission is self.mission else led_out(self.mission, found_plan)
         except TlrrtError as error:
             return error

@@ -31,7 +31,7 @@ class Searches:
         self._node, self._finish, self._show_tree = node, finish, show_tree
         self._workers = ThreadPoolExecutor(WORKERS)
         self._newest: SearchRequest | None = None
-        self.best_cost = 0.0  # of the newest search
+        self.best_cost = 0.0  # of the newest search that somebody waits for
         self.compiling = ""  # the announcement, while that goes on
         # Searches wait for this, or one of them might do the compiling, unannounced.
         self.warmed = self._workers.submit(self._warm_up)
@@ -41,7 +41,9 @@ class Searches:
         return options_from(self._node.setting)
 
     def begin(self, search: SearchRequest) -> None:
-        self._newest, self.best_cost = search, 0.0
+        self._newest = search
+        if not search.background:
+            self.best_cost = 0.0
         self._workers.submit(self._work, search, self.options)
 
     def close(self) -> None:
@@ -64,7 +66,7 @@ class Searches:
         """In a worker."""
 
         def on_progress(progress: Progress) -> None:
-            if search is self._newest:
+            if search is self._newest and not search.background:
                 self.best_cost = progress.best.cost.total if progress.best else 0.0
                 if progress.tree is not None:
                     self._show_tree(progress.tree)
