@@ -43,15 +43,15 @@ def blockage(
     It does if it puts an obstacle on a route, or takes away margin that was there in `planned_in`.
     """
     rest, names = rest_of(plan, progress), mission.names
-    padded = mission.radii + KEPT_MARGIN * mission.margin
-    near = obstacle_faults(mission.workspace, names, padded, rest)
+    radii, margin = mission.radii, KEPT_MARGIN * mission.margin
+    near = obstacle_faults(mission.workspace, names, radii, rest, margin)
     if not near:
         return None
     backing = progress < 1 < len(plan.prefix)  # the first move may be a way out
     find = faults_past_way_out if backing else obstacle_faults
-    if hits := find(mission.workspace, names, mission.radii, rest):
+    if hits := find(mission.workspace, names, radii, rest):
         return Blockage(hits[0], only_margin=False)
-    before = set(obstacle_faults(planned_in, names, padded, rest) if planned_in else near)
+    before = set(obstacle_faults(planned_in, names, radii, rest, margin) if planned_in else near)
     return next((Blockage(fault, only_margin=True) for fault in near if fault not in before), None)
 
 

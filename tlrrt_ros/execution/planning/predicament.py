@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tlrrt_ros.mission.check.overlap import clearance, masked, overlapped
 from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.world.grid import EVEN_ODDS
 from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.workspace import Workspace
 
@@ -22,6 +24,15 @@ def predicament(mission: Mission, i: int, breached: Sequence[str], seen: Sequenc
     workspace, point, radius = mission.workspace, mission.starts[i], mission.radii[i]
     who = f"{mission.names[i]}, at ({', '.join(f'{x:.2f}' for x in point)}),"
     things = [(clearance(x, point, radius), x) for x in overlapped(workspace, point, radius)]
+    grid = workspace.grid
+    if things and grid is not None and grid.blocks_likely_free:
+        lenient = replace(workspace, grid=replace(grid, occupied_from=EVEN_ODDS))
+        if not any(overlapped(lenient, point, radius)):
+            return (
+                f"{who} is among cells that are obstacles only since occupied_from is "
+                f"{grid.occupied_from}. For a map of probabilities, set planner: "
+                f"{{occupied_from: {EVEN_ODDS}}}."
+            )
     if things:
         room, thing = min(things, key=lambda pair: pair[0])
         what = _name(thing, point, seen)
@@ -31,7 +42,7 @@ def predicament(mission: Mission, i: int, breached: Sequence[str], seen: Sequenc
             return f"{who} overlaps {what} by {depth}, and has no room to back out. {remedy}."
         where = "beyond" if what.startswith("the edge") else "inside"
         return f"{who} has its centre {where} {what}, which is too deep to back out of. {remedy}."
-    if masked(workspace.keepout, point[None])[0]:
+    if masked(workspace, point):
         return f"{who} is in a keepout zone, with no short way out. {_REMEDY}."
     for k, other in enumerate(mission.starts):
         if k != i and (depth := radius + mission.radii[k] - math.dist(point, other)) > 0:

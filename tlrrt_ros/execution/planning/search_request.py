@@ -70,9 +70,8 @@ class SearchRequest:
 
     def _freed(self) -> Mission:
         """What is left to plan after the way out."""
-        mission, grid = self.mission, self.mission.workspace.grid
-        # On a map with no free cell, the fault is not where the robots are.
-        if not self.measured or (grid is not None and not grid.free.any()):
+        mission = self.mission
+        if not self.measured:
             return mission
         ends = way_out(mission, self.seen, roomy=self.roomy)
         if (ends == mission.starts).all():

@@ -15,7 +15,7 @@ from tlrrt_ros.errors import ImpossibleError, InputError
 from tlrrt_ros.execution.planning.forecast import task_along
 from tlrrt_ros.execution.planning.predicament import predicament
 from tlrrt_ros.mission.check.clearance import TOLERANCE
-from tlrrt_ros.mission.check.overlap import backs_out, blocked, masked, part_ways
+from tlrrt_ros.mission.check.overlap import backs_out, blocked, part_ways
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
@@ -65,9 +65,9 @@ class _WayOut:
     def ends(self) -> np.ndarray:
         mission, starts, workspace = self._mission, self._starts, self._mission.workspace
         pending = []
-        for i, radius in enumerate(self._radii + (mission.margin if self._roomy else 0.0)):
+        for i, radius in enumerate(self._radii):
             here = starts[i : i + 1]
-            if blocked(workspace, here, here, radius)[0] or masked(workspace.keepout, here)[0]:
+            if blocked(workspace, here, here, radius, mission.margin if self._roomy else 0.0)[0]:
                 pending.append(i)
         pending += [i for i in range(len(starts)) if self._in_the_way(i)]
         if broken := self._task.violated:
@@ -126,11 +126,10 @@ class _WayOut:
         if not len(ends):
             return ends
 
-        cramped = blocked(workspace, ends, ends, radius + self._room)
-        outlines = [(x, _crossings(x, start, ends)) for x in self._outlines(i, furthest)]
-        for around in self._around(ends):
-            cramped |= masked(workspace.keepout, around)
-            for shape, crossings in outlines:
+        cramped = blocked(workspace, ends, ends, radius, self._room)
+        for shape in self._outlines(i, furthest):
+            crossings = _crossings(shape, start, ends)
+            for around in self._around(ends):
                 cramped |= _crossings(shape, start, around) != crossings
         possible, disturbing = np.ones(len(ends), bool), np.zeros(len(ends), bool)
         for k in self._near(i, ends):

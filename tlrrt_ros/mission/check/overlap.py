@@ -1,7 +1,8 @@
 """The way out of an overlap: the one move of a replan that need not be free.
 
 A robot's measured position may overlap an obstacle or a teammate. If its centre is outside, its
-first move may back out: that goes no deeper, touches nothing else, and ends free.
+first move may back out: that goes no deeper, touches nothing else, and ends free. So may a
+short move out of a keepout mask.
 """
 
 from __future__ import annotations
@@ -12,28 +13,30 @@ from dataclasses import replace
 import numpy as np
 
 from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions, dot, hits, leaves
+from tlrrt_ros.mission.check.keepout import enters
 from tlrrt_ros.mission.check.obstacles import ObstacleFault, obstacle_faults
 from tlrrt_ros.mission.mission import MIN_RADIUS
-from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.workspace import Workspace
 
+LONGEST_IN_MASK = 0.4  # metres of a way out of a keepout mask, unless the robot is wider
 _STEPS, _ROUNDS = 64, 2  # of the search for a clearance, which finds it to 1/4096 of the radius
 
 
-def blocked(workspace: Workspace, a: np.ndarray, b: np.ndarray, radius: float) -> np.ndarray:
+def blocked(
+    workspace: Workspace, a: np.ndarray, b: np.ndarray, radius: float, margin: float = 0.0
+) -> np.ndarray:
     """Which of the moves from `a` to `b`, each of shape (moves, dimension), are not free."""
-    radii = np.full(len(a), max(radius, MIN_RADIUS))
-    return leaves(workspace.bounds, a, b, radii) | hits(workspace, a, b, radii)
+    radii = np.full(len(a), max(radius, MIN_RADIUS) + margin)
+    hit = leaves(workspace.bounds, a, b, radii) | hits(workspace, a, b, radii)
+    if workspace.keepout is not None:
+        hit |= enters(workspace.keepout, a, b, margin)
+    return hit
 
 
-def masked(mask: Grid | None, points: np.ndarray) -> np.ndarray:
-    """Which points lie on an occupied cell of a keepout mask."""
-    inside = np.zeros(len(points), bool)
-    if mask is not None:
-        cells = np.floor(mask.to_cells(points[:, :2]))[:, ::-1]
-        on = ((cells >= 0) & (cells < mask.free.shape)).all(axis=1)
-        inside[on] = ~mask.free[tuple(cells[on].astype(int).T)]
-    return inside
+def masked(workspace: Workspace, point: np.ndarray) -> bool:
+    """Whether a centre at `point` is inside the keepout mask."""
+    mask = workspace.keepout
+    return mask is not None and bool(enters(mask, point[None], point[None])[0])
 
 
 def clearance(workspace: Workspace, point: np.ndarray, radius: float) -> float:
@@ -68,9 +71,10 @@ def backs_out(
     workspace: Workspace, start: np.ndarray, ends: np.ndarray, radius: float
 ) -> np.ndarray:
     """To which of `ends` a robot can go straight, never deeper into anything, and be free there."""
-    good = ~blocked(workspace, ends, ends, radius) & ~masked(workspace.keepout, ends)
+    good = ~blocked(workspace, ends, ends, radius)
     starts, rest = np.tile(start, (len(ends), 1)), workspace
-    if masked(workspace.keepout, start[None])[0]:
+    if masked(workspace, start):
+        good &= np.linalg.norm(ends - start, axis=1) <= max(LONGEST_IN_MASK, 2 * radius)
         rest = replace(rest, keepout=None)
     for thing in overlapped(workspace, start, radius):
         room = clearance(thing, start, radius)
