@@ -15,6 +15,8 @@ pytestmark = pytest.mark.usefixtures("compiled")
 TASKS = [PATROL, "GF a.drop & GF a.post", "F a.pick", "true", "F(a.pick & a.drop)", "F a.typo"]
 MAPS = [building(), building(SOUTH), building((2.4, 0, 2.6, 3)), building((0.4, 1.4, 1.4, 1.6))]
 LAST = "GF a.post & GF a.pick & G !a.drop"
+GUARDED = f"{PATROL} & G !a.drop"
+HALL, IN_DROP = (1.2, 1.2), (3.73, 0.5)
 BRAKING = 0.3  # seconds from top speed
 
 
@@ -34,7 +36,7 @@ class Lab:
     """Does things to a system, and keeps its own account of what the operator has ordered."""
 
     def __init__(self, autostart, search_delay):
-        self.loop, self.autostart = looping(search_delay=search_delay), autostart
+        self.loop, self.autostart = looping(GUARDED, search_delay=search_delay), autostart
         self.loop.start_executor(autostart)
         self.stopped = self.paused = False
         self.maybe_stopped = False  # a goal came after the stop, but may never set out
@@ -67,6 +69,10 @@ class Lab:
             self.goal = send_goal(self.loop, task)
             self.stopped, self.maybe_stopped = False, self.stopped or self.maybe_stopped
 
+    def carry(self, position):
+        self.loop.simulator.positions[0, :2] = position
+        self.wait(0.3)
+
     def cancel_goal(self):
         if self.goal:
             self.planner("withdraw", self.goal)
@@ -92,6 +98,7 @@ EVENTS = st.one_of(
     st.tuples(st.just("planner"), st.sampled_from(["request_plan", "cancel"])),
     st.tuples(st.just("send_goal"), st.sampled_from(TASKS[:-1])),
     st.tuples(st.just("kill"), st.sampled_from(["supervisor", "coordinator"])),
+    st.tuples(st.just("carry"), st.sampled_from([IN_DROP, IN_DROP, HALL])),
     st.sampled_from([("revive",), ("cancel_goal",)]),
 )
 
@@ -103,6 +110,8 @@ def test_only_the_operator_and_a_later_goal_lift_a_halt(autostart, search_delay,
     for name, *arguments in events:
         getattr(lab, name)(*arguments)
     lab.revive()
+    if lab.loop.positions[0, 0] > 3.6:  # where the last task cannot begin
+        lab.carry(HALL)
     lab.planner("set_map", building())
     lab.wait(2.5)
     lab.planner("set_task", LAST)

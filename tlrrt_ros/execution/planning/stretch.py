@@ -31,7 +31,7 @@ def up_to_cycle(plan: Plan, progress: float) -> np.ndarray:
 def progress_after(plan: Plan, progress: float, seconds: float, speeds: np.ndarray) -> float:
     """A progress that robots of these top speeds do not reach sooner than in `seconds`.
 
-    It is that of a waypoint, where a route may turn anyway, unless that takes twice as long.
+    It is that of a waypoint, where a route may turn anyway, unless that takes half as long again.
     """
     moves = np.linalg.norm(np.diff(plan.waypoints, axis=0), axis=2)
     times = np.r_[0.0, (moves / speeds).max(axis=1, initial=0.0).cumsum()]
@@ -42,7 +42,7 @@ def progress_after(plan: Plan, progress: float, seconds: float, speeds: np.ndarr
             return float(marks[-1])
         due = lap_begins + (due - lap_begins) % (times[-1] - lap_begins)
     k = int(times.searchsorted(due))
-    return float(k if times[k] - due <= seconds else np.interp(due, times, marks))
+    return float(k if times[k] - due <= seconds / 2 else np.interp(due, times, marks))
 
 
 def _at(waypoints: np.ndarray, progress: float) -> np.ndarray:
