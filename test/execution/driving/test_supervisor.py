@@ -112,7 +112,7 @@ def test_a_nan_pose_moves_nothing():
     assert loop.run(10, state("done"))
 
 
-def test_a_violation_stops_every_robot_for_good_and_names_the_part():
+def test_a_violation_stops_every_robot_until_a_start_and_names_the_part():
     loop = following(plan_along(PAIR, task="F !b.pit & G !any.pit", regions=PIT))
     loop.run(3)
     on_path = loop.positions[0]
@@ -121,9 +121,11 @@ def test_a_violation_stops_every_robot_for_good_and_names_the_part():
     assert loop.report.state == "fault"
     assert "`G !any.pit`" in loop.report.message
     loop.simulator.positions[0, :2] = on_path
-    assert not loop.supervisor.start()[0]
     assert stands_still(loop)
     assert loop.report.state == "fault"
+    assert loop.supervisor.start()[0]
+    assert stands_still(loop)  # there is no planner to answer
+    assert loop.report.state == "holding" and loop.report.request
 
 
 def test_a_robot_off_its_path_asks_for_a_plan_until_it_is_put_back():

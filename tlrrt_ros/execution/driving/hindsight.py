@@ -22,6 +22,8 @@ class Moment(NamedTuple):
     owed: tuple[Formula, ...]
     twists: np.ndarray  # as sent for the `dt` seconds before
     dt: float
+    violated: str | None = None  # these two as in the monitor, since `owed` shows no breach
+    excused: tuple[tuple[str, str], ...] = ()
 
 
 class Hindsight:

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tlrrt_ros.errors import NoPlanError, TlrrtError
+from tlrrt_ros.errors import InputError, NoPlanError, TlrrtError
 from tlrrt_ros.execution.planning.job import Job
 from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.planning.stretch import up_to_cycle
 from tlrrt_ros.execution.protocol import Report, owed_in, tolerance_of
 from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.search.options import KnownRoute, RouteUse
 
 ATTEMPTS = 3  # searches that may time out before a replan waits for something to change
 
@@ -31,6 +33,17 @@ class Attempt:
         return bool(moved <= tolerance_of(mission))
 
     @property
+    def optional(self) -> bool:
+        """Whether it only changes to a better plan, so that the old one may as well go on."""
+        return self.search.route is not None and self.search.route.use is RouteUse.ONLY
+
+    def kept(self, plan: Plan) -> KnownRoute | None:
+        """The route that `plan` has got back onto, if it has."""
+        route = self.search.route
+        kept = route and route.use is not RouteUse.BEGIN and np.array_equal(route.cycle, plan.cycle)
+        return route if kept else None
+
+    @property
     def worth_repeating(self) -> bool:
         return type(self.outcome) is NoPlanError and self.number < ATTEMPTS
 
@@ -46,9 +59,11 @@ class Attempts:
     def failed_for(self, job: Job | None) -> Attempt | None:
         return self.failed if self.failed and self.failed.job is job else None
 
-    def still_failed(self, job: Job, mission: Mission) -> Attempt | None:
+    def still_failed(self, job: Job, mission: Mission, assumed: bool) -> Attempt | None:
         """The job's failed try, if `mission` has neither another map nor other starts."""
         failed = self.failed_for(job)
+        if failed and failed.assumed and not assumed and type(failed.outcome) is InputError:
+            return None  # a start that was refused as written may be backed out of as measured
         same = failed and mission.workspace == failed.search.mission.workspace
         return failed if failed and same and failed.fits(mission) else None
 
@@ -63,7 +78,21 @@ def search_for(
 ) -> SearchRequest:
     """`last` is the executor's last word on the job. Raises InputError if that makes no sense."""
     options = {**job.options, **({"seed": number} if number > 1 else {})}
-    if last is None or not last.begun:
-        return SearchRequest(mission, haste, options)
-    resumed = replace(mission, resume=Resume(last.plan_id, owed_in(last, mission)))
-    return SearchRequest(resumed, haste, options)
+    if last is not None and last.begun:
+        mission = resumed(mission, last)
+    # The search's own lead-in is short, so it may have failed to get a robot out of a tight spot.
+    return SearchRequest(mission, haste, options, roomy=number > 1)
+
+
+def rest_of_route(plan: Plan, progress: float, ends_lap: bool) -> KnownRoute:
+    """The running plan, for a hurried replan. `ends_lap` is as in its directive."""
+    ahead = up_to_cycle(plan, progress)
+    if plan.stays:  # nothing is driven for good, so any gain is welcome
+        return KnownRoute(ahead, plan.cycle, RouteUse.BEGIN)
+    mid_lap = ends_lap or progress >= len(plan.prefix) - 1
+    return KnownRoute(ahead, plan.cycle, RouteUse.KEEP, mid_lap)
+
+
+def resumed(mission: Mission, last: Report) -> Mission:
+    """`mission` from the task's state in a report. Raises InputError if that makes no sense."""
+    return replace(mission, resume=Resume(last.plan_id, owed_in(last, mission), last.excused))
