@@ -7,6 +7,7 @@
 #   map_frame     every node: the frame of the map, the regions and the plan. Fixed.
 #   use_sim_time  every node: follow /clock.
 #   autostart     executor: set out on each task without a call of executor/start.
+#   sim           executor: command no robot whose odometry is not the simulator's. Fixed.
 
 /**/planner:
   ros__parameters:
@@ -41,6 +42,8 @@
     sigma_angle: 0.02908882086657216
     # Seconds spent on improving a plan while the robots hold. From 0 to 3600. Fixed.
     replan_time: 0.3
+    # While nobody publishes map, use a <robot>/map. Fixed.
+    robot_map: false
 
 /**/executor:
   ros__parameters:
@@ -50,7 +53,9 @@
     latency: 0.25
     # Seconds without a robot's odometry after which the team holds. From 0.05 to 10.
     pose_timeout: 0.3
-    # cmd_vel is a TwistStamped, not a Twist. Fixed.
+    # Each robot's velocity topic, under its name. Fixed.
+    cmd_vel_topic: cmd_vel
+    # Send TwistStamped only; otherwise, what each base subscribes to. Fixed.
     enable_stamped_cmd_vel: false
     # The robots' body frame. Fixed.
     base_frame: base_link

@@ -127,15 +127,16 @@ class Process:
 class Ros:
     """`node` spins in a thread of the test's process. Leaving ends every process started."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, domain=None):
         self.folder = folder
-        self.domain, self._lock = claim_domain()
+        self.domain, self._lock = claim_domain() if domain is None else (domain, None)
         paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
         self.use({**os.environ, "PYTHONPATH": os.pathsep.join(paths)})
         self.processes, self._publishers = [], {}
         self.context = rclpy.Context()
         self.context.init(args=[], domain_id=self.domain, initialize_logging=False)
-        self.node = rclpy.create_node("test_probe", context=self.context, enable_rosout=False)
+        name = "test_probe" if domain is None else "test_neighbour"
+        self.node = rclpy.create_node(name, context=self.context, enable_rosout=False)
         self._executor = SingleThreadedExecutor(context=self.context)
         self._executor.add_node(self.node)
         self._ending = False
@@ -172,7 +173,12 @@ class Ros:
         self._executor.shutdown()
         self.node.destroy_node()
         self.context.shutdown()
-        self._lock.close()
+        if self._lock:
+            self._lock.close()
+
+    def neighbour(self):
+        """Another participant in this domain, which may give a topic another type."""
+        return Ros(self.folder, self.domain)
 
     def run(self, *command, env=None, cwd=None):
         """Start any command in this domain."""
@@ -211,8 +217,8 @@ class Ros:
 
     def stream(self, topic, message):
         """Publish again and again, as a sensor does: a best-effort subscriber may miss some."""
-        self.publish(topic, message, latched=False)
-        self.node.create_timer(0.05, lambda: self._publishers[topic, False].publish(message))
+        publisher = self.node.create_publisher(type(message), topic, VOLATILE)
+        self.node.create_timer(0.05, lambda: publisher.publish(message))
 
     def call_async(self, kind, name, request):
         """Send a request, and return a function that waits for its response."""

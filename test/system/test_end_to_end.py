@@ -107,7 +107,7 @@ def test_the_config_lists_every_parameter_and_the_nodes_die_with_their_parent(ro
     params = config_file("params.yaml")
     run = ros.run(*TLRRT, "run", "--params-file", params, "--no-autostart", "namespace:=a/b")
     listed = yaml.safe_load(params.read_text())
-    given = {"mission", "map_frame", "use_sim_time", "autostart"}  # by the launch arguments
+    given = {"mission", "map_frame", "use_sim_time", "autostart", "sim"}  # by launch arguments
     for node in ("planner", "executor", "simulator"):
         service = f"a/b/{node}/list_parameters"
         names = ros.call(ListParameters, service, ListParameters.Request()).result.names

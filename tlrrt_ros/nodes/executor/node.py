@@ -9,13 +9,10 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-from geometry_msgs.msg import Twist, TwistStamped
-from rclpy.duration import Duration
-from rclpy.publisher import Publisher
 from std_msgs.msg import String
 
 from tlrrt_ros.execution.driving.supervisor import Supervisor
+from tlrrt_ros.execution.driving.timekeeping import with_clock_fault
 from tlrrt_ros.execution.protocol import (
     DIRECTIVE_TOPIC,
     REPORT_TOPIC,
@@ -26,14 +23,17 @@ from tlrrt_ros.execution.protocol import (
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.nodes.executor.clock import ClockCheck
 from tlrrt_ros.nodes.executor.parameters import EXECUTOR
+from tlrrt_ros.nodes.executor.real_bases import RealBases
+from tlrrt_ros.nodes.executor.wheels import Wheels
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.spin import run
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
-FROZEN = 0.25  # seconds of wall time for which the clock may stand still before the robots stop
+WATCH = 0.2  # seconds of wall time between looks at the clock and at who is connected
 KEEPING = 1.0  # seconds for which the answer to a stop or pause waits for the planner to have it
 _LEVELS: dict[str, bytes] = {ExecutorState.HOLDING: WARN, ExecutorState.FAULT: ERROR}
 
@@ -44,15 +44,15 @@ class ExecutorNode(BaseNode):
         path = self.setting("mission")
         mission = load_mission(path, partial=True) if path else None
         self._supervisor = supervisor = Supervisor(mission, latency=self.setting("latency"))
-        self._stamped = self.setting("enable_stamped_cmd_vel")
         self._poses = PoseSource(self, self.map_frame)
-        self._wheels: dict[str, Publisher] = {}
+        self._wheels, self._real_bases = Wheels(self), RealBases(self)
+        self._clock_check = ClockCheck(self)
         self._status = Status(self, "executor/status", _LEVELS)
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
         self._plans = self.publisher(String, RUNNING_PLAN_TOPIC, LATCHED)
         self._outbox = Outbox()
         self._plan: Plan | None = None
-        self._stepped = self._looked = -1.0  # the clock at the last step, and at the last watch
+        self._stepped = -1.0  # the clock at the last step
         self._halting: list[tuple[float, Reply, Future[Reply]]] = []  # each with its deadline
 
         self.subscribe(String, DIRECTIVE_TOPIC, self._hear_directive, LATCHED)
@@ -62,24 +62,16 @@ class ExecutorNode(BaseNode):
         self.trigger("executor/pause", partial(self._halt, supervisor.pause))
         self.trigger("executor/stop", partial(self._halt, supervisor.stop))
         self.every(1 / self.setting("rate"), self._tick)
-        self.every(FROZEN, self._watch_clock, wall=True)
+        self.every(WATCH, self._watch, wall=True)
         self._step()
 
     def on_error(self, message: str) -> None:
-        self._send(self._supervisor.halt())
+        self._wheels.send(self._supervisor.halt(), self._real_bases.found)
         self._supervisor.fail(message)
 
     def on_shutdown(self) -> None:
-        self._send(self._supervisor.halt())
+        self._wheels.close(self._supervisor.halt(), self._real_bases.found)
         self._answer_halts(math.inf)
-        # Best-effort subscribers acknowledge nothing, so the message also gets a moment to leave.
-        time.sleep(0.05)
-        deadline = time.monotonic() + 0.5
-        for wheel in self._wheels.values():
-            wheel.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0.0)))
-
-    def _now(self) -> float:
-        return self.get_clock().now().nanoseconds * 1e-9
 
     def _obey(self, action: Callable[[], Reply]) -> Reply:
         reply = action()
@@ -106,16 +98,21 @@ class ExecutorNode(BaseNode):
         self._answer_halts(time.monotonic())
 
     def _tick(self) -> None:
-        if self._now() != self._stepped:
+        if self.now() != self._stepped:
             self._step()
 
-    def _watch_clock(self) -> None:
-        """While simulated time is paused, keep the robots still and the planner informed."""
+    def _watch(self) -> None:
+        """Runs on wall time. While the clock is paused, it keeps the robots still."""
         self._answer_halts(time.monotonic())
-        before, self._looked = self._looked, self._now()
-        if self._looked == before:
+        self._wheels.look()
+        self._real_bases.look()
+        self._clock_check.look(self._supervisor.robots)
+        self._clock_check.beat.hear(self.now())
+        if self._clock_check.beat.frozen:
             self._supervisor.halt()
             self._step()
+        else:
+            self._report()  # a slow clock must not slow the heartbeat
 
     def _step(self) -> None:
         supervisor = self._supervisor
@@ -123,36 +120,24 @@ class ExecutorNode(BaseNode):
         supervisor.orders.expected = bool(self.count_publishers(DIRECTIVE_TOPIC))
         if echo := supervisor.orders.latest.echo:
             self._poses.recall(echo.frames)
-        self._stepped = self._now()
-        poses = self._poses.poses(self.setting("pose_timeout"))
+        self._stepped = self.now()
+        self._clock_check.beat.hear(self._stepped)
+        self._real_bases.check(supervisor.robots)
+        poses = self._poses.poses(self.setting("pose_timeout")) | self._real_bases.found
         twists = supervisor.step(self._stepped, poses, self._poses.motions())
         self._connect(supervisor.robots)
-        self._send(twists)
+        self._wheels.send(twists, self._real_bases.found)
         self._report()
 
     def _connect(self, robots: tuple[str, ...]) -> None:
         """A plan may bring another team."""
         self._poses.set_robots(robots)
-        for name in self._wheels.keys() - set(robots):
-            self.destroy_publisher(self._wheels.pop(name))
-        for name in set(robots) - self._wheels.keys():
-            kind = TwistStamped if self._stamped else Twist
-            self._wheels[name] = self.publisher(kind, f"{name}/cmd_vel")
-
-    def _send(self, twists: np.ndarray | None) -> None:
-        if twists is None:
-            return
-        for name, (x, y, z, turn) in zip(self._supervisor.robots, (twists + 0.0).tolist()):
-            message = twist = Twist()
-            twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z = x, y, z, turn
-            if self._stamped:
-                message = TwistStamped(twist=twist)
-                message.header.stamp = self.get_clock().now().to_msg()
-                message.header.frame_id = self.setting("base_frame")
-            self._wheels[name].publish(message)
+        self._wheels.set_robots(robots)
+        self._real_bases.check(robots)
 
     def _report(self) -> None:
-        report, plan = self._supervisor.report, self._supervisor.plan
+        plan = self._supervisor.plan
+        report = with_clock_fault(self._supervisor.report, self._clock_check.fault)
         if plan is not None and plan is not self._plan:
             self._plan = plan
             self._plans.publish(String(data=plan_to_json(plan)))

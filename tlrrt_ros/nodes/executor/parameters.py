@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT
 from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
 from tlrrt_ros.nodes.support.parameters import BASE_FRAME, STAMPED, Param
@@ -22,6 +24,8 @@ EXECUTOR = (
         "seconds without a robot's odometry after which the team holds",
         (0.05, 10),
     ),
-    STAMPED,
+    Param("cmd_vel_topic", "cmd_vel", "each robot's velocity topic, under its name", fixed=True),
+    Param("sim", False, "command no robot whose odometry is not the simulator's", fixed=True),
+    replace(STAMPED, help="send TwistStamped only; otherwise, what each base subscribes to"),
     BASE_FRAME,
 )

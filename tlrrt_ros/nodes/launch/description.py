@@ -115,7 +115,7 @@ def describe(given: Mapping[str, str]) -> System:
 
     processes = [
         node("planner_node", "planner"),
-        node("executor_node", "executor", autostart=on["autostart"]),
+        node("executor_node", "executor", autostart=on["autostart"], sim=on["sim"]),
     ]
     if on["sim"]:
         processes.append(node("simulator_node", "simulator"))

@@ -79,7 +79,7 @@ class Observer(BaseNode):
         self.subscribe(String, REPORT_TOPIC, self._hear_report, LATCHED)
         self.subscribe(String, "planner/status", self._hear_planner, LATCHED)
         if record:
-            self.subscribe_latched(OccupancyGrid, "map", self._hear_map)
+            self.subscribe_latched(OccupancyGrid, "map", self._hear_map, lossy=True)
         self.every(PERIOD, self._tick, wall=True)
 
     def say(self, line: str) -> None:

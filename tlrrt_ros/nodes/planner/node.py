@@ -9,7 +9,6 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError, TlrrtError
@@ -23,10 +22,10 @@ from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.planner.desk import Desk
 from tlrrt_ros.nodes.planner.display import Display
+from tlrrt_ros.nodes.planner.maps import Maps
 from tlrrt_ros.nodes.planner.parameters import PARAMS
 from tlrrt_ros.nodes.planner.searches import Searches
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
-from tlrrt_ros.nodes.support.conversions import grid_from_msg
 from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
@@ -54,7 +53,7 @@ class PlannerNode(BaseNode):
         self._outbox = protocol.Outbox()
         self._plan: Plan | None = None
 
-        self.subscribe_latched(OccupancyGrid, "map", self._hear_map)
+        self._maps = Maps(self, coordinator, self._heard_map)
         self.subscribe_latched(String, "task", partial(self._hear, coordinator.set_task))
         for topic, hear in [
             (protocol.REPORT_TOPIC, coordinator.hear_report),
@@ -101,12 +100,8 @@ class PlannerNode(BaseNode):
         hear(message.data)
         self.step()
 
-    def _hear_map(self, message: OccupancyGrid) -> None:
-        try:
-            self._coordinator.set_map(grid_from_msg(message, self.map_frame))
-            self._complaint = None
-        except InputError as error:
-            self._complaint = self._coordinator.status, InputError(f"a map was ignored: {error}")
+    def _heard_map(self, refusal: InputError | None) -> None:
+        self._complaint = (self._coordinator.status, refusal) if refusal else None
         self.step()
 
     def _request_plan(self) -> Future[Reply]:

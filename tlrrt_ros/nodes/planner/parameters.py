@@ -32,6 +32,7 @@ PARAMS = (
         range=(0, 3600),
         fixed=True,
     ),
+    Param("robot_map", False, "while nobody publishes map, use a <robot>/map", fixed=True),
 )
 
 

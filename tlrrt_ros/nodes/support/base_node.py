@@ -20,27 +20,25 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
-from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
-from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
-from rclpy.timer import Timer
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.nodes.support.late_answers import Send, create_late_service
 from tlrrt_ros.nodes.support.parameters import COMMON, Param
-from tlrrt_ros.nodes.support.qos import LATCHED, RELIABLE
+from tlrrt_ros.nodes.support.qos import BEST_EFFORT, LATCHED, RELIABLE
 from tlrrt_ros.nodes.support.ros_logging import RosHandler
+from tlrrt_ros.nodes.support.sim_time import SimTimeNode
 from tlrrt_ros.nodes.support.words import describe, sendable
 
 Reply = tuple[bool, str]  # a Trigger's success and message
 
 
-class BaseNode(Node):
+class BaseNode(SimTimeNode):
     """A node with the parameters `mission` and `map_frame`, and those in `params`."""
 
     def __init__(self, name: str, params: Sequence[Param] = (), **options: Any) -> None:
@@ -82,12 +80,13 @@ class BaseNode(Node):
         return self.create_subscription(kind, topic, callback, qos, event_callbacks=events)
 
     def subscribe_latched(
-        self, kind: type, topic: str, callback: Callable[[Any], object]
+        self, kind: type, topic: str, callback: Callable[[Any], object], *, lossy: bool = False
     ) -> list[Subscription]:
         """Hear latched and volatile publishers alike, which takes two subscriptions.
 
         Both get a latched publisher's messages, at their own pace. The second copy is dropped,
-        unless the slower subscription has meanwhile delivered an older message.
+        unless the slower subscription has meanwhile delivered an older message. With `lossy`,
+        a third hears best-effort publishers.
         """
         delivered: deque[int] = deque(maxlen=16)
 
@@ -97,12 +96,9 @@ class BaseNode(Node):
                 delivered.append(sent)
                 callback(message)
 
-        return [self.subscribe(kind, topic, once, qos) for qos in (LATCHED, RELIABLE)]
-
-    def every(self, period: float, callback: Callable[[], object], *, wall: bool = False) -> Timer:
-        """A timer on the node's clock or, with `wall`, one that runs while that is paused."""
-        clock = Clock(clock_type=ClockType.STEADY_TIME) if wall else None
-        return self.create_timer(period, callback, clock=clock)
+        # Reliable ones first: a publisher that waits for one match must not take the lossy one.
+        kinds = [LATCHED, RELIABLE, BEST_EFFORT] if lossy else [LATCHED, RELIABLE]
+        return [self.subscribe(kind, topic, once, qos) for qos in kinds]
 
     def serve(
         self,

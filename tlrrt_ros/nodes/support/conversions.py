@@ -70,26 +70,27 @@ def grid_to_msg(grid: Grid, header: Header) -> OccupancyGrid:
     return message
 
 
-def grid_from_msg(message: OccupancyGrid, frame: str) -> Grid:
+def grid_from_msg(message: OccupancyGrid, frame: str, noun: str = "map") -> Grid:
     """Raises InputError for a grid that is empty, cut short, too large or not in `frame`."""
     info, named = message.info, message.header.frame_id
     if named and not same_frame(named, frame):
-        raise InputError(f"the map is in the frame {named[:100]!r}, but map_frame is {frame!r}")
+        raise InputError(f"the {noun} is in the frame {named[:100]!r}, but map_frame is {frame!r}")
     if info.width * info.height > limits.MAX_MAP_CELLS:
         raise InputError(
-            f"the map has {info.width} x {info.height} cells; the limit is {limits.MAX_MAP_CELLS:,}"
+            f"the {noun} has {info.width} x {info.height} cells; "
+            f"the limit is {limits.MAX_MAP_CELLS:,}"
         )
     if not info.width or not info.height:
-        raise InputError(f"the map is empty: it has {info.width} x {info.height} cells")
+        raise InputError(f"the {noun} is empty: it has {info.width} x {info.height} cells")
     if len(message.data) != info.width * info.height:
         raise InputError(
-            f"the map has {info.width} x {info.height} cells but {len(message.data)} values"
+            f"the {noun} has {info.width} x {info.height} cells but {len(message.data)} values"
         )
     if not limits.MIN_RESOLUTION <= info.resolution <= limits.MAX_MAGNITUDE:
-        raise InputError(f"the map's resolution cannot be {info.resolution:g} m")
+        raise InputError(f"the {noun}'s resolution cannot be {info.resolution:g} m")
     position, yaw = pose_from_msg(info.origin, 2)
     if not (np.abs([*position, yaw]) <= limits.MAX_MAGNITUDE).all():
-        raise InputError(f"the map's origin cannot be {position.tolist()} with yaw {yaw:g}")
+        raise InputError(f"the {noun}'s origin cannot be {position.tolist()} with yaw {yaw:g}")
     values = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
     # Undo the rounding of a 32-bit resolution and of a quaternion, so that a map equals its file.
     resolution = float(str(np.float32(info.resolution)))

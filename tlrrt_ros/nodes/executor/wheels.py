@@ -1,0 +1,156 @@
+"""Each robot's velocity topic, in the type or the types that its subscribers take."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import rclpy
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+
+from tlrrt_ros.execution.driving.commands import LINGER
+from tlrrt_ros.execution.driving.runaways import DISCOVERY
+from tlrrt_ros.nodes.support.base_node import BaseNode
+from tlrrt_ros.nodes.support.qos import RELIABLE
+
+KINDS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
+# Seconds of wall time, at shutdown.
+FAREWELL = 0.5  # for the last zero to be acknowledged
+LEAVING = 0.05  # for it to reach a best-effort subscriber, which acknowledges nothing
+STOP = (0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass
+class _Outlet:
+    topic: str
+    own: Publisher  # the executor node's
+    other: Publisher | None = None  # the twin's, of the other type
+    moving: bool = False  # whether the last command was one to move
+    sent: float = -math.inf  # when that was
+    stop_until: float = -math.inf  # until then, zero is sent if nothing else is
+    born: float = field(default_factory=time.monotonic)  # of the newer publisher
+
+    @property
+    def publishers(self) -> list[Publisher]:
+        return [self.own] if self.other is None else [self.own, self.other]
+
+
+class Wheels:
+    """Twist until somebody subscribes. Where both types are taken, both are sent, since nothing
+    tells a base from a recorder.
+    """
+
+    def __init__(self, node: BaseNode) -> None:
+        self._node, self._forced = node, node.setting("enable_stamped_cmd_vel")
+        self._outlets: dict[str, _Outlet] = {}
+        self._twin: Node | None = None
+
+    def set_robots(self, robots: Sequence[str]) -> None:
+        if tuple(self._outlets) == tuple(robots):
+            return
+        for name in self._outlets.keys() - set(robots):
+            self._drop_other(self._outlets[name])
+            self._node.destroy_publisher(self._outlets[name].own)
+        self._outlets = {name: self._outlets.get(name) or self._open(name) for name in robots}
+        self.look()
+
+    def look(self) -> None:
+        """Follow the subscribers' types, which change as bases come and go."""
+        for outlet in self._outlets.values():
+            wanted, had = self._wanted(outlet.topic), {each.msg_type for each in outlet.publishers}
+            if not wanted or set(wanted) == had:
+                continue
+            if len(wanted) == 2:
+                [kind] = set(wanted) - had
+                topic = outlet.own.topic_name
+                outlet.other = self._second_node().create_publisher(kind, topic, RELIABLE)
+            elif outlet.own.msg_type in wanted:
+                self._drop_other(outlet)
+            elif outlet.other is None:  # otherwise the twin goes on, so that the base has no gap
+                self._node.destroy_publisher(outlet.own)
+                outlet.own = self._node.publisher(wanted[0], outlet.topic)
+            if set(wanted) - had:
+                outlet.born = time.monotonic()
+                if outlet.born - outlet.sent < DISCOVERY:  # it has missed a stop meant for it
+                    outlet.stop_until = outlet.born + LINGER
+
+    def send(self, twists: np.ndarray | None, barred: Collection[str] = ()) -> None:
+        """`twists` has a row for each robot. A `barred` one gets nothing, but for a stop if it
+        was last told to move.
+        """
+        now = time.monotonic()
+        rows = [] if twists is None else (twists + 0.0).tolist()
+        for index, (name, outlet) in enumerate(self._outlets.items()):
+            if name in barred and outlet.moving:
+                outlet.stop_until = now + LINGER
+            if rows and name not in barred:
+                self._publish(outlet, rows[index])
+                outlet.sent = now
+            elif now < outlet.stop_until:
+                self._publish(outlet, STOP)
+
+    def close(self, twists: np.ndarray | None, barred: Collection[str] = ()) -> None:
+        """Send the last twists, and see them off."""
+        self.look()
+        self.send(twists, barred)
+        # A publisher that was made just now has yet to meet its subscribers.
+        settled = max((each.born for each in self._outlets.values()), default=0.0) + FAREWELL
+        while time.monotonic() < settled:
+            time.sleep(LEAVING)
+            self.send(twists, barred)
+        time.sleep(LEAVING)
+        deadline = time.monotonic() + FAREWELL
+        for outlet in self._outlets.values():
+            for publisher in outlet.publishers:
+                publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
+        if self._twin is not None:
+            self._twin.destroy_node()
+            self._twin.context.shutdown()
+
+    def _wanted(self, topic: str) -> list[type]:
+        if self._forced:
+            return [TwistStamped]
+        taken = {each.topic_type for each in self._node.get_subscriptions_info_by_topic(topic)}
+        return [kind for name, kind in KINDS.items() if name in taken]
+
+    def _open(self, robot: str) -> _Outlet:
+        topic = f"{robot}/{self._node.setting('cmd_vel_topic')}"
+        return _Outlet(topic, self._node.publisher([*self._wanted(topic), Twist][0], topic))
+
+    def _drop_other(self, outlet: _Outlet) -> None:
+        if self._twin is not None and outlet.other is not None:
+            self._twin.destroy_publisher(outlet.other)
+            outlet.other = None
+
+    def _second_node(self) -> Node:
+        """A hidden node in a context of its own: Fast DDS allows a context one type per topic."""
+        if self._twin is None:
+            context = rclpy.Context()
+            context.init(initialize_logging=False)
+            self._twin = Node(
+                f"_{self._node.get_name()}_{os.getpid()}",
+                namespace=self._node.get_namespace(),
+                context=context,
+                use_global_arguments=False,
+                enable_rosout=False,
+                start_parameter_services=False,
+            )
+        return self._twin
+
+    def _publish(self, outlet: _Outlet, row: Sequence[float]) -> None:
+        twist, outlet.moving = Twist(), any(row)
+        twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z = row
+        for publisher in outlet.publishers:
+            if publisher.msg_type is Twist:
+                publisher.publish(twist)
+            else:
+                header = self._node.header()
+                header.frame_id = self._node.setting("base_frame")
+                publisher.publish(TwistStamped(header=header, twist=twist))
