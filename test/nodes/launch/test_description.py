@@ -25,7 +25,7 @@ def test_no_arguments_simulate_the_demo_on_this_machine_only():
     nodes = arguments_of(system)
     assert list(nodes) == ["planner_node", "executor_node", "simulator_node", "map_node"]
     assert system.mission == examples.path("demo")
-    assert "autostart:=true" in nodes["executor_node"]
+    assert {"autostart:=true", "sim:=true"} <= set(nodes["executor_node"])
     assert system.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
     assert "ROS_DOMAIN_ID" not in system.environment
 
@@ -53,6 +53,9 @@ def test_rviz_opens_the_config_in_the_team_s_namespace_and_frame():
         ({"mission": "nowhere.yaml"}, "no file .*nowhere.yaml"),
         ({"params_file": "nowhere.yaml"}, "params_file: there is no file"),
         ({"log_level": "loud"}, "log_level must be one of debug, info"),
+        ({"nav2": "true"}, "set sim:=false too"),
+        ({"nav2": "true", "sim": "false"}, "nav2 needs a mission"),
+        ({"lone_robot": "/tb"}, "lone_robot must be the name of one"),
         ({"simm": "true"}, "no argument 'simm'; there are mission, namespace"),
     ],
 )
@@ -82,6 +85,8 @@ def test_an_argument_given_twice_is_refused():
 
 
 def test_the_description_needs_no_other_library():
-    code = "import tlrrt_ros.nodes.description, tlrrt_ros.nodes.entry"
+    code = (
+        "import tlrrt_ros.nodes.description, tlrrt_ros.nodes.launch.safety, tlrrt_ros.nodes.entry"
+    )
     root = examples.path("demo").parents[2]
     assert subprocess.run([sys.executable, "-S", "-c", code], cwd=root).returncode == 0

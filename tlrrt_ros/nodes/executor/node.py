@@ -11,6 +11,7 @@ from functools import partial
 
 from std_msgs.msg import String
 
+from tlrrt_ros.execution.driving.account import joined
 from tlrrt_ros.execution.driving.supervisor import Supervisor
 from tlrrt_ros.execution.driving.timekeeping import with_clock_fault
 from tlrrt_ros.execution.protocol import (
@@ -27,6 +28,7 @@ from tlrrt_ros.nodes.executor.clock import ClockCheck
 from tlrrt_ros.nodes.executor.parameters import EXECUTOR
 from tlrrt_ros.nodes.executor.real_bases import RealBases
 from tlrrt_ros.nodes.executor.wheels import Wheels
+from tlrrt_ros.nodes.executor.wiring import miswiring
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
@@ -34,6 +36,7 @@ from tlrrt_ros.nodes.support.spin import run
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
 WATCH = 0.2  # seconds of wall time between looks at the clock and at who is connected
+SURVEY = 1.0  # and between looks at how the robots are wired
 KEEPING = 1.0  # seconds for which the answer to a stop or pause waits for the planner to have it
 _LEVELS: dict[str, bytes] = {ExecutorState.HOLDING: WARN, ExecutorState.FAULT: ERROR}
 
@@ -50,7 +53,7 @@ class ExecutorNode(BaseNode):
         self._status = Status(self, "executor/status", _LEVELS)
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
         self._plans = self.publisher(String, RUNNING_PLAN_TOPIC, LATCHED)
-        self._outbox = Outbox()
+        self._outbox, self._miswiring = Outbox(), ""
         self._plan: Plan | None = None
         self._stepped = -1.0  # the clock at the last step
         self._halting: list[tuple[float, Reply, Future[Reply]]] = []  # each with its deadline
@@ -63,6 +66,7 @@ class ExecutorNode(BaseNode):
         self.trigger("executor/stop", partial(self._halt, supervisor.stop))
         self.every(1 / self.setting("rate"), self._tick)
         self.every(WATCH, self._watch, wall=True)
+        self.every(SURVEY, self._survey, wall=True)
         self._step()
 
     def on_error(self, message: str) -> None:
@@ -114,6 +118,10 @@ class ExecutorNode(BaseNode):
         else:
             self._report()  # a slow clock must not slow the heartbeat
 
+    def _survey(self) -> None:
+        stalled = self._supervisor.report.state is ExecutorState.HOLDING
+        self._miswiring = miswiring(self, self._wheels.topics, stalled)
+
     def _step(self) -> None:
         supervisor = self._supervisor
         supervisor.autostart = self.setting("autostart")
@@ -138,6 +146,7 @@ class ExecutorNode(BaseNode):
     def _report(self) -> None:
         plan = self._supervisor.plan
         report = with_clock_fault(self._supervisor.report, self._clock_check.fault)
+        report = replace(report, message=joined(report.message, self._miswiring))
         if plan is not None and plan is not self._plan:
             self._plan = plan
             self._plans.publish(String(data=plan_to_json(plan)))

@@ -52,6 +52,11 @@ class Wheels:
         self._outlets: dict[str, _Outlet] = {}
         self._twin: Node | None = None
 
+    @property
+    def topics(self) -> dict[str, str]:
+        """Each robot's, in full and after remapping."""
+        return {name: outlet.own.topic_name for name, outlet in self._outlets.items()}
+
     def set_robots(self, robots: Sequence[str]) -> None:
         if tuple(self._outlets) == tuple(robots):
             return

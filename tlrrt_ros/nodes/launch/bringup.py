@@ -8,11 +8,13 @@ import shutil
 import signal
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.nodes.entry import NO_ROS, has_ros
+from tlrrt_ros.nodes.launch.arguments import remapping
 from tlrrt_ros.nodes.launch.children import Children
 from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe
 
@@ -73,7 +75,8 @@ def run(args: argparse.Namespace, animate: Callable[..., object]) -> int:
         _make_folder(args.record.parent)
     os.environ.update(system.environment)  # the observer is a node too
     with Children(system) as children:
-        observer = spin(lambda: Observer(system, mission, children, args.laps, args.record), [])
+        observe = partial(Observer, system, mission, children, args.laps, args.record)
+        observer = spin(observe, ["--ros-args", *remapping(system.remaps)])
     if args.record and (recording := observer.recording()):
         print(f"Drawing {args.record}", file=sys.stderr)
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -5,39 +5,27 @@
 
 from __future__ import annotations
 
-import json
-import re
-import sys
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from tlrrt_ros import examples
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.nodes.launch.arguments import NAME, PACKAGE, Argument, Process, Values, config_file
+from tlrrt_ros.nodes.launch.isolation import this_machine_only
 
-PACKAGE = "tlrrt_ros"
-# A simulation must never send velocities to a real robot on the same network.
-THIS_MACHINE_ONLY = {
-    "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-    "ROS_STATIC_PEERS": "",
-    "ROS_DISCOVERY_SERVER": "",
-}
 LOG_LEVELS = ("debug", "info", "warn", "error", "fatal")
-_TRUTH = {"true": True, "1": True, "false": False, "0": False}
-_NAMESPACE = re.compile(r"(/[A-Za-z_][A-Za-z0-9_]*)+|/")
-
-
-class Argument(NamedTuple):
-    name: str
-    default: str
-    help: str
-    switch: bool = False  # true or false; if its default is empty, it follows `sim`
-
+# What our nodes read from a robot, or send to it.
+ROBOT_TOPICS = ("odom", "amcl_pose", "scan", "cmd_vel", "cmd_vel_nav", "tf", "tf_static")
+ASIDE = "plan:=team_plan"  # Nav2 publishes its own `plan`, a Path, in the robot's namespace
 
 ARGUMENTS = (
     Argument("mission", "", "the mission file (default: the demo)"),
     Argument("namespace", "", "the namespace of every node and topic"),
     Argument("sim", "true", "simulate the robots, and talk to no other machine", switch=True),
+    Argument("nav2", "false", "command through Nav2's smoother, and use its map", switch=True),
+    Argument("lone_robot", "", "the robot whose topics are not under its name, such as /odom"),
     Argument("rviz", "false", "open RViz", switch=True),
     Argument("use_sim_time", "false", "follow /clock", switch=True),
     Argument("autostart", "", "move without a call of executor/start (default: as sim)", True),
@@ -48,95 +36,64 @@ ARGUMENTS = (
 )
 
 
-class Process(NamedTuple):
-    package: str
-    executable: str
-    arguments: tuple[str, ...]
-
-    @property
-    def command(self) -> list[str]:
-        """How to start it without ROS's index of packages."""
-        module = [sys.executable, "-m", f"{PACKAGE}.nodes"] if self.package == PACKAGE else []
-        return [*module, self.executable, *self.arguments]
-
-
 class System(NamedTuple):
     mission: Path
     namespace: str
     map_frame: str
     processes: tuple[Process, ...]
     environment: Mapping[str, str]  # for each process, on top of the user's
-
-
-def config_file(name: str) -> Path:
-    """A file of config/, in the checkout or wherever pip or colcon has put it."""
-    here = Path(__file__).absolute()
-    folders = [here.resolve().parents[3], *(up / "share" / PACKAGE for up in here.parents)]
-    for folder in folders:
-        if (folder / "package.xml").is_file() and (folder / "config" / name).is_file():
-            return folder / "config" / name
-    raise InputError(f"config/{name} is missing from this installation of {PACKAGE}")
+    remaps: tuple[str, ...] = ()  # the rules that each of our nodes has
 
 
 def describe(given: Mapping[str, str]) -> System:
     """The system for these arguments, written as on the command line of `ros2 launch`."""
-    values = {argument.name: argument.default for argument in ARGUMENTS}
-    for name, value in given.items():
-        if name not in values:
-            raise InputError(f"there is no argument {name!r}; there are {', '.join(values)}")
-        values[name] = value or values[name]
-    on = {each.name: _switch(each.name, values) for each in ARGUMENTS if each.switch}
+    values = Values(ARGUMENTS, given)
+    on = {each.name: values.switch(each.name) for each in ARGUMENTS if each.switch}
+    if on["nav2"] and on["sim"]:
+        raise InputError("nav2 drives robots of Nav2's, real or in Gazebo: set sim:=false too")
+    if on["nav2"] and not values["mission"]:
+        raise InputError("nav2 needs a mission that names your robots: set mission:=FILE")
     chosen = examples.resolve(values["mission"]) if values["mission"] else examples.path("demo")
-    mission = _file("mission", {"mission": str(chosen)})
-    namespace = "/" + values["namespace"].strip("/")
-    if not _NAMESPACE.fullmatch(namespace):
-        raise InputError(
-            f"ROS cannot use the namespace {values['namespace']!r}: "
-            "it takes letters, digits and underscores, and no digit first"
-        )
+    values["mission"] = str(chosen)
+    mission, namespace, remaps = values.file("mission"), values.namespace(), _remaps(values)
     if values["log_level"].lower() not in LOG_LEVELS:
         levels = ", ".join(LOG_LEVELS)
         raise InputError(f"log_level must be one of {levels}, not {values['log_level']!r}")
-
-    def ros_arguments(**parameters: object) -> tuple[str, ...]:
-        words = ["--ros-args", "-r", f"__ns:={namespace}"]
-        if values["params_file"]:
-            words += ["--params-file", str(_file("params_file", values))]
-        for name, value in {"use_sim_time": on["use_sim_time"], **parameters}.items():
-            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-        return tuple(words)
 
     def node(executable: str, name: str, **parameters: object) -> Process:
         common = {"mission": str(mission), "map_frame": values["map_frame"]}
         # Only the node's own logger, as rcl's debug output would drown it.
         logger = f"{namespace}/{name}".strip("/").replace("/", ".")
         level = "--log-level", f"{logger}:={values['log_level']}"
-        return Process(PACKAGE, executable, ros_arguments(**common, **parameters) + level)
+        words = values.ros_arguments(remaps, **common, **parameters)
+        return Process(PACKAGE, executable, words + level)
 
+    # Without nav2, these two are left to `params_file`.
+    maps = {"robot_map": True} if on["nav2"] else {}
+    commands = {"cmd_vel_topic": "cmd_vel_nav"} if on["nav2"] else {}
     processes = [
-        node("planner_node", "planner"),
-        node("executor_node", "executor", autostart=on["autostart"], sim=on["sim"]),
+        node("planner_node", "planner", **maps),
+        node("executor_node", "executor", autostart=on["autostart"], sim=on["sim"], **commands),
     ]
+    environment = {}
     if on["sim"]:
         processes.append(node("simulator_node", "simulator"))
+        profile = config_file("fastdds_loopback.xml")
+        environment = this_machine_only(profile, os.environ.get("ROS_DOMAIN_ID", ""))
     if on["map_server"]:
         processes.append(node("map_node", "map_server"))
     if on["rviz"]:
         view = "-d", str(config_file("tlrrt.rviz")), "-f", values["map_frame"]
-        processes.append(Process("rviz2", "rviz2", view + ros_arguments()))
-    environment = THIS_MACHINE_ONLY if on["sim"] else {}
-    return System(mission, namespace, values["map_frame"], tuple(processes), environment)
+        processes.append(Process("rviz2", "rviz2", view + values.ros_arguments()))
+    return System(mission, namespace, values["map_frame"], tuple(processes), environment, remaps)
 
 
-def _switch(name: str, values: Mapping[str, str]) -> bool:
-    value = values[name] or values["sim"]
-    if value.lower() not in _TRUTH:
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return _TRUTH[value.lower()]
-
-
-def _file(name: str, values: Mapping[str, str]) -> Path:
-    path = Path(values[name]).expanduser().absolute()
-    if not path.is_file():
-        raise InputError(f"{name}: there is no file {path}")
-    return path
+def _remaps(values: Values) -> tuple[str, ...]:
+    robot = values["lone_robot"]
+    if not robot:
+        return ()
+    if not NAME.fullmatch(robot):
+        raise InputError(
+            f"lone_robot must be the name of one of the mission's robots, not {robot!r}"
+        )
+    return (*(f"{robot}/{topic}:={topic}" for topic in ROBOT_TOPICS), ASIDE)

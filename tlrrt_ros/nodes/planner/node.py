@@ -32,7 +32,7 @@ from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.spin import run
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
-STEP, REDRAW = 0.05, 0.1  # seconds
+STEP, REDRAW, SURVEY = 0.05, 0.1, 1.0  # seconds
 
 
 class PlannerNode(BaseNode):
@@ -67,6 +67,7 @@ class PlannerNode(BaseNode):
         self._service, self._action = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
         self.every(REDRAW, self._draw, wall=True)
+        self._survey = self.every(SURVEY, self._check_plan_topic, wall=True)
         self._report()
 
     def step(self) -> None:
@@ -156,6 +157,19 @@ class PlannerNode(BaseNode):
             self._status.set(state, message, plan_id=self._plan.id, cost=self._plan.cost.total)
         else:
             self._status.set(state, message)
+
+    def _check_plan_topic(self) -> None:
+        """DDS keeps two types on one topic apart, but ROS's tools do not."""
+        topic = self._plans.topic_name
+        for end in self.get_publishers_info_by_topic(topic):
+            if end.topic_type != "std_msgs/msg/String":
+                self._survey.cancel()
+                self.get_logger().warning(
+                    f"{end.node_name} publishes a {end.topic_type} on {topic}. Our plans still "
+                    "arrive, but ros2 topic and ros2 bag refuse a topic with two types. Launch "
+                    "with lone_robot:=NAME or namespace:=NAME, or remap plan in both nodes."
+                )
+                return
 
     def _draw(self) -> None:
         mission, report = self._coordinator.mission, self._coordinator.report

@@ -11,6 +11,8 @@ from tlrrt_ros.nodes.support.conversions import grid_to_msg
 from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.spin import run
 
+LOOK = 0.25  # seconds between looks for Nav2's map server
+
 
 class MapNode(BaseNode):
     def __init__(self) -> None:
@@ -22,6 +24,16 @@ class MapNode(BaseNode):
             self.get_logger().info("the mission names no map, so none is published")
         else:
             self.publisher(OccupancyGrid, "map", LATCHED).publish(grid_to_msg(grid, self.header()))
+        self.every(LOOK, self._give_way, wall=True)
+
+    def _give_way(self) -> None:
+        """Nav2's map server has this node's name and topic. Only it has a life cycle."""
+        name = self.get_fully_qualified_name()
+        if f"{name}/change_state" in dict(self.get_service_names_and_types()):
+            self.get_logger().warning(
+                f"Nav2's {name} is running, so this one ends; set map_server:=false"
+            )
+            self.finished = True
 
 
 def main() -> int:
