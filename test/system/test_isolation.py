@@ -41,6 +41,7 @@ ip link set here up
 on_robot="nsenter --target $robot --net"
 $on_robot sh -c 'ip link set lo up; ip address add 10.77.0.2/24 dev there; ip link set there up'
 until ip link show here | grep -q 'state UP'; do sleep 0.05; done
+until $on_robot ip link show there | grep -q 'state UP'; do sleep 0.05; done
 ROS_STATIC_PEERS=10.77.0.1 $on_robot "$python" -c "$listener" robot $topic &
 "$python" -c "$listener" terminal $topic &
 "$python" -m tlrrt_ros run mission.yaml

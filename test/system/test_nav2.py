@@ -63,7 +63,7 @@ def test_the_released_names_work_in_nav2_s_namespace_and_say_what_to_change(ros)
     ros.start("executor_node", mission=mission)
     maps = ros.start("map_node", mission=examples.path("demo"), namespace="tb1")
     status.wait(lambda each: each["plan_id"])
-    ros.until(lambda: "test_probe publishes a nav_msgs/msg/Path on /plan" in planner.output)
+    ros.until(lambda: "publishes a nav_msgs/msg/Path on /plan" in planner.output)
     assert not routes.messages
 
     ros.until(lambda: ros.node.count_publishers("tb1/map"))

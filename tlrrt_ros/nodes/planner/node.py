@@ -165,9 +165,9 @@ class PlannerNode(BaseNode):
             if end.topic_type != "std_msgs/msg/String":
                 self._survey.cancel()
                 self.get_logger().warning(
-                    f"{end.node_name} publishes a {end.topic_type} on {topic}. Our plans still "
-                    "arrive, but ros2 topic and ros2 bag refuse a topic with two types. Launch "
-                    "with lone_robot:=NAME or namespace:=NAME, or remap plan in both nodes."
+                    f"another node publishes a {end.topic_type} on {topic}, as Nav2 does. Our "
+                    "plans still arrive, but ros2 topic and ros2 bag refuse a topic with two "
+                    "types. Launch with lone_robot:=NAME, or remap plan in planner and executor."
                 )
                 return
 
