@@ -1,0 +1,119 @@
+"""Drive a mission in Gazebo through the planner and executor nodes, and judge the true motion."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import signal
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from benchmarks.gazebo.floor import Floor
+from benchmarks.gazebo.installation import installation
+from benchmarks.gazebo.record import Record
+from benchmarks.gazebo.scenes import CLEAN, SCENES
+from benchmarks.gazebo.verdict import Verdict, judge
+from benchmarks.gazebo.world import on_wheels
+from tlrrt_ros import examples
+from tlrrt_ros.errors import InputError, TlrrtError
+from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.nodes.entry import NO_ROS, STOP_SIGNALS, has_ros
+from tlrrt_ros.search.planner import warm_up
+
+LAB = Path(__file__).with_name("lab.yaml")
+HEADINGS = "Scene", "Laps, s", "Ratio", "Limit", "Holds", "Replans", "Least clearance, m", "Verdict"
+INTERRUPTED = 130
+
+
+def parse(words: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.gazebo", description=__doc__)
+    add = parser.add_argument
+    add("words", nargs="*", metavar="SCENE|MISSION", help=f"of {', '.join(SCENES)}; or a mission")
+    add("--laps", type=int, default=2, help="to drive in each scene (default: 2)")
+    add("--speed", type=float, default=2.0, help="at most, in real time's (default: 2)")
+    add("--seed", type=int, default=0, help="of the corrections' errors")
+    add("--margin", type=float, help="in place of the mission's")
+    add("--params-file", type=Path, help="for the nodes")
+    add("--out", type=Path, default=Path("out/gazebo"), help="for the logs and the runs")
+    args = parser.parse_intermixed_args(words)
+    args.scenes = [name for name in SCENES if name in args.words] or list(SCENES)
+    missions = [examples.resolve(word) for word in args.words if word not in SCENES]
+    for path in missions:
+        if not path.is_file():
+            parser.error(f"{path} is neither a mission nor a scene ({', '.join(SCENES)})")
+    if len(missions) > 1:
+        parser.error("give one mission at a time")
+    args.mission = missions[0] if missions else LAB
+    if args.laps < 1 or not 0 < args.speed < math.inf:
+        parser.error("--laps and --speed must be positive")
+    if args.seed < 0 or not 0 <= (args.margin or 0) < math.inf:
+        parser.error("--seed and --margin cannot be negative")
+    return args
+
+
+def markdown_row(cells: Iterable[str]) -> str:
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def row(name: str, record: Record, verdict: Verdict) -> list[str]:
+    least, limit = verdict.clearances[0], SCENES[name].limit
+    return [
+        name,
+        ", ".join(f"{lap:.1f}" for lap in record.laps) or "-",
+        f"{verdict.ratio:.2f}" if verdict.ratio else "-",
+        f"{limit:g}" if limit else "-",
+        str(record.holds),
+        str(record.replans),
+        f"{least.gap:.3f} ({least.robot}, {least.other})",
+        "; ".join(verdict.misses) or "met",
+    ]
+
+
+def run(args: argparse.Namespace) -> bool:
+    """Prints the table row by row, and says whether every scene was met."""
+    mission = on_wheels(load_mission(args.mission.absolute()))
+    if args.margin is not None:
+        mission = mission.with_margin(args.margin)
+    if not has_ros():
+        raise InputError(NO_ROS)
+    from benchmarks.gazebo.trial import Rig, Trial
+
+    floor = Floor(mission.workspace)
+    rig = Rig(installation(), mission, floor, args.laps, args.speed, args.seed, args.params_file)
+    warm_up(lambda news: print(news, file=sys.stderr))
+    folder = args.out / args.mission.stem
+    print(f"The logs and the runs go to {folder}", file=sys.stderr)
+    print(markdown_row(HEADINGS) + "\n" + "|---" * len(HEADINGS) + "|", flush=True)
+    clean, met = None, True
+    for name in args.scenes:
+        scene = SCENES[name]
+        prop = scene.prop(mission) if scene.prop else None
+        with Trial(rig, scene.pose_error, prop, folder / name) as trial:
+            record = trial.run()
+        verdict = judge(record, floor, scene, prop, args.laps, clean)
+        if name == CLEAN:
+            clean = verdict.lap
+        met &= not verdict.misses
+        print(markdown_row(row(name, record, verdict)), flush=True)
+    return met
+
+
+def main(words: list[str] | None = None) -> int:
+    args = parse(words)
+    try:
+        return 0 if run(args) else 1
+    except TlrrtError as error:
+        print(error, file=sys.stderr)
+        return error.exit_status
+    except OSError as error:
+        print(error, file=sys.stderr)
+        return InputError.exit_status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+if __name__ == "__main__":
+    for number in STOP_SIGNALS:  # each ends the processes in good order
+        signal.signal(number, signal.default_int_handler)
+    sys.exit(main())

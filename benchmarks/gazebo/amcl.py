@@ -1,0 +1,27 @@
+"""Corrections like AMCL's: rare, noisy, and honest about it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+UPDATE_DISTANCE, UPDATE_TURN = 0.25, 0.2  # metres and radians of odometry; Nav2's defaults
+YAW_ERROR = 0.4  # radians for each metre of error in position
+
+
+class Amcl:
+    def __init__(self, error: float, random: np.random.Generator) -> None:
+        self.sigmas = error * np.array([1, 1, YAW_ERROR])
+        self._random = random
+        self._last: np.ndarray | None = None
+
+    def correction(self, odometry: np.ndarray, truth: np.ndarray) -> np.ndarray | None:
+        """An estimate of x, y and yaw in the map, if one is due at this odometry."""
+        if self._last is not None:
+            x, y, turn = odometry - self._last
+            turn = math.remainder(turn, math.tau)
+            if math.hypot(x, y) < UPDATE_DISTANCE and abs(turn) < UPDATE_TURN:
+                return None
+        self._last = odometry
+        return truth + self._random.normal(0, self.sigmas)
