@@ -19,7 +19,7 @@ else
   EXTRAS_bench := [ros,bench]
 endif
 
-.PHONY: demo quick test lint bench interfaces clean
+.PHONY: demo quick test lint bench gazebo interfaces clean
 
 demo: .venv/for-demo
 	$(BIN)/tlrrt run --laps 1 --record out/demo.gif $(ARGS)
@@ -38,6 +38,9 @@ lint: .venv/for-test
 
 bench: .venv/for-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+gazebo: .venv/for-demo
+	$(BIN)/python -m benchmarks.gazebo $(ARGS)
 
 interfaces: .venv/for-test
 	$(BIN)/python interfaces/build.py .

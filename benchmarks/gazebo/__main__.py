@@ -23,6 +23,7 @@ from tlrrt_ros.search.planner import warm_up
 
 LAB = Path(__file__).with_name("lab.yaml")
 HEADINGS = "Scene", "Laps, s", "Ratio", "Limit", "Holds", "Replans", "Least clearance, m", "Verdict"
+BACKLOG = 0.25  # simulated seconds; a longer delay is one that the executor does not allow for
 INTERRUPTED = 130
 
 
@@ -32,6 +33,7 @@ def parse(words: list[str] | None) -> argparse.Namespace:
     add("words", nargs="*", metavar="SCENE|MISSION", help=f"of {', '.join(SCENES)}; or a mission")
     add("--laps", type=int, default=2, help="to drive in each scene (default: 2)")
     add("--speed", type=float, default=2.0, help="at most, in real time's (default: 2)")
+    add("--clean-lap", type=float, metavar="S", help="to compare with, without the clean scene")
     add("--seed", type=int, default=0, help="of the corrections' errors")
     add("--margin", type=float, help="in place of the mission's")
     add("--params-file", type=Path, help="for the nodes")
@@ -45,10 +47,12 @@ def parse(words: list[str] | None) -> argparse.Namespace:
     if len(missions) > 1:
         parser.error("give one mission at a time")
     args.mission = missions[0] if missions else LAB
-    if args.laps < 1 or not 0 < args.speed < math.inf:
-        parser.error("--laps and --speed must be positive")
-    if args.seed < 0 or not 0 <= (args.margin or 0) < math.inf:
-        parser.error("--seed and --margin cannot be negative")
+    for name in ("laps", "speed", "clean_lap"):
+        if (value := getattr(args, name)) is not None and not 0 < value < math.inf:
+            parser.error(f"--{name.replace('_', '-')} must be above 0, not {value:g}")
+    for name in ("seed", "margin"):
+        if (value := getattr(args, name)) is not None and not 0 <= value < math.inf:
+            parser.error(f"--{name} must be at least 0, not {value:g}")
     return args
 
 
@@ -66,7 +70,7 @@ def row(name: str, record: Record, verdict: Verdict) -> list[str]:
         str(record.holds),
         str(record.replans),
         f"{least.gap:.3f} ({least.robot}, {least.other})",
-        "; ".join(verdict.misses) or "met",
+        "; ".join(verdict.misses) or ("met" if verdict.ratio or not limit else "no clean lap"),
     ]
 
 
@@ -85,17 +89,21 @@ def run(args: argparse.Namespace) -> bool:
     folder = args.out / args.mission.stem
     print(f"The logs and the runs go to {folder}", file=sys.stderr)
     print(markdown_row(HEADINGS) + "\n" + "|---" * len(HEADINGS) + "|", flush=True)
-    clean, met = None, True
+    clean, met, late = args.clean_lap, True, []
     for name in args.scenes:
         scene = SCENES[name]
         prop = scene.prop(mission) if scene.prop else None
         with Trial(rig, scene.pose_error, prop, folder / name) as trial:
             record = trial.run()
-        verdict = judge(record, floor, scene, prop, args.laps, clean)
+        verdict = judge(record, floor, scene, prop, args.laps, None if name == CLEAN else clean)
         if name == CLEAN:
             clean = verdict.lap
         met &= not verdict.misses
         print(markdown_row(row(name, record, verdict)), flush=True)
+        if record.backlog > BACKLOG:
+            late.append(f"{name} by {record.backlog:.1f} s")
+    if late:
+        print(f"\nThe rig fell behind Gazebo in {', '.join(late)}: lower --speed.", file=sys.stderr)
     return met
 
 

@@ -29,6 +29,7 @@ class Record:
         self.commanded = dict.fromkeys(self.models, 0.0)  # when each was last told to move
         self.marks: list[float] = []  # when the first lap began, and when each lap ended
         self.holds = 0
+        self.backlog = 0.0  # the most that the rig was behind Gazebo while the robots drove
         self._driven: set[str] = set()
 
     @property

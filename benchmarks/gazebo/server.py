@@ -32,6 +32,7 @@ class Server(ExitStack):
         super().__init__()
         self._log_path = world.with_name("gazebo.log")
         self._env = {"GZ_IP": "127.0.0.1", "GZ_RELAY": "", "GZ_PARTITION": uuid.uuid4().hex}
+        self.clock = 0.0  # the newest stamp, which `hear` may not have come to yet
         self._python, self._writing = gazebo.python, threading.Lock()
         self._heard: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
         topics = [f"/{name}/{kind}" for name in robots for kind in ("odom", "scan")]
@@ -71,7 +72,8 @@ class Server(ExitStack):
     def _listen(self) -> None:
         with suppress(ValueError):  # the last line may be cut short
             for line in self._ears.stdout or ():
-                self._heard.put(json.loads(line))
+                self._heard.put(message := json.loads(line))
+                self.clock = max(self.clock, message[1])
 
     def _relay(self, stack: ExitStack, *words: str) -> subprocess.Popen[str]:
         relay = subprocess.Popen(

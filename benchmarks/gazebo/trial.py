@@ -86,6 +86,7 @@ class Trial(ExitStack):
         deadline, stood = record.now + STANDSTILL + SLOWEST * self._least_time(), record.latest()
         while len(record.laps) < self._rig.laps and not record.state.over:
             self._step()
+            record.backlog = max(record.backlog, self._server.clock - record.now)
             if np.abs(record.latest() - stood)[:, :2].max() > STILL:
                 moved, stood = record.now, record.latest()
             if record.now > min(deadline, moved + STANDSTILL):
