@@ -22,7 +22,17 @@ from tlrrt_ros.nodes.entry import NO_ROS, STOP_SIGNALS, has_ros
 from tlrrt_ros.search.planner import warm_up
 
 LAB = Path(__file__).with_name("lab.yaml")
-HEADINGS = "Scene", "Laps, s", "Ratio", "Limit", "Holds", "Replans", "Least clearance, m", "Verdict"
+HEADINGS = (
+    "Scene",
+    "Prefix, s",
+    "Laps, s",
+    "Ratio",
+    "Limit",
+    "Holds",
+    "Replans",
+    "Least clearance, m",
+    "Verdict",
+)
 BACKLOG = 0.25  # simulated seconds; a longer delay is one that the executor does not allow for
 INTERRUPTED = 130
 
@@ -64,6 +74,7 @@ def row(name: str, record: Record, verdict: Verdict) -> list[str]:
     least, limit = verdict.clearances[0], SCENES[name].limit
     return [
         name,
+        f"{record.marks[0] - record.began:.1f}" if record.marks else "-",
         ", ".join(f"{lap:.1f}" for lap in record.laps) or "-",
         f"{verdict.ratio:.2f}" if verdict.ratio else "-",
         f"{limit:g}" if limit else "-",
