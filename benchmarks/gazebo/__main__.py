@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from benchmarks.gazebo.floor import Floor
+from benchmarks.gazebo.floor import FloorPlan
 from benchmarks.gazebo.installation import installation
 from benchmarks.gazebo.record import Record
 from benchmarks.gazebo.scenes import CLEAN, SCENES
@@ -17,6 +17,7 @@ from benchmarks.gazebo.verdict import Verdict, judge
 from benchmarks.gazebo.world import on_wheels
 from tlrrt_ros import examples
 from tlrrt_ros.errors import InputError, TlrrtError
+from tlrrt_ros.execution.sim.record import save_run
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.entry import NO_ROS, STOP_SIGNALS, has_ros
 from tlrrt_ros.search.planner import warm_up
@@ -94,7 +95,7 @@ def run(args: argparse.Namespace) -> bool:
         raise InputError(NO_ROS)
     from benchmarks.gazebo.trial import Rig, Trial
 
-    floor = Floor(mission.workspace)
+    floor = FloorPlan(mission.workspace)
     rig = Rig(installation(), mission, floor, args.laps, args.speed, args.seed, args.params_file)
     warm_up(lambda news: print(news, file=sys.stderr))
     folder = args.out / args.mission.stem
@@ -104,9 +105,12 @@ def run(args: argparse.Namespace) -> bool:
     for name in args.scenes:
         scene = SCENES[name]
         prop = scene.prop(mission) if scene.prop else None
+        run_file = folder / name / "run.json"
+        run_file.unlink(missing_ok=True)  # an older one would pass for that of a broken run
         with Trial(rig, scene.pose_error, prop, folder / name) as trial:
             record = trial.run()
         verdict = judge(record, floor, scene, prop, args.laps, None if name == CLEAN else clean)
+        save_run(record.as_run(verdict.misses), run_file)
         if name == CLEAN:
             clean = verdict.lap
         met &= not verdict.misses

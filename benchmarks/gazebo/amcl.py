@@ -1,4 +1,4 @@
-"""Corrections like AMCL's: rare, noisy, and honest about it."""
+"""Corrections like AMCL's: rare, noisy, and honest about it, as the built-in simulator's are."""
 
 from __future__ import annotations
 
@@ -6,13 +6,12 @@ import math
 
 import numpy as np
 
-UPDATE_DISTANCE, UPDATE_TURN = 0.25, 0.2  # metres and radians of odometry; Nav2's defaults
-YAW_ERROR = 0.4  # radians for each metre of error in position
+from tlrrt_ros.execution.sim.fixes import LEVER, UPDATE_DISTANCE, UPDATE_TURN
 
 
 class Amcl:
     def __init__(self, error: float, random: np.random.Generator) -> None:
-        self.sigmas = error * np.array([1, 1, YAW_ERROR])
+        self.sigmas = error * np.array([1, 1, 1 / LEVER])
         self._random = random
         self._last: np.ndarray | None = None
 

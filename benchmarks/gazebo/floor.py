@@ -19,7 +19,7 @@ def area_of(shape: Shape) -> shapely.Polygon:
     return flat_area(shape)
 
 
-class Floor:
+class FloorPlan:
     """A keepout mask is no wall, so it is no part of this."""
 
     def __init__(self, workspace: Workspace) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from tlrrt_ros.execution.control.measurements import Mount
+from tlrrt_ros.execution.control.sweep import mount_of
 from tlrrt_ros.mission.mission import Robot
 
 # The proportions of a TurtleBot 3 Waffle, in metres. Its plan is scaled to each robot's radius.
@@ -74,7 +76,7 @@ def robot_model(name: str, robot: Robot) -> str:
     {part("collision", "body", box(side, side, 0.09), (behind, 0, GROUND_CLEARANCE + 0.045))}
     {part("visual", "seen", box(side, side, 0.2), (behind, 0, 0.115))}
     {part("collision", "caster", _sphere(CASTER), caster, _friction(CASTER_FRICTION))}
-    {_laser(name)}
+    {_laser(name, mount_of(robot))}
   </link>
   {_wheel("left", track / 2)}
   {_wheel("right", -track / 2)}
@@ -101,9 +103,10 @@ def _wheel(side: str, y: float) -> str:
   </joint>"""
 
 
-def _laser(name: str) -> str:
+def _laser(name: str, mount: Mount) -> str:
+    at = mount.x, mount.y, LASER_HEIGHT, math.pi if mount.upside_down else 0, 0, mount.yaw
     return f"""
-    <sensor name="laser" type="gpu_lidar">{_pose(0, 0, LASER_HEIGHT)}
+    <sensor name="laser" type="gpu_lidar">{_pose(*at)}
       <topic>/{name}/scan</topic><update_rate>{SCAN_RATE}</update_rate><always_on>true</always_on>
       <lidar>
         <scan><horizontal><samples>{BEAMS}</samples>

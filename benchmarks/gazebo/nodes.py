@@ -29,7 +29,7 @@ NAMESPACE = "gazebo_rig"
 TOPICS = "plan", "planner/status", "executor/status"
 
 
-class Nodes(ExitStack):
+class RosNodes(ExitStack):
     """`node` spins in a thread. The processes' output goes to nodes.log, beside the mission."""
 
     def __init__(self, mission: Path, params_file: Path | None) -> None:

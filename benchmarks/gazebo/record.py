@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from benchmarks.gazebo.world import model_names
 from tlrrt_ros.execution.protocol import ExecutorState
+from tlrrt_ros.execution.sim.record import SimulatedRun
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 
@@ -83,10 +83,8 @@ class Record:
         rows = np.array(self.truth[prop])
         return rows[(np.searchsorted(rows[:, 0], self.times(), "right") - 1).clip(0), 1:4]
 
-    def write_run(self, path: Path) -> None:
+    def as_run(self, faults: Sequence[str]) -> SimulatedRun:
         track = self.track().round(5)
         track[0] = self.mission.starts  # where they were put down, and have since settled
-        run = {"format": "tlrrt-run", "version": 1, "robots": self.mission.names, "period": PERIOD}
-        run |= {"state": self.state, "positions": track.tolist()}
-        run |= {"actions": [], "signals": [], "dropped": []}
-        path.write_text(json.dumps(run), encoding="utf-8")
+        ending = self.state, self.status["message"], len(self.laps), tuple(faults)
+        return SimulatedRun(self.mission, PERIOD, track, *ending, tuple(self.plans.values()), {})

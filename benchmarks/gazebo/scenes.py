@@ -7,7 +7,7 @@ from typing import NamedTuple
 from benchmarks.gazebo.props import Crate, Hump, Person, Prop
 
 
-class Scene(NamedTuple):
+class Scenario(NamedTuple):
     pose_error: float = 0.0  # metres; the corrections' standard deviation on each axis
     prop: type[Prop] | None = None
     limit: float | None = None  # of its mean lap, in clean laps
@@ -16,10 +16,10 @@ class Scene(NamedTuple):
 
 CLEAN = "clean"
 SCENES = {
-    CLEAN: Scene(),
-    "5cm": Scene(pose_error=0.05, limit=1.25),
-    "10cm": Scene(pose_error=0.1, limit=2.0),
-    "crate": Scene(prop=Crate, limit=2.5),
-    "person": Scene(prop=Person),
-    "spinning": Scene(prop=Hump, finishes=False),
+    CLEAN: Scenario(),
+    "5cm": Scenario(pose_error=0.05, limit=1.25),
+    "10cm": Scenario(pose_error=0.1, limit=2.0),
+    "crate": Scenario(prop=Crate, limit=2.5),
+    "person": Scenario(prop=Person),
+    "spinning": Scenario(prop=Hump, finishes=False),
 }

@@ -16,9 +16,9 @@ import yaml
 from benchmarks.gazebo import models
 from benchmarks.gazebo.amcl import Amcl
 from benchmarks.gazebo.bridge import RobotBridge
-from benchmarks.gazebo.floor import Floor
+from benchmarks.gazebo.floor import FloorPlan
 from benchmarks.gazebo.installation import Installation
-from benchmarks.gazebo.nodes import Nodes
+from benchmarks.gazebo.nodes import RosNodes
 from benchmarks.gazebo.props import Prop
 from benchmarks.gazebo.record import Record
 from benchmarks.gazebo.server import Server
@@ -40,7 +40,7 @@ class Rig:
 
     gazebo: Installation
     mission: Mission
-    floor: Floor
+    floor: FloorPlan
     laps: int
     speed: float
     seed: int
@@ -58,14 +58,13 @@ class Trial(ExitStack):
         props = {prop.name: models.prop(prop.name, prop.parts)} if prop else {}
         self._topics = 3 * len(record.models) + len(props)
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / "run.json").unlink(missing_ok=True)
         world = write_world(folder, rig.mission, rig.floor, props.values(), rig.speed)
         mission = folder / "mission.yaml"
         mission.write_text(yaml.safe_dump(mission_to_dict(rig.mission), sort_keys=False), "utf-8")
         with ExitStack() as stack:
             self._log = stack.enter_context((folder / "status.log").open("w", 1, "utf-8"))
             self._server = stack.enter_context(Server(rig.gazebo, world, record.models, [*props]))
-            self.nodes = stack.enter_context(Nodes(mission, rig.params_file))
+            self.nodes = stack.enter_context(RosNodes(mission, rig.params_file))
             self._bridges = {
                 model: RobotBridge(
                     self.nodes.node,
@@ -93,7 +92,6 @@ class Trial(ExitStack):
                 break
             if self._prop and (place := self._prop.cue(record)) is not None:
                 self._place(place)
-        record.write_run(self._folder / "run.json")
         return record
 
     def _set_up(self) -> None:

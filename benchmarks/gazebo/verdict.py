@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.gazebo.floor import Floor
+from benchmarks.gazebo.floor import FloorPlan
 from benchmarks.gazebo.models import BACKSTAGE
 from benchmarks.gazebo.props import Prop
 from benchmarks.gazebo.record import PERIOD, Record
-from benchmarks.gazebo.scenes import Scene
+from benchmarks.gazebo.scenes import Scenario
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.protocol import ExecutorState
 from tlrrt_ros.execution.sim.audit import task_after
@@ -37,7 +37,12 @@ class Verdict(NamedTuple):
 
 
 def judge(
-    record: Record, floor: Floor, scene: Scene, prop: Prop | None, laps: int, clean: float | None
+    record: Record,
+    floor: FloorPlan,
+    scene: Scenario,
+    prop: Prop | None,
+    laps: int,
+    clean: float | None,
 ) -> Verdict:
     """`laps` were asked for, and `clean` is the clean scene's lap."""
     clearances = sorted(_clearances(record, floor, prop))
@@ -61,7 +66,7 @@ def judge(
     return Verdict(lap, ratio, clearances, misses + (prop.misses(record) if prop else []))
 
 
-def _clearances(record: Record, floor: Floor, prop: Prop | None) -> Iterator[Clearance]:
+def _clearances(record: Record, floor: FloorPlan, prop: Prop | None) -> Iterator[Clearance]:
     names, radii, track = record.mission.names, record.mission.radii, record.track()
 
     def least(distances: np.ndarray, robot: int, other: str) -> Clearance:

@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from benchmarks.gazebo import models
-from benchmarks.gazebo.floor import Floor
+from benchmarks.gazebo.floor import FloorPlan
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.mission.mission import Mission
 
@@ -36,7 +36,7 @@ def model_names(mission: Mission) -> list[str]:
 
 
 def write_world(
-    folder: Path, mission: Mission, floor: Floor, props: Iterable[str], speed: float
+    folder: Path, mission: Mission, floor: FloorPlan, props: Iterable[str], speed: float
 ) -> Path:
     """`speed` is the most simulated seconds in a second."""
     mesh, path = folder.absolute() / "walls.stl", folder.absolute() / "world.sdf"

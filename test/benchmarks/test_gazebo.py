@@ -12,7 +12,7 @@ import pytest
 from benchmarks.gazebo import installation, models
 from benchmarks.gazebo.__main__ import LAB, main, parse, row
 from benchmarks.gazebo.amcl import Amcl
-from benchmarks.gazebo.floor import Floor
+from benchmarks.gazebo.floor import FloorPlan
 from benchmarks.gazebo.props import Crate, Hump, Person
 from benchmarks.gazebo.record import Record
 from benchmarks.gazebo.scenes import SCENES
@@ -21,6 +21,7 @@ from benchmarks.gazebo.world import on_wheels, write_world
 from tlrrt_ros import check, examples
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.sim import scenes
+from tlrrt_ros.execution.sim.record import run_to_json
 from tlrrt_ros.mission.check.clearance import hits, leaves
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.read import load_mission
@@ -29,7 +30,7 @@ from tlrrt_ros.world.shapes import Box
 from tlrrt_ros.world.workspace import Workspace
 
 MISSION = load_mission(LAB)
-FLOOR = Floor(MISSION.workspace)
+FLOOR = FloorPlan(MISSION.workspace)
 # The robots take turns in the aisle.
 CYCLE = np.array(
     [
@@ -84,14 +85,14 @@ def test_the_floor_is_where_the_checker_lets_a_robot_stand(workspace):
     points = np.random.default_rng(1).uniform(np.add(extent.low, -1), extent.high, (2000, 2))
     barred = hits(workspace, points, points, radius)
     barred |= leaves(workspace.bounds, points, points, radius)
-    room = Floor(workspace).room(points)
+    room = FloorPlan(workspace).room(points)
     clear = abs(room - radius) > 1e-3  # a disc's outline is a polygon
     assert 100 < barred.sum() < 1900
     assert ((room < radius) == barred)[clear].all()
 
 
 def test_the_mesh_has_both_faces_of_every_wall():
-    mesh = Floor(Workspace(Box((0, 0), (3, 2)))).mesh()
+    mesh = FloorPlan(Workspace(Box((0, 0), (3, 2)))).mesh()
     facets = np.frombuffer(mesh[84:], [("normal", "<f4", 3), ("at", "<f4", (3, 3)), ("", "<u2")])
     sides = np.diff(facets["at"], axis=1)
     areas = np.cross(sides[:, 0], sides[:, 1]) / 2
@@ -105,7 +106,9 @@ def test_the_world_has_each_robot_at_its_start_with_its_size_and_limits(tmp_path
     folder = tmp_path / "r&d"
     folder.mkdir()
     props = [models.prop(kind.name, kind(mission).parts) for kind in (Crate, Person, Hump)]
-    world = ElementTree.parse(write_world(folder, mission, Floor(mission.workspace), props, 1.0))
+    world = ElementTree.parse(
+        write_world(folder, mission, FloorPlan(mission.workspace), props, 1.0)
+    )
 
     def numbers(model, path):
         return [float(word) for word in model.findtext(path).split()]
@@ -120,6 +123,12 @@ def test_the_world_has_each_robot_at_its_start_with_its_size_and_limits(tmp_path
         assert math.hypot(length / 2 - behind, width / 2) == pytest.approx(robot.radius)
         assert numbers(model, ".//max_linear_velocity") == [robot.max_speed]
         assert numbers(model, ".//min_angular_acceleration") == [-robot.turn_acceleration]
+
+
+def test_the_laser_is_mounted_as_the_mission_says():
+    robot = replace(MISSION.robots[0], laser=(0.1, -0.05, 3.0), laser_upside_down=True)
+    pose = ElementTree.fromstring(models.robot_model("r", robot)).findtext(".//sensor/pose")
+    assert [*map(float, pose.split())] == [0.1, -0.05, models.LASER_HEIGHT, math.pi, 0, 3.0]
 
 
 def test_what_cannot_drive_in_gazebo_is_refused(capsys):
@@ -241,9 +250,8 @@ def test_a_stranded_robot_must_be_named_and_left_alone():
     assert misses(record, "spinning", hump) == []
 
 
-def test_the_outside_judge_reads_the_run(judge, shared, monkeypatch, tmp_path):
+def test_the_outside_judge_reads_the_run(judge, shared, monkeypatch):
     monkeypatch.syspath_prepend(shared / "judge")
     monkeypatch.setattr("sys.dont_write_bytecode", True)
-    drive(seconds=8 * MOVE).write_run(tmp_path / "run.json")
-    run = json.loads((tmp_path / "run.json").read_text())
+    run = json.loads(run_to_json(drive(seconds=8 * MOVE).as_run([])))
     assert not list(importlib.import_module("check_run").faults(judge.Mission(LAB), run, True))
