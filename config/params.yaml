@@ -53,6 +53,10 @@
     latency: 0.25
     # Seconds without a robot's odometry after which the team holds. From 0.05 to 10.
     pose_timeout: 0.3
+    # Read <robot>/scan wherever it is published. Fixed.
+    use_scans: true
+    # Seconds without a robot's scan after which the team holds. From 0.05 to 10.
+    scan_timeout: 0.6
     # Each robot's velocity topic, under its name. Fixed.
     cmd_vel_topic: cmd_vel
     # Send TwistStamped only; otherwise, what each base subscribes to. Fixed.
@@ -74,6 +78,21 @@
     stall_duration: 1.0
     # Seconds without a command after which a robot stops. From 0.05 to 2.
     command_timeout: 0.3
+    # Standard deviation of amcl_pose in metres; with 0, odometry is in the map frame. From 0 to 1.
+    # Fixed.
+    pose_error: 0.0
+    # A base ignores fewer m/s than this. From 0 to 1.
+    min_speed: 0.0
+    # And fewer rad/s than this. From 0 to 2.
+    min_turn_rate: 0.0
+    # Metres that a base slides in a half turn. From 0 to 1.
+    slide: 0.0
+    # Every robot sends scans, not only those with a laser. Fixed.
+    lasers: false
+    # Discs that only the lasers see, as 'x,y,radius; x,y,radius'.
+    obstacles: ""
+    # Robots, separated by commas, that stand while their wheels turn.
+    spinning: ""
     # Robots, separated by commas, that stand still whatever they are told.
     stalled: ""
     # Robots, separated by commas, that send no odometry.

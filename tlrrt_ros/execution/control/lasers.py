@@ -97,10 +97,10 @@ class Lasers:
                 views[robot.name] = "has fallen silent"
             elif isinstance(laser.look, str):
                 views[robot.name] = laser.look
-            elif laser.resets != localiser.wheels.resets:
+            elif laser.resets != localiser.odometer.resets:
                 views[robot.name] = "is older than its odometry's reset"
             else:
-                since = compose(invert(localiser.wheels.trail.here), laser.then)
+                since = compose(invert(localiser.odometer.trail.here), laser.then)
                 points = placed(since, laser.look.sweep.points)
                 views[robot.name] = View(points, laser.look, scan is not None)
         return views
@@ -120,9 +120,9 @@ class Lasers:
     def _read(
         self, laser: _Laser, localiser: Localiser, stamp: float, sweep: Sweep, others: np.ndarray
     ) -> Look:
-        trail, blend = localiser.wheels.trail, None if localiser.absolute else localiser.blend
-        if laser.resets != localiser.wheels.resets:
-            laser.resets, laser.clock = localiser.wheels.resets, StampClock()
+        trail, blend = localiser.odometer.trail, None if localiser.absolute else localiser.blend
+        if laser.resets != localiser.odometer.resets:
+            laser.resets, laser.clock = localiser.odometer.resets, StampClock()
             laser.witness.forget()
         then = laser.then = trail.at(laser.clock.read(stamp, trail))
         pose = blend.predict(then, trail.arrived) if blend else then

@@ -10,10 +10,10 @@ import numpy as np
 from tlrrt_ros.execution.control.blend import Blend, worse_axis
 from tlrrt_ros.execution.control.kinematics import Planar, compose, difference
 from tlrrt_ros.execution.control.measurements import ABSURD, Fix, Odometry, Pose
+from tlrrt_ros.execution.control.odometer import Break, Odometer
 from tlrrt_ros.execution.control.scatter import Scatter
 from tlrrt_ros.execution.control.traction import FixWitness, Grip
 from tlrrt_ros.execution.control.trail import LATE, StampClock
-from tlrrt_ros.execution.control.wheels import Break, Wheels
 
 # A fix this many metres or radians off, or with this many times the last one's sigma though the
 # robot has not moved, is no correction: the robot has been located anew.
@@ -29,7 +29,7 @@ class Localiser:
 
     def __init__(self, map_frame: str = "map") -> None:
         self.map_frame = map_frame.lstrip("/")
-        self.wheels = Wheels()
+        self.odometer = Odometer()
         self.blend: Blend | None = None
         self.rival: tuple[Planar, Planar, np.ndarray] | None = None  # a fix for a scan to judge
         self._clock, self._witness, self._scatter = StampClock(), FixWitness(), Scatter()
@@ -48,15 +48,15 @@ class Localiser:
     @property
     def frame(self) -> str:
         """The odometry's."""
-        return self.wheels.frame
+        return self.odometer.frame
 
     @property
     def absolute(self) -> bool:
         return self.frame == self.map_frame
 
     def add_odometry(self, odometry: Odometry, now: float) -> None:
-        before = self.wheels.trail.newest if self.wheels.trail else -math.inf
-        broken = self.wheels.add(odometry, now)
+        before = self.odometer.trail.newest if self.odometer.trail else -math.inf
+        broken = self.odometer.add(odometry, now)
         if broken is not None:
             self._clock, self._instant = StampClock(), None
             self._witness.forget()
@@ -88,9 +88,9 @@ class Localiser:
         """Take the place of the odometry's frame in the map, as TF gives it."""
         if origin == self._stale or not all(abs(value) < ABSURD for value in origin):
             return
-        if not self.wheels.trail or self.absolute:
+        if not self.odometer.trail or self.absolute:
             return
-        here, self._bad_fix = self.wheels.trail.here, ""
+        here, self._bad_fix = self.odometer.trail.here, ""
         moved = self._last is None or math.dist(here[:2], self._last[0][:2]) > REPEAT
         if moved or origin != self._transform:
             self._transform, self._stale, self._guessed = origin, None, False
@@ -101,14 +101,14 @@ class Localiser:
     def sight(self, pose: Planar, information: np.ndarray) -> None:
         """Take the pose at which a scan fits the map, at the instant of `blend`'s prediction."""
         assert self.blend is not None
-        before, self._vouched = self._here(), self.wheels.trail.arrived
+        before, self._vouched = self._here(), self.odometer.trail.arrived
         self.blend.correct(pose, information)
         self._note(before, self.blend.sigma)
 
     def relocate(self, then: Planar, pose: Planar, covariance: np.ndarray) -> None:
         """Forget where the robot was thought to be."""
         before = self._here() if self.blend else None
-        self.blend = Blend(then, pose, covariance, self.wheels.trail.arrived)
+        self.blend = Blend(then, pose, covariance, self.odometer.trail.arrived)
         self._note(before, worse_axis(covariance))
 
     def judge(self, grip: Grip | None) -> None:
@@ -133,11 +133,11 @@ class Localiser:
     @property
     def motion(self) -> tuple[float, ...] | None:
         """The last velocity and turn rate, known even to a robot that is not on the map yet."""
-        return self.wheels.motion
+        return self.odometer.motion
 
     def locate(self, now: float, timeout: float = math.inf) -> Pose | str:
         """The pose at `now`, or why it is unknown."""
-        pose = self.wheels.pose(now, timeout)
+        pose = self.odometer.pose(now, timeout)
         if isinstance(pose, str) or self.absolute:
             return pose if isinstance(pose, str) else pose._replace(slips=self._slips)
         if self._stale is not None and self.blend is None:
@@ -160,7 +160,7 @@ class Localiser:
 
     def _here(self) -> Planar:
         assert self.blend is not None
-        return compose(self.blend.origin, self.wheels.trail.here)
+        return compose(self.blend.origin, self.odometer.trail.here)
 
     def _note(self, before: Planar | None, sigma: float) -> None:
         if before is not None:
@@ -169,7 +169,7 @@ class Localiser:
             self._sigma = sigma
 
     def _take_pending(self) -> None:
-        fix, trail = self._pending, self.wheels.trail
+        fix, trail = self._pending, self.odometer.trail
         if fix is None or not trail or self.absolute:
             return
         if self._instant is None:
@@ -191,7 +191,7 @@ class Localiser:
 
     def _take(self, then: Planar, pose: Planar, stated: tuple[float, ...]) -> None:
         covariance = self._scatter.covariance(then, pose, stated)
-        sigma, now, blend = worse_axis(covariance), self.wheels.trail.arrived, self.blend
+        sigma, now, blend = worse_axis(covariance), self.odometer.trail.arrived, self.blend
         last, self._last = self._last, (then, sigma)
         grip = self._witness.hear(then, pose, covariance)
         if grip is not None:

@@ -10,10 +10,19 @@ from enum import Enum, auto
 import numpy as np
 
 from tlrrt_ros.execution.control.blend import worse_axis
-from tlrrt_ros.execution.control.kinematics import Planar, compose, invert, norms, placed, wrap
+from tlrrt_ros.execution.control.kinematics import (
+    Planar,
+    compose,
+    difference,
+    invert,
+    norms,
+    placed,
+    wrap,
+)
 from tlrrt_ros.execution.control.sweep import Sweep
 
 FIXES = 8  # kept: two metres' worth at AMCL's usual rate
+STRIDE = 0.12  # metres or radians from one to the next; TF may change in every message
 LEAST_SIGMA = 0.02  # metres or radians; no correction is taken to be better than this
 # In standard deviations of a difference of two fixes: a shortfall that is no chance, and a move.
 SHORTFALL, PROOF = 4.5, 3.0
@@ -38,6 +47,8 @@ class FixWitness:
 
     def hear(self, then: Planar, fix: Planar, covariance: np.ndarray) -> Grip | None:
         """`then` is the odometry's pose at the instant of the fix."""
+        if self._past and abs(difference(then, self._past[-1][0])).max() < STRIDE:
+            return None
         self._past.append((then, fix))
         odometry, fixes = np.array(self._past).transpose(1, 0, 2)
         driving = _agreement(_apart, odometry, fixes, worse_axis(covariance))

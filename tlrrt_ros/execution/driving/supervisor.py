@@ -58,7 +58,7 @@ class Supervisor:
         self._commands = Commands(len(self.robots))
         self._text = self._refusal = ""
         self._unlocated: Mapping[str, str] = {}
-        self._around = Surroundings()
+        self.surroundings = Surroundings()
         self._team: Team | None = None
         self._now: float | None = None
         self._delayed = 0.0
@@ -174,7 +174,7 @@ class Supervisor:
         smooth, dt = 0 < dt <= LONGEST_STEP, min(abs(dt), LONGEST_STEP)
         self._consider_offer()
         self._unlocated = unlocated(self.robots, poses)
-        self._around.see(self.bodies, views or {}, now)
+        self.surroundings.see(self.bodies, views or {}, now)
         if self._run is None:
             self._commands.set(self._commands.twists, dt)
         else:
@@ -186,7 +186,7 @@ class Supervisor:
     @property
     def report(self) -> Report:
         run, permission, orders = self._run, self._permission, self.orders
-        around = self._around
+        around = self.surroundings
         hitches = Hitches(self._unlocated, around.blind, around.hindered, self._delayed)
         state, words = account(run, permission, orders, hitches)
         hints = advice(run, self._team) if run and not state.over else []
@@ -228,7 +228,7 @@ class Supervisor:
     ) -> None:
         commands, hold = self._commands, self.orders.hold
         team = None if self._unlocated else team_of(self.robots, poses, run.mission.dimension)
-        around, self._team, wanted = self._around, team, None
+        around, self._team, wanted = self.surroundings, team, None
         if team is not None:
             run.observe(team, commands.twists, now, dt)
             around.age(team, self.orders.current.blocked, dt)
@@ -267,7 +267,7 @@ class Supervisor:
             self._run = Run(directive.run, plan, self._latency, offered.mission is not None, echo)
             self._run.lap_limit = directive.lap_limit
             if echo is not None:
-                self._around.recall(echo, self._now or 0.0)
+                self.surroundings.recall(echo, self._now or 0.0)
             mid_run = old is not None and not old.over
             self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
         self._commands.clear(len(self.robots))

@@ -22,12 +22,13 @@ STANDOFF = 0.25  # metres short of a sighting at which a robot waits
 BRUSH = 0.6  # the share of the tolerance by which a route must clear one
 SKIN, GAP = 0.015, 0.015  # metres beside and ahead of a robot's body that are kept free
 BRAKING = 0.8  # the share of its acceleration that a robot is counted on to brake with
+WALL_PATIENCE = 1.0  # seconds; a wall will not step aside
 HELD_BACK = 0.03  # m/s; a robot that may go no faster is waiting
 
 
 class Surroundings:
     def __init__(self) -> None:
-        self.sightings = Sightings()
+        self.sightings, self.enabled = Sightings(), True
         self.scanning: set[str] = set()  # the robots known to have a laser
         self.blind: dict[str, str] = {}  # those without a usable scan, and why
         self.hindered: int | None = None  # the robot that has something in its way
@@ -44,7 +45,7 @@ class Surroundings:
         self._robots, self._now, self.hindered, self._views = robots, now, None, {}
         self.scanning |= views.keys() | {robot.name for robot in robots if robot.laser}
         self.blind = {}
-        for row, robot in enumerate(robots if self.scanning else ()):
+        for row, robot in enumerate(robots if self.scanning and self.enabled else ()):
             view = views.get(robot.name, "has not arrived" if robot.name in self.scanning else None)
             if isinstance(view, str):
                 self.blind[robot.name] = view
@@ -87,7 +88,7 @@ class Surroundings:
         self, twists: np.ndarray, team: Team, latency: float, tolerance: float, dt: float
     ) -> np.ndarray:
         """`twists`, each slowed so that its robot can stop before what lies straight ahead."""
-        twists, blockers = twists.copy(), None
+        twists, blockers, patience = twists.copy(), None, 2 * LASTING
         for row, view in self._views.items():
             if (speed := math.hypot(*twists[row, :2])) < 1e-6:
                 continue
@@ -105,6 +106,10 @@ class Surroundings:
                 twists[row, :3] *= allowed / speed
                 if allowed < HELD_BACK:
                     self.hindered, blockers = row, placed(pose, points[free < way + GAP])
+                    moving = (view.look.news | view.look.teammates)[
+                        free[: len(view.points)] < way + GAP
+                    ]
+                    patience = WALL_PATIENCE if len(moving) and not moving.any() else patience
         if blockers is None and self.hindered is not None:
             row = self.hindered
             marks = self.sightings.marks["at"]
@@ -112,7 +117,7 @@ class Surroundings:
             blockers = marks[norms(marks - team.positions[row]) < within]
         self._waited = 0.0 if blockers is None else self._waited + dt
         # So the team also goes round what never stands still, and a wall that is off its place.
-        if blockers is not None and self._waited > 2 * LASTING:
+        if blockers is not None and self._waited > patience:
             self._waited = 0.0
             self.sightings.keep(blockers, self._now)
         return twists

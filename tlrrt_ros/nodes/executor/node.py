@@ -18,6 +18,7 @@ from tlrrt_ros.execution.protocol import (
     DIRECTIVE_TOPIC,
     REPORT_TOPIC,
     RUNNING_PLAN_TOPIC,
+    WALLS_TOPIC,
     ExecutorState,
     Outbox,
 )
@@ -27,6 +28,8 @@ from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.executor.clock import ClockCheck
 from tlrrt_ros.nodes.executor.parameters import EXECUTOR
 from tlrrt_ros.nodes.executor.real_bases import RealBases
+from tlrrt_ros.nodes.executor.scans import Scans
+from tlrrt_ros.nodes.executor.sights import Sights
 from tlrrt_ros.nodes.executor.wheels import Wheels
 from tlrrt_ros.nodes.executor.wiring import miswiring
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
@@ -47,9 +50,11 @@ class ExecutorNode(BaseNode):
         path = self.setting("mission")
         mission = load_mission(path, partial=True) if path else None
         self._supervisor = supervisor = Supervisor(mission, latency=self.setting("latency"))
+        supervisor.surroundings.enabled = self.setting("use_scans")
         self._poses = PoseSource(self, self.map_frame)
         self._wheels, self._real_bases = Wheels(self), RealBases(self)
         self._clock_check = ClockCheck(self)
+        self._scans, self._sights = Scans(self, self._poses), Sights(self)
         self._status = Status(self, "executor/status", _LEVELS)
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
         self._plans = self.publisher(String, RUNNING_PLAN_TOPIC, LATCHED)
@@ -59,6 +64,7 @@ class ExecutorNode(BaseNode):
         self._halting: list[tuple[float, Reply, Future[Reply]]] = []  # each with its deadline
 
         self.subscribe(String, DIRECTIVE_TOPIC, self._hear_directive, LATCHED)
+        self.subscribe(String, WALLS_TOPIC, lambda text: supervisor.hear_walls(text.data), LATCHED)
         self.subscribe_latched(String, "plan", lambda text: supervisor.hear_plan(text.data))
         self.trigger("executor/start", partial(self._obey, supervisor.start))
         self.trigger("executor/resume", partial(self._obey, supervisor.resume))
@@ -110,6 +116,8 @@ class ExecutorNode(BaseNode):
         self._answer_halts(time.monotonic())
         self._wheels.look()
         self._real_bases.look()
+        self._scans.look(self._supervisor.bodies)
+        self._sights.show(self._supervisor.surroundings.sightings)
         self._clock_check.look(self._supervisor.robots)
         self._clock_check.beat.hear(self.now())
         if self._clock_check.beat.frozen:
@@ -131,14 +139,17 @@ class ExecutorNode(BaseNode):
         self._stepped = self.now()
         self._clock_check.beat.hear(self._stepped)
         self._real_bases.check(supervisor.robots)
+        views = self._scans.views(supervisor.bodies, supervisor.walls)
         poses = self._poses.poses(self.setting("pose_timeout")) | self._real_bases.found
-        twists = supervisor.step(self._stepped, poses, self._poses.motions())
+        twists = supervisor.step(self._stepped, poses, self._poses.motions(), views)
         self._connect(supervisor.robots)
         self._wheels.send(twists, self._real_bases.found)
         self._report()
 
     def _connect(self, robots: tuple[str, ...]) -> None:
         """A plan may bring another team."""
+        if self._poses.localisers.keys() != set(robots):
+            self._scans.look(self._supervisor.bodies)
         self._poses.set_robots(robots)
         self._wheels.set_robots(robots)
         self._real_bases.check(robots)

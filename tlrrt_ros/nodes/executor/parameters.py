@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from tlrrt_ros.execution.control.lasers import SCAN_TIMEOUT
 from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT
 from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
 from tlrrt_ros.nodes.support.parameters import BASE_FRAME, STAMPED, Param
@@ -22,6 +23,13 @@ EXECUTOR = (
         "pose_timeout",
         POSE_TIMEOUT,
         "seconds without a robot's odometry after which the team holds",
+        (0.05, 10),
+    ),
+    Param("use_scans", True, "read <robot>/scan wherever it is published", fixed=True),
+    Param(
+        "scan_timeout",
+        SCAN_TIMEOUT,
+        "seconds without a robot's scan after which the team holds",
         (0.05, 10),
     ),
     Param("cmd_vel_topic", "cmd_vel", "each robot's velocity topic, under its name", fixed=True),

@@ -50,6 +50,8 @@ class PlannerNode(BaseNode):
         self._display = Display(self)
         self._directives = self.publisher(String, protocol.DIRECTIVE_TOPIC, LATCHED)
         self._plans = self.publisher(String, "plan", LATCHED)
+        self._charts = self.publisher(String, protocol.WALLS_TOPIC, LATCHED)
+        self._chart: protocol.WallChart | None = None
         self._outbox = protocol.Outbox()
         self._plan: Plan | None = None
 
@@ -130,6 +132,9 @@ class PlannerNode(BaseNode):
             self._action.step()
 
     def _publish(self) -> None:
+        if (chart := self._coordinator.walls) and chart is not self._chart:
+            self._chart = chart
+            self._charts.publish(String(data=chart.to_json()))
         directive, plan = self._coordinator.directive, self._coordinator.plan
         if self._outbox.due(directive, time.monotonic()):
             self._directives.publish(String(data=directive.to_json()))

@@ -1,4 +1,4 @@
-"""The simulator node: the mission's robots, from `<robot>/cmd_vel` to `<robot>/odom`."""
+"""The simulator node: the mission's robots, from `<robot>/cmd_vel` to their sensors."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.sim.simulator import Disturbance, Simulator
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.sim.parameters import SIMULATOR
+from tlrrt_ros.nodes.sim.sensors import Sensors
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import yaw_to_msg
 from tlrrt_ros.nodes.support.qos import BEST_EFFORT
@@ -32,11 +33,11 @@ class SimulatorNode(BaseNode):
             self.subscribe(kind, f"{name}/cmd_vel", partial(self._hear, index), BEST_EFFORT)
         self._odometry = [self.publisher(Odometry, f"{name}/odom") for name in self._names]
         self._message = Odometry(child_frame_id=self.setting("base_frame"))
-        self._message.header.frame_id = self.map_frame
+        self._sensors = Sensors(self, mission, self._simulator)
         self.every(1 / self.setting("rate"), self._tick)
 
     def _disturbance(self) -> Disturbance:
-        return Disturbance(*(self.setting(field.name) for field in fields(Disturbance)[:5]))
+        return Disturbance(*(self.setting(field.name) for field in fields(Disturbance)))
 
     def _listed(self, parameter: str) -> np.ndarray:
         names = self.setting(parameter).replace(",", " ").split()
@@ -50,18 +51,23 @@ class SimulatorNode(BaseNode):
     def _tick(self) -> None:
         simulator, now = self._simulator, self.get_clock().now()
         simulator.disturbance, simulator.jammed = self._disturbance(), self._listed("stalled")
+        simulator.spinning = self._listed("spinning")
         simulator.advance(now.nanoseconds * 1e-9)
         # One message serves every robot, since building one costs more than sending it.
         message, silent = self._message, self._listed("silent")
         message.header.stamp = now.to_msg()
         position, twist = message.pose.pose.position, message.twist.twist
-        for publisher, odometry, mute in zip(self._odometry, simulator.odometry(), silent):
+        for publisher, odometry, mute in zip(
+            self._odometry, simulator.odometry(self.map_frame), silent
+        ):
             if not mute:
+                message.header.frame_id = odometry.frame
                 position.x, position.y, position.z = odometry.position
                 message.pose.pose.orientation = yaw_to_msg(odometry.heading)
                 twist.linear.x, twist.linear.y, twist.linear.z = odometry.velocity
                 twist.angular.z = odometry.turn_rate
                 publisher.publish(message)
+        self._sensors.publish(now.nanoseconds * 1e-9)
 
 
 def main() -> int:

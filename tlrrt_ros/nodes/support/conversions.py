@@ -8,14 +8,17 @@ from collections.abc import Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform
 from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import Header
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.control.measurements import Mount
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
+
+PLANAR = [0, 1, 5, 6, 7, 11, 30, 31, 35]  # x, y and yaw in a pose's covariance
 
 
 def time_to_msg(seconds: float) -> Time:
@@ -29,6 +32,14 @@ def time_from_msg(stamp: Time) -> float:
 
 def yaw_to_msg(yaw: float) -> Quaternion:
     return Quaternion(x=0.0, y=0.0, z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def mount_from_msg(transform: Transform) -> Mount:
+    """A child frame as seen from above."""
+    place, turn = transform.translation, transform.rotation
+    return Mount(
+        place.x, place.y, yaw_from_msg(turn), turn.x**2 + turn.y**2 > turn.z**2 + turn.w**2
+    )
 
 
 def yaw_from_msg(q: Quaternion) -> float:

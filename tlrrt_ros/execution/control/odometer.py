@@ -25,7 +25,7 @@ class Break(Enum):
     RESET_WITH_CLOCK = auto()
 
 
-class Wheels:
+class Odometer:
     """Age is counted from when a message arrives, so the robot's clock need not agree with ours."""
 
     def __init__(self) -> None:
