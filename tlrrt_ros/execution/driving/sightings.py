@@ -59,6 +59,9 @@ class Sightings:
             gaps = norms(self.marks["at"][stale, None] - positions) - radii
             self.marks = np.delete(self.marks, stale[gaps.min(axis=1) > UNDERFOOT])
 
+    def forget_marks(self) -> None:
+        self.marks = self.marks[:0]
+
     def doubt(self, now: float) -> None:
         """Forget the lasting things that nobody has in sight, so that a robot goes to look."""
         self.lasting = self.lasting[abs(now - self.lasting["last"]) <= UNSEEN]

@@ -105,7 +105,9 @@ class Supervisor:
 
     def hear_walls(self, text: str) -> None:
         try:
-            self.walls = WallChart.from_json(text).grid()
+            known, self.walls = self.walls, WallChart.from_json(text).grid()
+            if known is None:  # until now, every wall was news
+                self.surroundings.sightings.forget_marks()
         except InputError as error:
             self._refusal = f"a message from the planner was refused: {error}"
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Sequence
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 from rclpy.subscription import Subscription
@@ -38,6 +40,8 @@ class Scans:
             self._node.destroy_subscription(self._subscriptions.pop(name))
         for name in names - self._subscriptions.keys():
             if self._node.count_publishers(topic := f"{name}/scan"):
+                # Now and aside, or the first scan's alignment would hold up a command for it.
+                threading.Thread(target=import_module, args=["scipy.spatial"]).start()
                 hear = partial(self._hear, name)
                 self._subscriptions[name] = self._node.subscribe(
                     LaserScan, topic, hear, BEST_EFFORT
