@@ -1,11 +1,13 @@
 """A push across an outline that the task forbids is a fault, and a start undoes it."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from drives import ROUGH, following, plan_along, state
 
+from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.sim.audit import motion_faults
 from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
 from tlrrt_ros.mission.check import check
@@ -175,3 +177,11 @@ def test_the_checker_excuses_the_first_crossing_only():
     unexcused = replace(plan.mission, resume=replace(plan.mission.resume, excused=()))
     for bad in ({"prefix": again}, {"prefix": late}, {"mission": unexcused}):
         assert any("G !a.wet" in fault for fault in check(loop.mission, replace(plan, **bad)))
+
+
+@pytest.mark.parametrize("entry", ["any.wet", "a.wet & b.wet", "a.nowhere", 3, None])
+def test_a_plan_whose_excuse_names_no_robot_and_region_is_refused(entry):
+    data = json.loads(plan_to_json(plan_along([[[0, 0]]], regions=REGIONS)))
+    data["resume"] = {"plan_id": "earlier", "owed": [], "excused": [entry]}
+    with pytest.raises(InputError):
+        plan_from_json(json.dumps(data))

@@ -38,7 +38,7 @@ class Loop(ClosedLoop):
         if not self.plans:
             return self.opening
         if not search.background:
-            return search.run(first=True, look_ahead=False)
+            return search.run(first=True)
         self.background.append(search)
         # With no limit, it is the same search on any computer.
         plan = replace(search, options={"seed": 1, "time_limit": 600}).run()
@@ -110,7 +110,7 @@ def test_a_hurried_plan_gives_way_to_a_full_searchs_with_the_state_and_laps_kept
     holding = []
     loop.run(20, lambda report: holding.append(report.state == "holding"))
     hurried, *_, last = loop.plans[1:]
-    assert hurried.cost.cycle > 1.03 * best_detour() > last.cost.cycle
+    assert hurried.cost.cycle > 1.01 * best_detour() > last.cost.cycle
     assert len(loop.plans) <= 4 and sum(holding) * 0.05 < 2 and loop.report.laps >= 2
     assert not check(loop.mission.with_grid(building(SOUTH)), last)
     assert not motion_faults(loop.mission, loop.track)
@@ -122,7 +122,7 @@ def test_a_new_tasks_hurried_plan_is_bettered_too():
     loop.run(1)
     loop.coordinator.set_task(SHUTTLE)
     loop.run(5)
-    assert loop.plans[1].cost.cycle > 1.03 * best_detour() > loop.plans[-1].cost.cycle
+    assert loop.plans[1].cost.cycle > 1.01 * best_detour() > loop.plans[-1].cost.cycle
 
 
 def test_a_way_that_opens_is_taken_once_and_a_restless_map_causes_few_searches():

@@ -13,7 +13,7 @@ from tlrrt_ros.execution.control.limits import Limits
 from tlrrt_ros.execution.driving.fitness import PlanFitness
 from tlrrt_ros.execution.driving.hindsight import Hindsight, Moment
 from tlrrt_ros.execution.driving.leeway import Corrections
-from tlrrt_ros.execution.driving.pace import Room
+from tlrrt_ros.execution.driving.pace import Latitude
 from tlrrt_ros.execution.driving.stuck import Stuck, Wheelspin
 from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.task_watch import TaskWatch
@@ -113,7 +113,8 @@ class Run:
     @property
     def request(self) -> str:
         """Why the plan cannot be followed from here, if it cannot."""
-        return "" if self.over or self._distrusted.any() else self._fitness.complaint
+        spinning = self.stuck.trouble and self.stuck.trouble.wheels is Wheelspin.SPINNING
+        return "" if self.over or spinning else self._fitness.complaint
 
     def observe(self, team: Team, sent: np.ndarray, now: float, dt: float) -> None:
         """Follow the task, and see whether the plan still fits. `sent` are the last twists."""
@@ -183,7 +184,7 @@ class Run:
         if len(around.sightings.marks):
             until = around.free_until(*self.tracker.ahead(), self.tolerance)
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
-        room = Room(gaps, self.task.room(), until, self._corrections.easy)
+        room = Latitude(gaps, self.task.room(), until, self._corrections.easy)
         twists = self.tracker.step(team, dt, self._delay.seconds, room)
         if self._ends_lap and self.tracker.progress >= len(self.plan.prefix) - 1:
             self._laps, self._ends_lap = self._laps + 1, False
@@ -191,7 +192,7 @@ class Run:
         self.done = self.tracker.arrived or lapped
         if self.tracker.arrived:
             self._check_end()
-        return twists
+        return self.limits.feasible(twists)
 
     def _retract(self, row: int, team: Team) -> None:
         """A robot has not made its last move: take back all that the task has made of it."""
@@ -209,7 +210,7 @@ class Run:
         way = np.array([position, *(moment.positions[row] for moment in again)])
         clear = (norms(way[:, None] - team.positions) > self._touching[row]).all()
         if self.stuck.trouble is None or self.stuck.trouble.wheels is Wheelspin.STANDING:
-            self.stuck.spins(row, again if clear else [])
+            self.stuck.spins(row, position, again if clear else [])
 
     def _set_out(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None
