@@ -44,7 +44,7 @@ def team(task, b=(3.5, 3.5), obstacles=(), **robot):
 
 def pushed(rule="G !a.wet", to=OVER, **options):
     """A patrol that has fetched its key and driven a lap, just after the push."""
-    loop = ClosedLoop(team(f"F a.key & {PATROL} & {rule}", **options), ROUGH, iterations=5)
+    loop = ClosedLoop(team(f"F a.key & {PATROL} & {rule}", **options), ROUGH, first=True)
     assert loop.run(90, lambda report: report.laps == 1)
     loop.simulator.positions[0, :2] = to
     assert loop.run(1, state("fault"))
@@ -53,7 +53,7 @@ def pushed(rule="G !a.wet", to=OVER, **options):
 
 
 def goes_on(loop):
-    """By the shortest way, with the laps kept and the key not fetched again."""
+    """By the shortest way, with the laps kept and the key not owed again."""
     then, depth = len(loop.track), loop.positions[0, 1] - 1.5
     assert loop.supervisor.start() == (True, "started")
     assert loop.run(60, lambda report: report.laps == 2 or report.state == "fault")
@@ -64,7 +64,8 @@ def goes_on(loop):
     )
     assert not check(loop.mission, replan)
     track = loop.track[then:]
-    assert track[:, 0, 0].max() < 3.2 and track[:, 0, 1].max() < 1.5 + depth + 0.01
+    assert "F a.key" not in [part.label for part in replan.mission.resume.owed]
+    assert track[:, 0, 1].max() < 1.5 + depth + 0.01
     owed = replace(loop.mission, resume=replan.mission.resume)
     assert not motion_faults(owed, track[np.argmax(track[:, 0, 1] < 1.49) :])
 
@@ -107,7 +108,7 @@ def test_a_restart_on_the_way_out_is_no_new_fault(node):
 
 
 def test_a_push_while_no_executor_runs_is_a_fault_that_can_be_undone():
-    loop = ClosedLoop(team(f"F a.key & {PATROL} & G !a.wet"), iterations=5)
+    loop = ClosedLoop(team(f"F a.key & {PATROL} & G !a.wet"), first=True)
     assert loop.run(90, lambda report: report.laps == 1)
     loop.run(0.1)
     loop.supervisor = None

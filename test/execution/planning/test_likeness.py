@@ -83,7 +83,7 @@ def test_a_late_map_may_show_a_robot_where_it_has_just_stood(stood, since, erase
 def test_a_parked_teammate_on_the_map_interrupts_nothing(from_the_first):
     mission = mission_for("F a.drop", start=[2, 2])
     mission = replace(mission, robots=(*mission.robots, Robot("b", HERE, 0.15)))
-    loop = ClosedLoop(mission.with_grid(grid(DISC if from_the_first else EMPTY)), iterations=5)
+    loop = ClosedLoop(mission.with_grid(grid(DISC if from_the_first else EMPTY)), first=True)
     assert loop.run(2, state("running"))
     loop.coordinator.set_map(grid(RING))
     assert loop.run(30, lambda report: report.state != "running")

@@ -59,7 +59,7 @@ def resumed(mission):
 
 
 def in_the_south_corridor(**robot):
-    loop = ClosedLoop(mission_for(ERRAND, **robot), ROUGH, iterations=5)
+    loop = ClosedLoop(mission_for(ERRAND, **robot), ROUGH, first=True)
     assert loop.run(30, lambda _: loop.positions[0, 0] > 2.5)
     return loop
 
@@ -163,7 +163,7 @@ def test_a_row_of_robots_pressed_against_a_wall_comes_apart(size):
 def test_two_estimates_that_overlap_by_a_centimetre_get_a_first_plan_and_part():
     mission = mission_for("F a.drop")
     other = replace(mission.robots[0], name="b", start=(1.2, 1.49))
-    loop = ClosedLoop(replace(mission, robots=(*mission.robots, other)), iterations=5)
+    loop = ClosedLoop(replace(mission, robots=(*mission.robots, other)), first=True)
     assert loop.run(30, state("done")), loop.report.message
     apart = np.linalg.norm(loop.track[:, 0] - loop.track[:, 1], axis=1)
     assert apart.min() == pytest.approx(0.29) and len(loop.plans) == 1
@@ -236,3 +236,21 @@ def test_a_sighting_on_top_of_a_robot_holds_it_until_that_is_gone():
     assert "inside something that the lasers see" in loop.report.message
     discs.clear()
     assert loop.run(30, state("done"))
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [("set_keepout", "the keepout mask blocks"), ("set_map", "the new map blocks")],
+)
+def test_a_hold_names_its_cause_whatever_else_is_seen(change, words):
+    loop = ClosedLoop(mission_for(ERRAND), first=True)
+    seeing(loop, [(0.2, 2.8, 0.1)])
+    loop.run(1)
+    getattr(loop.coordinator, change)(building((3.2, 0, 3.4, 3)))
+    assert loop.run(1, lambda report: words in report.message)
+
+
+def test_robots_on_a_map_of_probabilities_are_told_of_the_threshold():
+    grid = replace(building(), values=np.full((30, 45), 20, np.int8))
+    error = SearchRequest(standing(Workspace(grid=grid), (1, 1)), measured=True).run()
+    assert "occupied_from: 50" in str(error) and "start" not in str(error)
