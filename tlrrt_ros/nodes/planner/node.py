@@ -9,7 +9,6 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError, TlrrtError
@@ -23,17 +22,17 @@ from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.planner.desk import Desk
 from tlrrt_ros.nodes.planner.display import Display
+from tlrrt_ros.nodes.planner.maps import Maps
 from tlrrt_ros.nodes.planner.parameters import PARAMS
 from tlrrt_ros.nodes.planner.searches import Searches
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
-from tlrrt_ros.nodes.support.conversions import grid_from_msg
 from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.spin import run
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
-STEP, REDRAW = 0.05, 0.1  # seconds
+STEP, REDRAW, SURVEY = 0.05, 0.1, 1.0  # seconds
 
 
 class PlannerNode(BaseNode):
@@ -51,10 +50,12 @@ class PlannerNode(BaseNode):
         self._display = Display(self)
         self._directives = self.publisher(String, protocol.DIRECTIVE_TOPIC, LATCHED)
         self._plans = self.publisher(String, "plan", LATCHED)
+        self._charts = self.publisher(String, protocol.WALLS_TOPIC, LATCHED)
+        self._chart: protocol.WallChart | None = None
         self._outbox = protocol.Outbox()
         self._plan: Plan | None = None
 
-        self.subscribe_latched(OccupancyGrid, "map", self._hear_map)
+        self._maps = Maps(self, coordinator, self._heard_map)
         self.subscribe_latched(String, "task", partial(self._hear, coordinator.set_task))
         for topic, hear in [
             (protocol.REPORT_TOPIC, coordinator.hear_report),
@@ -68,6 +69,7 @@ class PlannerNode(BaseNode):
         self._service, self._action = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
         self.every(REDRAW, self._draw, wall=True)
+        self._survey = self.every(SURVEY, self._check_plan_topic, wall=True)
         self._report()
 
     def step(self) -> None:
@@ -101,12 +103,8 @@ class PlannerNode(BaseNode):
         hear(message.data)
         self.step()
 
-    def _hear_map(self, message: OccupancyGrid) -> None:
-        try:
-            self._coordinator.set_map(grid_from_msg(message, self.map_frame))
-            self._complaint = None
-        except InputError as error:
-            self._complaint = self._coordinator.status, InputError(f"a map was ignored: {error}")
+    def _heard_map(self, refusal: InputError | None) -> None:
+        self._complaint = (self._coordinator.status, refusal) if refusal else None
         self.step()
 
     def _request_plan(self) -> Future[Reply]:
@@ -134,6 +132,9 @@ class PlannerNode(BaseNode):
             self._action.step()
 
     def _publish(self) -> None:
+        if (chart := self._coordinator.walls) and chart is not self._chart:
+            self._chart = chart
+            self._charts.publish(String(data=chart.to_json()))
         directive, plan = self._coordinator.directive, self._coordinator.plan
         if self._outbox.due(directive, time.monotonic()):
             self._directives.publish(String(data=directive.to_json()))
@@ -161,6 +162,19 @@ class PlannerNode(BaseNode):
             self._status.set(state, message, plan_id=self._plan.id, cost=self._plan.cost.total)
         else:
             self._status.set(state, message)
+
+    def _check_plan_topic(self) -> None:
+        """DDS keeps two types on one topic apart, but ROS's tools do not."""
+        topic = self._plans.topic_name
+        for end in self.get_publishers_info_by_topic(topic):
+            if end.topic_type != "std_msgs/msg/String":
+                self._survey.cancel()
+                self.get_logger().warning(
+                    f"another node publishes a {end.topic_type} on {topic}, as Nav2 does. Our "
+                    "plans still arrive, but ros2 topic and ros2 bag refuse a topic with two "
+                    "types. Launch with lone_robot:=NAME, or remap plan in planner and executor."
+                )
+                return
 
     def _draw(self) -> None:
         mission, report = self._coordinator.mission, self._coordinator.report

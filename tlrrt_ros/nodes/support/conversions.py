@@ -8,14 +8,17 @@ from collections.abc import Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform
 from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import Header
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.control.measurements import Mount
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
+
+PLANAR = [0, 1, 5, 6, 7, 11, 30, 31, 35]  # x, y and yaw in a pose's covariance
 
 
 def time_to_msg(seconds: float) -> Time:
@@ -29,6 +32,14 @@ def time_from_msg(stamp: Time) -> float:
 
 def yaw_to_msg(yaw: float) -> Quaternion:
     return Quaternion(x=0.0, y=0.0, z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def mount_from_msg(transform: Transform) -> Mount:
+    """A child frame as seen from above."""
+    place, turn = transform.translation, transform.rotation
+    return Mount(
+        place.x, place.y, yaw_from_msg(turn), turn.x**2 + turn.y**2 > turn.z**2 + turn.w**2
+    )
 
 
 def yaw_from_msg(q: Quaternion) -> float:
@@ -70,26 +81,27 @@ def grid_to_msg(grid: Grid, header: Header) -> OccupancyGrid:
     return message
 
 
-def grid_from_msg(message: OccupancyGrid, frame: str) -> Grid:
+def grid_from_msg(message: OccupancyGrid, frame: str, noun: str = "map") -> Grid:
     """Raises InputError for a grid that is empty, cut short, too large or not in `frame`."""
     info, named = message.info, message.header.frame_id
     if named and not same_frame(named, frame):
-        raise InputError(f"the map is in the frame {named[:100]!r}, but map_frame is {frame!r}")
+        raise InputError(f"the {noun} is in the frame {named[:100]!r}, but map_frame is {frame!r}")
     if info.width * info.height > limits.MAX_MAP_CELLS:
         raise InputError(
-            f"the map has {info.width} x {info.height} cells; the limit is {limits.MAX_MAP_CELLS:,}"
+            f"the {noun} has {info.width} x {info.height} cells; "
+            f"the limit is {limits.MAX_MAP_CELLS:,}"
         )
     if not info.width or not info.height:
-        raise InputError(f"the map is empty: it has {info.width} x {info.height} cells")
+        raise InputError(f"the {noun} is empty: it has {info.width} x {info.height} cells")
     if len(message.data) != info.width * info.height:
         raise InputError(
-            f"the map has {info.width} x {info.height} cells but {len(message.data)} values"
+            f"the {noun} has {info.width} x {info.height} cells but {len(message.data)} values"
         )
     if not limits.MIN_RESOLUTION <= info.resolution <= limits.MAX_MAGNITUDE:
-        raise InputError(f"the map's resolution cannot be {info.resolution:g} m")
+        raise InputError(f"the {noun}'s resolution cannot be {info.resolution:g} m")
     position, yaw = pose_from_msg(info.origin, 2)
     if not (np.abs([*position, yaw]) <= limits.MAX_MAGNITUDE).all():
-        raise InputError(f"the map's origin cannot be {position.tolist()} with yaw {yaw:g}")
+        raise InputError(f"the {noun}'s origin cannot be {position.tolist()} with yaw {yaw:g}")
     values = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
     # Undo the rounding of a 32-bit resolution and of a quaternion, so that a map equals its file.
     resolution = float(str(np.float32(info.resolution)))
