@@ -25,9 +25,9 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.executor.clock import ClockCheck
+from tlrrt_ros.nodes.executor.outlets import Outlets
 from tlrrt_ros.nodes.executor.parameters import EXECUTOR
 from tlrrt_ros.nodes.executor.real_bases import RealBases
-from tlrrt_ros.nodes.executor.wheels import Wheels
 from tlrrt_ros.nodes.executor.wiring import miswiring
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.poses import PoseSource
@@ -48,7 +48,7 @@ class ExecutorNode(BaseNode):
         mission = load_mission(path, partial=True) if path else None
         self._supervisor = supervisor = Supervisor(mission, latency=self.setting("latency"))
         self._poses = PoseSource(self, self.map_frame)
-        self._wheels, self._real_bases = Wheels(self), RealBases(self)
+        self._outlets, self._real_bases = Outlets(self), RealBases(self)
         self._clock_check = ClockCheck(self)
         self._status = Status(self, "executor/status", _LEVELS)
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
@@ -70,11 +70,11 @@ class ExecutorNode(BaseNode):
         self._step()
 
     def on_error(self, message: str) -> None:
-        self._wheels.send(self._supervisor.halt(), self._real_bases.found)
+        self._outlets.send(self._supervisor.halt(), self._real_bases.found)
         self._supervisor.fail(message)
 
     def on_shutdown(self) -> None:
-        self._wheels.close(self._supervisor.halt(), self._real_bases.found)
+        self._outlets.close(self._supervisor.halt(), self._real_bases.found)
         self._answer_halts(math.inf)
 
     def _obey(self, action: Callable[[], Reply]) -> Reply:
@@ -108,7 +108,7 @@ class ExecutorNode(BaseNode):
     def _watch(self) -> None:
         """Runs on wall time. While the clock is paused, it keeps the robots still."""
         self._answer_halts(time.monotonic())
-        self._wheels.look()
+        self._outlets.look()
         self._real_bases.look()
         self._clock_check.look(self._supervisor.robots)
         self._clock_check.beat.hear(self.now())
@@ -120,7 +120,7 @@ class ExecutorNode(BaseNode):
 
     def _survey(self) -> None:
         stalled = self._supervisor.report.state is ExecutorState.HOLDING
-        self._miswiring = miswiring(self, self._wheels.topics, stalled)
+        self._miswiring = miswiring(self, self._outlets.topics, stalled)
 
     def _step(self) -> None:
         supervisor = self._supervisor
@@ -134,13 +134,13 @@ class ExecutorNode(BaseNode):
         poses = self._poses.poses(self.setting("pose_timeout")) | self._real_bases.found
         twists = supervisor.step(self._stepped, poses, self._poses.motions())
         self._connect(supervisor.robots)
-        self._wheels.send(twists, self._real_bases.found)
+        self._outlets.send(twists, self._real_bases.found)
         self._report()
 
     def _connect(self, robots: tuple[str, ...]) -> None:
         """A plan may bring another team."""
         self._poses.set_robots(robots)
-        self._wheels.set_robots(robots)
+        self._outlets.set_robots(robots)
         self._real_bases.check(robots)
 
     def _report(self) -> None:

@@ -16,9 +16,9 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 from tlrrt_ros.nodes.support.polled import Polled
 
 CLOCK_TOPIC = "/clock"
-# Seconds of wall time between looks at the clock, for timers that follow it. That keeps a 20 Hz
-# timer regular at up to five times real time.
-POLL = 0.01
+# Seconds of wall time between looks at the clock, for timers that follow it. A faster simulation
+# is looked at more often than that, with each of its odometry messages.
+POLL = 0.02
 # Seconds. Each robot's bridge may publish the clock, and one lags another: that is no reset.
 STRAGGLING = 0.5
 

@@ -42,7 +42,7 @@ class _Outlet:
         return [self.own] if self.other is None else [self.own, self.other]
 
 
-class Wheels:
+class Outlets:
     """Twist until somebody subscribes. Where both types are taken, both are sent, since nothing
     tells a base from a recorder.
     """
