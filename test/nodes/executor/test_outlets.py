@@ -56,6 +56,7 @@ def test_a_runaway_whose_base_is_found_late_is_still_stopped(ros):
         while True:
             teammate.wait(timeout=0.5)
     assert stamped(ros, "ann/cmd_vel").wait() == Twist()
+    assert ros.listen(Twist, "bob/cmd_vel").wait() == Twist()
 
 
 def test_true_forces_the_stamped_type(ros):

@@ -134,8 +134,8 @@ class ExecutorNode(BaseNode):
         poses = self._poses.poses(self.setting("pose_timeout")) | self._real_bases.found
         twists = supervisor.step(self._stepped, poses, self._poses.motions())
         self._connect(supervisor.robots)
+        self._report()  # first, so that no robot moves unknown to the planner if we are killed
         self._outlets.send(twists, self._real_bases.found)
-        self._report()
 
     def _connect(self, robots: tuple[str, ...]) -> None:
         """A plan may bring another team."""

@@ -32,6 +32,7 @@ class _Outlet:
     topic: str
     own: Publisher  # the executor node's
     other: Publisher | None = None  # the twin's, of the other type
+    listeners: int = 0
     moving: bool = False  # whether the last command was one to move
     sent: float = -math.inf  # when that was
     stop_until: float = -math.inf  # until then, zero is sent if nothing else is
@@ -67,24 +68,15 @@ class Outlets:
         self.look()
 
     def look(self) -> None:
-        """Follow the subscribers' types, which change as bases come and go."""
+        """Follow the subscribers, which change as bases come and go."""
         for outlet in self._outlets.values():
-            wanted, had = self._wanted(outlet.topic), {each.msg_type for each in outlet.publishers}
-            if not wanted or set(wanted) == had:
-                continue
-            if len(wanted) == 2:
-                [kind] = set(wanted) - had
-                topic = outlet.own.topic_name
-                outlet.other = self._second_node().create_publisher(kind, topic, RELIABLE)
-            elif outlet.own.msg_type in wanted:
-                self._drop_other(outlet)
-            elif outlet.other is None:  # otherwise the twin goes on, so that the base has no gap
-                self._node.destroy_publisher(outlet.own)
-                outlet.own = self._node.publisher(wanted[0], outlet.topic)
-            if set(wanted) - had:
-                outlet.born = time.monotonic()
-                if outlet.born - outlet.sent < DISCOVERY:  # it has missed a stop meant for it
-                    outlet.stop_until = outlet.born + LINGER
+            retyped, now = self._retype(outlet), time.monotonic()
+            before = outlet.listeners
+            outlet.listeners = sum(each.get_subscription_count() for each in outlet.publishers)
+            outlet.born = now if retyped else outlet.born
+            recent = now - min(outlet.born, outlet.sent) < DISCOVERY
+            if recent and (retyped or outlet.listeners > before):  # it may have missed a stop
+                outlet.stop_until = now + LINGER
 
     def send(self, twists: np.ndarray | None, barred: Collection[str] = ()) -> None:
         """`twists` has a row for each robot. A `barred` one gets nothing, but for a stop if it
@@ -118,6 +110,20 @@ class Outlets:
         if self._twin is not None:
             self._twin.destroy_node()
             self._twin.context.shutdown()
+
+    def _retype(self, outlet: _Outlet) -> bool:
+        """Publish the types that are subscribed to. Returns whether one of them is new."""
+        wanted, had = self._wanted(outlet.topic), {each.msg_type for each in outlet.publishers}
+        new = [kind for kind in wanted if kind not in had]
+        if new and len(wanted) == 2:
+            topic = outlet.own.topic_name
+            outlet.other = self._second_node().create_publisher(new[0], topic, RELIABLE)
+        elif new:
+            self._node.destroy_publisher(outlet.own)
+            outlet.own = self._node.publisher(new[0], outlet.topic)
+        elif wanted == [outlet.own.msg_type]:
+            self._drop_other(outlet)
+        return bool(new)
 
     def _wanted(self, topic: str) -> list[type]:
         if self._forced:
