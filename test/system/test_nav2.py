@@ -12,6 +12,7 @@ from geometry_msgs.msg import PolygonStamped, PoseWithCovarianceStamped, Twist, 
 from lifecycle_msgs.srv import ChangeState
 from nav_msgs.msg import Path
 from puppet import odometry_at
+from sensor_msgs.msg import LaserScan
 
 from tlrrt_ros import examples
 from tlrrt_ros.nodes.support.conversions import pose_to_msg
@@ -36,6 +37,9 @@ def test_a_robot_without_a_namespace_is_commanded_through_its_smoother(ros):
     smoother.wait(lambda command: command.twist != Twist())
     ros.until(lambda: "lap 1, waypoint" in run.output)
     assert [ros.node.count_publishers(topic) for topic in ("cmd_vel", "plan")] == [0, 1]
+
+    ros.node.create_publisher(LaserScan, "scan", 1)
+    ros.until(lambda: ros.node.count_subscribers("scan"))
 
     def says(words):
         status.wait(lambda each: words in each["message"])

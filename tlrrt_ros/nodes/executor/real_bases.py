@@ -22,8 +22,7 @@ class RealBases:
 
     def check(self, robots: Sequence[str]) -> None:
         """Cheap enough to come before every command, unless a publisher has come or gone."""
-        count, resolve = self._node.count_publishers, self._node.resolve_topic_name
-        counts = {name: count(resolve(f"{name}/odom")) for name in robots}
+        counts = {name: self._node.count_publishers(f"{name}/odom") for name in robots}
         if counts != self._counts:
             self._counts = counts
             self.look()

@@ -68,6 +68,10 @@ class BaseNode(SimTimeNode):
         """Now, in the map frame."""
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self.map_frame)
 
+    def count_publishers(self, topic_name: str) -> int:
+        """Unlike rclpy's, this obeys remapping."""
+        return super().count_publishers(self.resolve_topic_name(topic_name))
+
     def publisher(self, kind: type, topic: str, qos: QoSProfile = RELIABLE) -> Publisher:
         # rclpy's default event handlers cost time in every spin, for every topic.
         events = PublisherEventCallbacks(use_default_callbacks=False)
