@@ -10,6 +10,7 @@ import threading
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -20,12 +21,13 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.nodes.launch.arguments import config_file
 from tlrrt_ros.nodes.launch.children import Children
-from tlrrt_ros.nodes.launch.description import THIS_MACHINE_ONLY, describe
+from tlrrt_ros.nodes.launch.description import describe
+from tlrrt_ros.nodes.launch.isolation import this_machine_only
 from tlrrt_ros.nodes.support.conversions import time_to_msg
 
-# A robot that lists this computer as a static peer may connect, but listens to no such topic.
-NAMESPACE = "gazebo_rig"
+NAMESPACE = "gazebo_rig"  # so even a real base on this computer listens to none of our topics
 TOPICS = "plan", "planner/status", "executor/status"
 
 
@@ -41,11 +43,11 @@ class RosNodes(ExitStack):
         system = describe({name: str(value) for name, value in arguments.items()})
         with ExitStack() as stack:
             self.domain = _own_domain(stack)
-            os.environ.update(THIS_MACHINE_ONLY)
+            isolated = this_machine_only(config_file("fastdds_loopback.xml"), str(self.domain))
+            stack.enter_context(patch.dict(os.environ, isolated, ROS_DOMAIN_ID=str(self.domain)))
             self._join(stack)
             log = stack.enter_context(self._log_path.open("w", 1, "utf-8"))
-            environment = {**THIS_MACHINE_ONLY, "ROS_DOMAIN_ID": str(self.domain)}
-            self._children = stack.enter_context(Children(system._replace(environment=environment)))
+            self._children = stack.enter_context(Children(system))
             self._children.relay(lambda line: print(line, file=log))
             self.push(stack.pop_all())
 

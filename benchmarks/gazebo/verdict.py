@@ -16,6 +16,7 @@ from benchmarks.gazebo.scenes import Scenario
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.protocol import ExecutorState
 from tlrrt_ros.execution.sim.audit import task_after
+from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.mission.check.lasso import Lasso
 from tlrrt_ros.mission.check.word import word_of
 
@@ -51,6 +52,7 @@ def judge(
         for each in clearances
         if each.gap <= 0
     ]
+    misses += [f"{name} enters the keepout mask" for name in _trespassers(record)]
     finished = len(record.laps) >= laps or record.state is ExecutorState.DONE
     if violated := task_after(record.mission, record.track()).violated:
         misses.append(f"`{violated}` is violated")
@@ -83,6 +85,12 @@ def _clearances(record: Record, floor: FloorPlan, prop: Prop | None) -> Iterator
         distances[places[:, 2] < BACKSTAGE / 2] = np.inf
         for robot in range(len(names)):
             yield least(distances[:, robot], robot, f"the {prop.name}")
+
+
+def _trespassers(record: Record) -> list[str]:
+    mission = record.mission
+    faults = obstacle_faults(mission.workspace, mission.names, mission.radii, record.track())
+    return sorted({fault.robot for fault in faults if fault.masked})
 
 
 def _unmet(record: Record) -> list[str]:

@@ -209,6 +209,14 @@ def test_the_true_motion_is_judged_whatever_the_executor_says(waypoints, robot, 
     assert any(said in miss for miss in misses(drive(cycle)))
 
 
+def test_a_keepout_mask_is_no_wall_but_is_judged():
+    mask = Grid(np.full((1, 1), 100, np.int8), 0.5, (2.0, 1.2, 0.0))
+    record = drive()
+    record.mission = replace(MISSION, workspace=replace(MISSION.workspace, keepout=mask))
+    assert len(FloorPlan(record.mission.workspace).walls) == len(FLOOR.walls)
+    assert misses(record) == ["tb1 enters the keepout mask"]
+
+
 def test_holds_and_replans_are_counted_once_each():
     record = drive(seconds=1)
     for each in (status("holding"), status("holding", message="still"), status(plan_id="new")):
@@ -255,3 +263,28 @@ def test_the_outside_judge_reads_the_run(judge, shared, monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     run = json.loads(run_to_json(drive(seconds=8 * MOVE).as_run([])))
     assert not list(importlib.import_module("check_run").faults(judge.Mission(LAB), run, True))
+
+
+def test_the_bridge_publishes_what_a_nav2_robot_does(ros):
+    from geometry_msgs.msg import PoseWithCovarianceStamped
+    from nav_msgs.msg import Odometry
+    from rclpy.qos import qos_profile_sensor_data
+    from ros_harness import LATCHED
+    from sensor_msgs.msg import LaserScan
+
+    from benchmarks.gazebo.trial import RobotBridge  # and with it, all that needs ROS
+
+    bridge = RobotBridge(ros.node, "tb1", Amcl(0.001, np.random.default_rng(0)), print)
+    odometry = ros.listen(Odometry, "tb1/odom")
+    scans = ros.listen(LaserScan, "tb1/scan", qos_profile_sensor_data)
+    ros.until(lambda: bridge.hear("scan", 0.8, -1.0, 0.5, 0.05, 8.0, [2.0] * 5) or scans.messages)
+    bridge.hear("truth", 0.98, 9.0, 9.0, 0.0, 0.0, 0.0, 0.0)
+    bridge.hear("odom", 1.0, 0.1, 0.0, 0.0, 0.0, 0.3, 0.0)
+    bridge.hear("truth", 1.0, 4.0, 5.0, 0.0, 0.0, 0.3, 0.0)
+    fix, wheels = ros.listen(PoseWithCovarianceStamped, "tb1/amcl_pose", LATCHED), odometry.wait()
+    fix = fix.wait()
+    assert (scans.last.angle_min, scans.last.angle_max) == (-1.0, 1.0)
+    assert (wheels.header.frame_id, wheels.pose.pose.position.x) == ("odom", 0.1)
+    assert (fix.header.frame_id, fix.header.stamp) == ("map", wheels.header.stamp)
+    assert fix.pose.pose.position.y == pytest.approx(5.0, abs=0.01)
+    assert fix.pose.covariance[[0, 7]] == pytest.approx(1e-6)
