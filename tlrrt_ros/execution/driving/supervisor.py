@@ -58,7 +58,7 @@ class Supervisor:
         self._commands = Commands(len(self.robots))
         self._text = self._refusal = ""
         self._unlocated: Mapping[str, str] = {}
-        self._around = Surroundings()
+        self.surroundings = Surroundings()
         self._team: Team | None = None
         self._now: float | None = None
         self._delayed = 0.0
@@ -105,7 +105,9 @@ class Supervisor:
 
     def hear_walls(self, text: str) -> None:
         try:
-            self.walls = WallChart.from_json(text).grid()
+            known, self.walls = self.walls, WallChart.from_json(text).grid()
+            if known is None:  # until now, every wall was news
+                self.surroundings.sightings.forget_marks()
         except InputError as error:
             self._refusal = f"a message from the planner was refused: {error}"
 
@@ -174,7 +176,7 @@ class Supervisor:
         smooth, dt = 0 < dt <= LONGEST_STEP, min(abs(dt), LONGEST_STEP)
         self._consider_offer()
         self._unlocated = unlocated(self.robots, poses)
-        self._around.see(self.bodies, views or {}, now)
+        self.surroundings.see(self.bodies, views or {}, now)
         if self._run is None:
             self._commands.set(self._commands.twists, dt)
         else:
@@ -186,7 +188,7 @@ class Supervisor:
     @property
     def report(self) -> Report:
         run, permission, orders = self._run, self._permission, self.orders
-        around = self._around
+        around = self.surroundings
         hitches = Hitches(self._unlocated, around.blind, around.hindered, self._delayed)
         state, words = account(run, permission, orders, hitches)
         hints = advice(run, self._team) if run and not state.over else []
@@ -228,7 +230,7 @@ class Supervisor:
     ) -> None:
         commands, hold = self._commands, self.orders.hold
         team = None if self._unlocated else team_of(self.robots, poses, run.mission.dimension)
-        around, self._team, wanted = self._around, team, None
+        around, self._team, wanted = self.surroundings, team, None
         if team is not None:
             run.observe(team, commands.twists, now, dt)
             around.age(team, self.orders.current.blocked, dt)
@@ -267,7 +269,7 @@ class Supervisor:
             self._run = Run(directive.run, plan, self._latency, offered.mission is not None, echo)
             self._run.lap_limit = directive.lap_limit
             if echo is not None:
-                self._around.recall(echo, self._now or 0.0)
+                self.surroundings.recall(echo, self._now or 0.0)
             mid_run = old is not None and not old.over
             self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
         self._commands.clear(len(self.robots))
