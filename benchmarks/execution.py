@@ -1,6 +1,7 @@
 """Measures execution. Each study prints Markdown, and the exit status is 1 if a run went wrong.
 
 python -m benchmarks.execution sweep [MISSION ...]   noise, lag and stalls, without ROS
+python -m benchmarks.execution scenes [MISSION]      poor localisation, a crate and a person, too
 python -m benchmarks.execution laps                  memory over a thousand laps, without ROS
 python -m benchmarks.execution replan [MISSION]      from a blocking map to moving again, in ROS
 python -m benchmarks.execution team                  20 robots while the planner searches, in ROS
@@ -20,18 +21,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import execution_scenes
 from benchmarks.missions import TIGHT
 from tlrrt_ros import examples
-from tlrrt_ros.errors import TlrrtError
-from tlrrt_ros.execution.sim.audit import motion_faults, tracking_errors
+from tlrrt_ros.errors import NoPlanError, TlrrtError
+from tlrrt_ros.execution.sim.audit import tracking_errors
 from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
+from tlrrt_ros.execution.sim.simulation import LAPS, simulate
 from tlrrt_ros.execution.sim.simulator import Disturbance
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import load_mission, parse_mission
 
 MARGIN = 0.05
+LAB = Path(__file__).parent / "gazebo" / "lab.yaml"
 ROUGH = Disturbance(noise=0.01, lag=0.1, stall_rate=0.05, stall_duration=1.0)
-LONGEST_RUN = 5000.0  # simulated seconds
 # Seconds. The sweep's searches end by themselves before this, so its figures do not depend on load.
 SWEEP_SEARCH = 60.0
 SHORT_SEARCH = 2.0  # seconds; the other studies need a plan, not a good one
@@ -51,29 +54,23 @@ def mission_named(word: str) -> Mission:
     return load_mission(examples.resolve(word))
 
 
-def drive(mission: Mission, seed: int, disturbance: Disturbance, time_limit: float) -> DriveFigures:
-    """Plan, then run the prefix and one lap."""
-    runner = ClosedLoop(mission, disturbance, seed=seed)
-    runner.search = lambda search: search.run(seed=seed, time_limit=time_limit)
-    runner.coordinator = None
-    runner.run(1)  # so that the plan begins at smoothed poses, not at the first noisy ones
-    runner.start_planner()
-    runner.run(1)
-    if not runner.plans:
-        return DriveFigures([f"no plan: {runner.coordinator.status[1]}"], 0, 0, 0)
-    ended = runner.run(LONGEST_RUN, lambda r: r.laps or r.state in ("done", "fault"))
-    track = runner.track
-    faults = motion_faults(mission, track)
-    if not ended or runner.report.state == "fault":
-        faults.append(runner.report.message)
-    if len(runner.plans) > 1:
+def drive(mission: Mission, seed: int, stall_rate: float, time_limit: float) -> DriveFigures:
+    """Plan, then run the prefix and two laps."""
+    rough = {"noise": ROUGH.noise, "lag": ROUGH.lag, "stall_rate": stall_rate}
+    try:
+        run = simulate(mission, seed=seed, time_limit=time_limit, **rough)
+    except NoPlanError as error:
+        return DriveFigures([str(error)], 0, 0, 0)
+    faults = list(run.faults)
+    if run.laps < LAPS and not run.state.over:
+        faults.append(run.message)
+    if len(run.plans) > 1:
         faults.append("it needed a replan")
-    route, team = tracking_errors(runner.plans[0], track)
-    return DriveFigures(faults, route.max(), team.max(), runner.time)
+    route, team = tracking_errors(run.plans[0], run.positions)
+    return DriveFigures(faults, route.max(), team.max(), run.times[-1])
 
 
 def sweep(args: argparse.Namespace) -> bool:
-    disturbance = replace(ROUGH, stall_rate=args.stall_rate)
     words = args.missions or [*examples.names(), *TIGHT]
     # All are read first, so that a bad one does not end a long run.
     missions = [(Path(word).stem, mission_named(word).with_margin(MARGIN)) for word in words]
@@ -84,7 +81,7 @@ def sweep(args: argparse.Namespace) -> bool:
         for kind in ("holonomic", "differential") if mission.dimension == 2 else ("holonomic",):
             robots = tuple(replace(robot, drive=kind) for robot in mission.robots)
             runs = [
-                drive(replace(mission, robots=robots), seed, disturbance, args.time_limit)
+                drive(replace(mission, robots=robots), seed, args.stall_rate, args.time_limit)
                 for seed in range(args.seeds)
             ]
             faults, route, team, simulated = zip(*runs)
@@ -99,6 +96,11 @@ def sweep(args: argparse.Namespace) -> bool:
                     print(f"seed {seed}: {'; '.join(found[:3])}", file=sys.stderr)
                     clean = False
     return clean
+
+
+def scenes(args: argparse.Namespace) -> bool:
+    mission = mission_named(args.missions[0]) if args.missions else load_mission(LAB)
+    return execution_scenes.study(mission, args.seeds, args.time_limit)
 
 
 def laps(args: argparse.Namespace) -> bool:
@@ -136,7 +138,7 @@ def main(words: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    studies = {"sweep": sweep, "laps": laps, "replan": in_ros, "team": in_ros}
+    studies = {"sweep": sweep, "scenes": scenes, "laps": laps, "replan": in_ros, "team": in_ros}
     parser.add_argument("study", choices=studies)
     known = ", ".join([*examples.names(), *TIGHT])
     parser.add_argument("missions", nargs="*", help=f"default for sweep: {known}; for replan: demo")

@@ -14,7 +14,7 @@ def test_the_examples_run_one_after_another(tmp_path, monkeypatch):
     for code in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
         exec(code, names)
     assert names["good_enough"].is_set()
-    assert {file.name for file in tmp_path.iterdir()} == {"plan.json", "plan.png"}
+    assert {file.name for file in tmp_path.iterdir()} == {"plan.json", "plan.png", "run.json"}
 
 
 def test_every_public_name_is_on_the_page():

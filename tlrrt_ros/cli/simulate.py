@@ -66,7 +66,7 @@ def simulate(args: argparse.Namespace) -> int:
     elif not args.quiet or run.faults:
         say("\n".join(run.faults if args.quiet else lines))
     if args.plot:
-        plot.animate(mission, run.times, run.positions, args.plot, run.plans[-1])
+        plot.animate(mission, run.times, run.positions, args.plot, run.plans[-1], run.unmapped)
     return 1 if run.faults else 0
 
 

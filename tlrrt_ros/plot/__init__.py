@@ -10,8 +10,11 @@ from tlrrt_ros.files.disk import PathLike, write_atomically
 from tlrrt_ros.files.source import quoted
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     import numpy as np
 
+    from tlrrt_ros.execution.sim.scenes import Unmapped
     from tlrrt_ros.mission.mission import Mission
     from tlrrt_ros.mission.plan import Plan
 
@@ -39,6 +42,7 @@ def animate(
     positions: np.ndarray,
     file: PathLike,
     plan: Plan | None = None,
+    unmapped: Sequence[Unmapped] = (),
 ) -> None:
     """Draw recorded motion over the plan's routes. A PNG or SVG shows its last frame.
 
@@ -46,4 +50,6 @@ def animate(
     """
     from tlrrt_ros.plot import figures
 
-    write_atomically(file, figures.of_motion(mission, times, positions, plan, format_of(file)))
+    write_atomically(
+        file, figures.of_motion(mission, times, positions, plan, format_of(file), unmapped)
+    )

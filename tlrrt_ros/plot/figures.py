@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,6 +14,7 @@ from matplotlib.patches import Circle
 from PIL import Image
 
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.plot.scene import MUTED, Scene
@@ -38,7 +39,12 @@ def of_plan(mission: Mission, plan: Plan | None, kind: str) -> bytes:
 
 
 def of_motion(
-    mission: Mission, times: np.ndarray, positions: np.ndarray, plan: Plan | None, kind: str
+    mission: Mission,
+    times: np.ndarray,
+    positions: np.ndarray,
+    plan: Plan | None,
+    kind: str,
+    unmapped: Sequence[Unmapped],
 ) -> bytes:
     times, positions = np.asarray(times, float), np.asarray(positions, float)
     _require_fit(mission, positions)
@@ -50,11 +56,13 @@ def of_motion(
         scene = Scene(mission)
         scene.caption(plan, strong=False)
         if kind != "gif":
+            for thing in unmapped:
+                scene.stranger(thing.shape)
             _TeamArtists(scene, trails=True).show(positions)
             return _still(scene, kind)
         # Where a clock was reset, the motion goes on without a pause.
         steps = np.diff(times, prepend=times[0]).clip(0)
-        return _gif(scene, steps.cumsum(), positions, trails=True)
+        return _gif(scene, steps.cumsum(), positions, trails=True, unmapped=unmapped)
 
 
 def _require_fit(mission: Mission, path: np.ndarray) -> None:
@@ -148,12 +156,19 @@ def _still(scene: Scene, kind: str) -> bytes:
     return data.getvalue()
 
 
-def _gif(scene: Scene, times: np.ndarray, path: np.ndarray, trails: bool) -> bytes:
+def _gif(
+    scene: Scene,
+    times: np.ndarray,
+    path: np.ndarray,
+    trails: bool,
+    unmapped: Sequence[Unmapped] = (),
+) -> bytes:
     """`times` rise from 0. The scene is drawn once, and only the robots in every frame."""
     duration = times[-1]
     count = int(np.clip(duration * 1000 / FRAME_MS, 40, MAX_FRAMES)) if duration else 1
     team, clock = _TeamArtists(scene, trails), scene.text(-0.15, 0.06, "", color=MUTED, size=8)
-    moving = [*team.artists, clock]
+    strangers = [scene.stranger(thing.shape) for thing in unmapped]
+    moving = [*strangers, *team.artists, clock]
     for artist in moving:
         artist.set_animated(True)
     scene.figure.set_dpi(GIF_DPI)
@@ -167,6 +182,8 @@ def _gif(scene: Scene, times: np.ndarray, path: np.ndarray, trails: bool) -> byt
             ahead = (times[passed] - now) / (times[passed] - times[passed - 1])
             trail[-1] += ahead * (trail[-2] - trail[-1])
         team.show(trail)
+        for artist, thing in zip(strangers, unmapped):
+            artist.set_visible(thing.since <= now < thing.until)
         clock.set_text(f"{now:.1f} s")
         scene.canvas.restore_region(background)
         for artist in moving:

@@ -26,7 +26,7 @@ from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape, flat_area
 
 INK, MUTED, WALL, UNKNOWN = "#1f2933", "#6b7785", "#3e4c59", "#dfe3e8"
-GOAL, FORBIDDEN, KEEPOUT = "#e0a526", "#d64545", "#a61e4d"
+GOAL, FORBIDDEN, KEEPOUT, UNMAPPED = "#e0a526", "#d64545", "#a61e4d", "#b45309"
 ROBOTS = (
     *("#1c6dd0", "#0b9a6d", "#9b3fc4", "#e8590c", "#0ca5c0", "#d6336c"),
     *("#74960f", "#8a5a2b", "#4338ca", "#c99700", "#0f5f5c", "#f083b5"),
@@ -168,6 +168,11 @@ class Scene:
                 spot = shapely.get_coordinates(shapely.point_on_surface(shape.area))[0]
             size = 9 if len(self.mission.regions) <= 16 else 7
             self.label(spot, name, va=align, color=0.6 * np.array(to_rgb(colour)), size=size)
+
+    def stranger(self, shape: Shape) -> Any:
+        """Draw something that is on no map, in 2-D, and return it."""
+        self._shape(shape, UNMAPPED, 0.8, 4)
+        return self.axes.patches[-1]
 
     def _shape(self, shape: Shape, colour: str, opacity: float, zorder: int) -> None:
         style: dict[str, Any] = {"facecolor": (*to_rgb(colour), opacity), "zorder": zorder}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_STEPS_PER_POLL = 2_000
+_STEPS_PER_POLL = 2_000  # about 2 ms, so that a cancel is prompt and asking costs little
 
 
 class Exhausted(Exception):
@@ -17,7 +17,7 @@ class Stopped(Exception):
 
 
 class Effort:
-    """A step is about a microsecond of work."""
+    """A step is about a microsecond of work: a number in a call of `spend` is such an estimate."""
 
     def __init__(self, stop: Callable[[], bool]) -> None:
         self._stop = stop

@@ -17,6 +17,9 @@ _MAX_CORNERS = 24_000  # of a map's walls; a map with more is read more coarsely
 _MAX_MASK_CORNERS = 8_000  # likewise, of a keepout mask; it must leave effort for the map
 _MASK_RIM = 1e-3  # cells, given back to the robots, whose centres may touch the mask's outline
 _CHAIN = 24  # pieces of wall that are widened in one go
+_LEAST_REACH = 1e-3  # cells; widening a wall by less would only cost time
+_DENT_REACH = 50  # cells; from here a cell is within twice the 1% that GEOS fills
+_WALL_ARC, _SHAPE_ARC, _BALL_ARC = 8, 16, 64  # chords a quarter turn: fewer where arcs are many
 _BATCH = 128  # shapes that are joined between two looks at `stop`
 
 
@@ -72,9 +75,9 @@ class Floor:
         not. So it is given open chains, and single segments if a cell could be such a dent.
         """
         grid = self._workspace.grid
-        if grid is None or reach < grid.resolution / 1000:
+        if grid is None or reach < _LEAST_REACH * grid.resolution:
             return []
-        longest = _CHAIN if reach < 50 * grid.resolution else 1
+        longest = _CHAIN if reach < _DENT_REACH * grid.resolution else 1
         chains = []
         for ring in shapely.get_rings(shapely.get_parts(self._mapped)):
             points = shapely.get_coordinates(ring)
@@ -84,7 +87,7 @@ class Floor:
         for first in range(0, len(chains), _BATCH):
             self._effort.poll()
             lines = [shapely.LineString(chain) for chain in chains[first : first + _BATCH]]
-            widened += list(shapely.buffer(lines, reach, quad_segs=8))
+            widened += list(shapely.buffer(lines, reach, quad_segs=_WALL_ARC))
         return widened
 
     def _near_obstacles(self, reach: float) -> list[shapely.Geometry]:
@@ -92,16 +95,18 @@ class Floor:
         for shape in self._workspace.obstacles:
             self._effort.poll()
             if isinstance(shape, Ball):
-                near.append(shapely.Point(shape.center).buffer(shape.radius + reach, quad_segs=64))
+                near.append(
+                    shapely.Point(shape.center).buffer(shape.radius + reach, quad_segs=_BALL_ARC)
+                )
                 continue
             body = inner(shape)
             if body.equals(body.convex_hull):
-                near.append(body.buffer(reach, quad_segs=16))
+                near.append(body.buffer(reach, quad_segs=_SHAPE_ARC))
                 continue
             for ring in shapely.get_rings(body):
                 points = shapely.get_coordinates(ring)
                 sides = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
-                near += list(shapely.buffer(sides, reach, quad_segs=16))
+                near += list(shapely.buffer(sides, reach, quad_segs=_SHAPE_ARC))
             near.append(body)
         return near
 

@@ -28,7 +28,7 @@ class _Budget(NamedTuple):
 _QUICK = _Budget(30_000, 6_000)
 _FULL = _Budget(1_000_000, 100_000)
 _BLAMING = 1_500_000  # for each pass that cuts down the parts or the facts
-_MAX_SURVEYED_REGIONS = 500
+_MAX_SURVEYED_REGIONS = 500  # a survey compares them in pairs, which would outlast a search
 
 
 def prove_impossible(

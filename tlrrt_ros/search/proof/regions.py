@@ -12,7 +12,7 @@ import shapely
 from tlrrt_ros.world.shapes import Ball, Box, Point, Polygon, Shape
 
 _SIDES = 64  # of the polygons that stand in for a disc
-_SLACK = 1e-6
+_SLACK = 1e-6  # metres given away to rounding, always against the proof
 
 
 def tolerance(*coordinates: float) -> float:

@@ -20,8 +20,8 @@ from tlrrt_ros.world.shapes import Ball, Box, Shape
 from tlrrt_ros.world.workspace import Workspace
 
 _MAX_CUTS = 64  # on each axis
-_CUTS_PER_BALL = 17
-_MAX_KINDS = 3_000
+_CUTS_PER_BALL = 17  # planes on each axis, so that boxes follow a ball to an eighth of its radius
+_MAX_KINDS = 3_000  # of cell that are told apart; their number can double with each region
 
 Window = tuple[slice, ...]
 

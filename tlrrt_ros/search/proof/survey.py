@@ -18,7 +18,7 @@ from tlrrt_ros.search.proof.regions import apart, outer
 from tlrrt_ros.search.proof.spatial import spatial_layout
 from tlrrt_ros.world.shapes import Shape
 
-_MAX_SIZES = 8
+_MAX_SIZES = 8  # of robot that are told apart, since each needs a survey of its own
 _MAX_WORK = 40_000  # `Floor.size`, summed over the sizes
 
 

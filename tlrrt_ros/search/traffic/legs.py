@@ -22,6 +22,10 @@ from tlrrt_ros.search.traffic.yielding import Traffic, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
 _MOST_SLICES = 48  # of a leg; each multiplies the states of a detour's search
+_SPARE_SLICES = 2  # beyond those that the longest way needs, so that a robot can wait
+_SLICES_A_CORNER = 1.5  # at least, so that no corner of a way is cut
+_ORDERS_A_ROBOT = 2  # each may get stuck, go first and get stuck again; a lone robot has one
+_EFFORT_A_TRY, _EFFORT_AT_RANDOM = 0.5, 2  # more of a first detour's effort, as the easy tries fail
 _STRIDE = 0.8  # of a roadmap's reach in one slice, so that a detour can keep up by single edges
 _MOST_ORDERS = 8  # of the robots, tried for one leg before another itinerary is the better bet
 _ORDERS_A_SLICING = 4  # failures, after which the slices are made finer
@@ -127,11 +131,11 @@ class LegPlanner:
         if rng.random() < self._randomness:
             order = rng.permutation(order).tolist()
         stride = geodesics.fenced_for(order[-1], invariant).reach * _STRIDE
-        slices = min(int(max(lengths) / stride) + 2, _MOST_SLICES)
-        slices = max(slices, *(len(way) + len(way) // 2 for way, _ in ways))
+        slices = min(int(max(lengths) / stride) + _SPARE_SLICES, _MOST_SLICES)
+        slices = max(slices, *(int(_SLICES_A_CORNER * len(way)) for way, _ in ways))
 
         tried = set()
-        for attempt in range(min(2 * len(start) - 1, _MOST_ORDERS)):
+        for attempt in range(min(_ORDERS_A_ROBOT * len(start) - 1, _MOST_ORDERS)):
             motion = np.empty((slices * (1 + attempt // _ORDERS_A_SLICING) + 1, len(start), 3))
             for i, (way, share) in enumerate(ways):
                 lay(motion, i, way, share)
@@ -170,7 +174,10 @@ class LegPlanner:
                 fenced = geodesics.fenced_for(i, invariant)
                 far = fenced.to_point(geodesics.radii[i], as_vector(motion[-1, i])).far
                 haste = _HASTE_BASE ** self._rng.uniform(*_HASTE_POWERS) if attempt else _HASTE
-                effort = int(_DETOUR_EFFORT * (1 + attempt / 2 + 2 * self._randomness))
+                effort = int(
+                    _DETOUR_EFFORT
+                    * (1 + _EFFORT_A_TRY * attempt + _EFFORT_AT_RANDOM * self._randomness)
+                )
                 when, where = detour(traffic, fenced.roadmap, far, fenced.reach * haste, effort)
                 if not len(when):
                     return i, motion
