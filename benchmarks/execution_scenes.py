@@ -60,7 +60,7 @@ def study(mission: Mission, seeds: int, time_limit: float) -> bool:
             ratio = math.nan if "spin" in options else run.times[-1] / clean.times[-1]
             results.setdefault(name, []).append((ratio, len(run.plans) - 1, not misses))
     print(
-        "| Scene | Runs that pass | Time over the clean run's: median, most | Plans after the first |"
+        "| Scene | Runs that pass | Time over the clean run: median, most | Later plans |"
     )
     print("|---|---|---|---|")
     for name, runs in results.items():
