@@ -80,8 +80,8 @@ def _digest(module_name: str) -> str:
     return digest.hexdigest()[:16]
 
 
-def _declare(function: _Function, is_entry: bool, **options: Any) -> _Function:
-    options |= numba_private.lean_options(called_from_python=is_entry)
+def _declare(function: _Function, is_entry: bool, inline: bool = False) -> _Function:
+    options: dict[str, Any] = numba_private.lean_options(called_from_python=is_entry, inline=inline)
     compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     numba_private.keep_in(kernel_cache.folder() / _digest(function.__module__), compiled)
     _kernels.append(_Kernel(function, compiled, is_entry))
@@ -98,7 +98,7 @@ def inner(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """An `inner` kernel that is copied into its callers, where passing a large tuple is dear."""
-    return _declare(function, is_entry=False, forceinline=True)
+    return _declare(function, is_entry=False, inline=True)
 
 
 def _compile(kernels: list[_Kernel]) -> None:

@@ -29,12 +29,13 @@ def _no_cache() -> None:
     _log.debug("The cache failed.", exc_info=True)
 
 
-def lean_options(*, called_from_python: bool) -> dict[str, bool]:
+def lean_options(*, called_from_python: bool, inline: bool = False) -> dict[str, bool]:
     """Options of `njit` that leave out what a kernel does not need, as far as numba has them."""
     wanted = {
         "_nrt": called_from_python,  # reference counting, needed only to allocate
         "no_cpython_wrapper": not called_from_python,
         "no_cfunc_wrapper": True,
+        "forceinline": inline,
     }
     try:
         known = importlib.import_module("numba.core.cpu").CPUTargetOptions
