@@ -10,7 +10,7 @@ from drives import plan_along, state
 
 import tlrrt_ros
 from tlrrt_ros.errors import NoPlanError
-from tlrrt_ros.execution.planning.improver import REST, SERIES
+from tlrrt_ros.execution.planning.improver import SERIES, SHORTEST_REST
 from tlrrt_ros.execution.planning.merit import Prospect, sharp_turns, worth_changing
 from tlrrt_ros.execution.planning.stretch import progress_after, stretch
 from tlrrt_ros.execution.sim.audit import motion_faults
@@ -127,11 +127,11 @@ def test_a_new_tasks_hurried_plan_is_bettered_too():
 
 def test_a_way_that_opens_is_taken_once_and_a_restless_map_causes_few_searches():
     loop = detouring()
-    for second in range(int(REST) - 2):
+    for second in range(2 * int(SHORTEST_REST)):
         loop.coordinator.set_map(building((4, 2.8, 4.1 + second % 2 / 10, 2.9)))
         loop.run(1)
     assert [plan.cost.cycle < 1.03 * SOUTH_LAP for plan in loop.plans] == [False, True]
-    assert len(loop.background) == 1
+    assert len(loop.background) == 2
 
 
 def test_an_errand_takes_a_way_that_opens():

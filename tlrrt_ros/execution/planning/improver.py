@@ -32,7 +32,9 @@ from tlrrt_ros.world.workspace import Workspace
 SERIES = 2.0, 10.0, 15.0, 15.0
 USED_UP = 0.85  # of its time; a search keeps up to a tenth back for checking its last plan
 LEAD = 1.0  # seconds added for the age of a report, and for braking
-REST = 20.0  # seconds between two series for a freer workspace, which SLAM brings all the time
+# SLAM frees some cell all the time, so a series for a freer workspace is followed by a rest: a few
+# times as long as its last search, within these seconds.
+RESTS_A_SEARCH, SHORTEST_REST, LONGEST_REST = 3, 5.0, 20.0
 PREFIX_DISCOUNT = 0.1  # of `prefix_weight`, or the cycle would stay put to save the way to a better
 
 
@@ -114,7 +116,8 @@ class Improver:
         cut_short, first = spent > USED_UP * SERIES[fork.number], fork.number == 0
         self._due += 1
         if self._for_freedom:
-            self._rested_at = self._wall() + REST
+            rest = min(max(RESTS_A_SEARCH * spent, SHORTEST_REST), LONGEST_REST)
+            self._rested_at = self._wall() + rest
         # The first search is too brief to stop the robots for, unless it had the time it needed.
         if isinstance(outcome, Plan) and not (first and cut_short):
             new = Prospect(outcome.prefix, outcome.cycle)
