@@ -16,6 +16,7 @@ import rooms
 
 from tlrrt_ros.nodes.launch.description import describe
 
+PRIVATELY = "unshare", "--map-root-user", "--net", "--mount", "sh", "-ec"
 LISTENER = """
 import sys, rclpy
 from geometry_msgs.msg import Twist
@@ -32,6 +33,7 @@ rclpy.spin(node)
 """
 NETWORK = """
 python=$1 listener=$2 topic=$3
+mount -t tmpfs none /dev/shm  # Fast DDS names its shared memory after ports, which are ours alone
 ip link set lo up
 unshare --net sleep 600 & robot=$!
 while [ "$(readlink /proc/$robot/ns/net)" = "$(readlink /proc/$$/ns/net)" ]; do sleep 0.05; done
@@ -51,8 +53,8 @@ ROS_STATIC_PEERS=10.77.0.1 $on_robot "$python" -c "$listener" robot $topic &
 def can_make_networks():
     if not all(map(shutil.which, ["unshare", "nsenter", "ip"])):
         return False
-    cable = "unshare --map-root-user --net ip link add here type veth peer name there"
-    return subprocess.run(cable.split(), capture_output=True).returncode == 0
+    trial = "mount -t tmpfs none /dev/shm; ip link add here type veth peer name there"
+    return subprocess.run([*PRIVATELY, trial], capture_output=True).returncode == 0
 
 
 @pytest.mark.usefixtures("compiled")
@@ -66,8 +68,7 @@ def test_a_second_terminal_hears_the_commands_and_the_robot_does_not(ros):
         task="GF ann.desk & GF ann.home",
         planner={"time_limit": 0.5},
     )
-    command = "unshare", "--map-root-user", "--net", "sh", "-ec", NETWORK, "network"
-    run = ros.run(*command, sys.executable, LISTENER, "ann/cmd_vel")
+    run = ros.run(*PRIVATELY, NETWORK, "network", sys.executable, LISTENER, "ann/cmd_vel")
     try:
         ros.until(lambda: "robot sees terminal." in run.output)  # so the peer's call arrives
         ros.until(lambda: run.output.count("terminal is commanded") > 40)
