@@ -18,7 +18,8 @@ print(float(caller.run(2)))"""
 NO_CACHE, LATE = "cannot be kept for the next run", "may be compiled during a search"
 
 # Each makes numba into a later one, which still works for those who keep to its documented names.
-NUMBA = """import sys, numba
+NUMBA = """import logging, sys, numba
+logging.basicConfig()
 from numba.core import caching, cpu, dispatcher
 def outside():
     return not sys._getframe(2).f_globals["__name__"].startswith("numba.")
