@@ -49,3 +49,12 @@ def faults_of(loop):
     track = loop.track
     touched = contacts(loop.mission, track, PERIOD, loop.unmapped)
     return motion_faults(loop.mission, track, PERIOD) + touched
+
+
+def hall(width):
+    """Robot a drives 3 m down the middle of an empty hall whose ends are out of a laser's range."""
+    values = np.full((round(width / 0.05), 300), 100, np.int8)
+    values[2:-2, 2:-2] = 0
+    east = {"east": {"center": [9, width / 2], "radius": 0.3}}
+    mission = lab("F a.east", regions=east, start=[6, width / 2])
+    return mission.with_grid(Grid(values, 0.05, (0.0, 0.0, 0.0)))

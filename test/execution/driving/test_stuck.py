@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from drives import ROUGH, following, plan_along, state, together
-from labs import driving, faults_of, lab, says
+from labs import driving, faults_of, hall, lab, says
 
 from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
+from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.mission.planfile import plan_to_json
+from tlrrt_ros.world.shapes import Ball, Box
 
 PAIR = together([[0, 0], [3, 0]], [[0, 2], [3, 2]])
 LANE = {
@@ -86,3 +88,21 @@ def test_a_base_that_never_moves_sideways_is_suspected_of_being_differential(dri
     loop.run(4.5, says("drive"))
     loop.simulator.jammed[0] = True
     assert loop.run(4, says("give it `drive: differential`")) == hinted
+
+
+@pytest.mark.parametrize("width", [2, 12], ids=["corridor", "hall"])
+def test_a_person_who_keeps_pace_does_not_make_the_wheels_seem_to_spin(width):
+    loop = driving(hall(width), pose_error=0.03)
+    for _ in range(200):
+        loop.unmapped = [Unmapped(Ball(tuple(loop.positions[0] - [0.9, 0]), 0.2))]
+        loop.step()
+        assert "stuck" not in loop.report.message
+    assert loop.report.state == "done"
+
+
+def test_furniture_that_is_on_no_map_shows_that_the_wheels_spin():
+    loop = driving(hall(12), pose_error=0.03)
+    loop.unmapped = [Unmapped(Box((4, 4.5), (4.5, 7.5)))]
+    loop.run(1)
+    loop.simulator.spinning[0] = loop.fixes.fooled[0] = True
+    assert loop.run(2, says("its wheels turn but it does not move"))

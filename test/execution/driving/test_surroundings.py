@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from labs import driving, faults_of, lab, laps, says
+from labs import driving, faults_of, hall, lab, laps, says
 
 from tlrrt_ros.execution.control.measurements import Mount
 from tlrrt_ros.execution.sim.scenes import Unmapped, crate_on, person_before
@@ -161,3 +161,19 @@ def test_a_robot_whose_scan_fails_stops_also_after_a_restart(fault):
     assert loop.report.state == "holding" and (loop.positions == before).all()
     loop.scanning, loop.scanner.scan = {"a"}, scan
     assert loop.run(3, says("following"))
+
+
+@pytest.mark.parametrize("value", [0.0, 0.05, -np.inf], ids=["0", "too short", "covered"])
+def test_a_laser_that_sees_none_of_the_walls_around_it_is_blind(value):
+    loop = driving(lab())
+    with_scans(loop, lambda scan: scan._replace(ranges=np.full(len(scan.ranges), value)))
+    assert loop.run(1, says("the scan of a holds no valid range"))
+    loop.run(1)
+    assert loop.report.state == "holding" and not loop.commands.any()
+
+
+def test_a_laser_with_nothing_in_range_is_not_blind():
+    loop = driving(hall(12))
+    with_scans(loop, no_echo_as(0.0))
+    assert loop.run(12, lambda report: report.state != "running")
+    assert loop.report.state == "done"

@@ -25,6 +25,7 @@ SCAN_TIMEOUT = 0.6  # seconds: three scans of a slow laser
 KNOWN, KNOWN_SIGMAS = 0.12, 3.0
 SCAN_AGE = 0.2  # seconds for which a teammate may have driven on since a scan
 BETTER = 0.1  # by this share of the returns must our pose fit better than a fix, to overrule it
+SURE_ECHO = 0.75  # the share of a laser's range within which any wall gives an echo
 
 
 class Look(NamedTuple):
@@ -119,15 +120,19 @@ class Lasers:
 
     def _read(
         self, laser: _Laser, localiser: Localiser, stamp: float, sweep: Sweep, others: np.ndarray
-    ) -> Look:
+    ) -> Look | str:
         trail, blend = localiser.odometer.trail, None if localiser.absolute else localiser.blend
         if laser.resets != localiser.odometer.resets:
             laser.resets, laser.clock = localiser.odometer.resets, StampClock()
             laser.witness.forget()
         then = laser.then = trail.at(laser.clock.read(stamp, trail))
         pose = blend.predict(then, trail.arrived) if blend else then
-        teammates = _in_discs(placed(pose, sweep.points), others)
-        grip = laser.witness.hear(then, sweep, ~teammates)
+        seen = placed(pose, sweep.points)
+        if sweep.mute and not self._in_the_open(pose, sweep):
+            return "holds no valid range"
+        teammates = _in_discs(seen, others)
+        mapped = self._walls.explains(seen, KNOWN) if self._walls else np.zeros(len(seen), bool)
+        grip = laser.witness.hear(then, sweep, ~teammates, mapped)
         localiser.judge(grip)
         if grip is Grip.SLIPS and blend:
             pose = laser.anchored
@@ -143,6 +148,11 @@ class Lasers:
         seen = placed(fitted.pose if fitted else pose, sweep.points)
         teammates |= _in_discs(seen, others)
         return Look(pose, sweep, ~teammates & ~self._walls.explains(seen, KNOWN), teammates)
+
+    def _in_the_open(self, pose: Planar, sweep: Sweep) -> bool:
+        """Whether the map has no wall that a working laser would be sure to see from here."""
+        here, reach = np.array([pose[:2]]), SURE_ECHO * sweep.furthest
+        return self._walls is not None and not self._walls.explains(here, reach)[0]
 
     def _align(
         self, localiser: Localiser, then: Planar, pose: Planar, points: np.ndarray

@@ -40,6 +40,11 @@ class Sweep:
     def all_round(self) -> bool:
         return abs(self.step) * (len(self.ranges) + 1) >= math.tau
 
+    @property
+    def mute(self) -> bool:
+        """Whether no beam says anything: the laser is covered or broken, or has nothing to see."""
+        return not (self.ranges > 0).any()
+
     def beam_to(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The beam nearest to each point, or -1 outside the field of view, and the distance."""
         offsets, count = points - self.origin, len(self.ranges)

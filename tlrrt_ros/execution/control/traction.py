@@ -31,6 +31,7 @@ TELLING = 0.04  # metres by which a beam's range should have changed, for it to 
 QUORUM = 10  # beams with a say
 STOOD, MOVED = 0.8, 0.6  # the shares of them that make a verdict
 SMOOTH = 0.2  # metres between neighbouring returns, up to which they lie on one surface
+COMPANY = 1.5  # metres; unmapped returns that span less may be people who keep pace with the robot
 
 
 class Grip(Enum):
@@ -90,21 +91,23 @@ class ScanWitness:
     """Needs no map: if the robot has moved, its ranges have changed."""
 
     def __init__(self) -> None:
-        self._anchor: tuple[Planar, Sweep, np.ndarray] | None = None
+        self._anchor: tuple[Planar, Sweep, np.ndarray, np.ndarray] | None = None
         self._accused = False  # one scan alone may only be late
 
-    def hear(self, then: Planar, sweep: Sweep, still: np.ndarray) -> Grip | None:
-        """`still` marks the returns that are not from teammates."""
+    def hear(
+        self, then: Planar, sweep: Sweep, still: np.ndarray, mapped: np.ndarray
+    ) -> Grip | None:
+        """`still` marks the returns that are not from teammates, and `mapped` those from walls."""
         verdict = None
         if self._anchor is not None and len(self._anchor[1].ranges) == len(sweep.ranges):
             moved = compose(invert(then), self._anchor[0])
             if math.hypot(*moved[:2]) < CLAIM and abs(moved[2]) < TURN_CLAIM:
                 return None
-            verdict = _verdict(self._anchor[1], self._anchor[2], moved, sweep)
+            verdict = _verdict(*self._anchor[1:], moved, sweep)
             if verdict is Grip.SLIPS and not self._accused:
                 self._accused = True
                 return None
-        self._anchor, self._accused = (then, sweep, still), False
+        self._anchor, self._accused = (then, sweep, still, mapped), False
         return verdict
 
     @property
@@ -116,7 +119,9 @@ class ScanWitness:
         self._anchor = None
 
 
-def _verdict(old: Sweep, still: np.ndarray, moved: Planar, new: Sweep) -> Grip | None:
+def _verdict(
+    old: Sweep, still: np.ndarray, mapped: np.ndarray, moved: Planar, new: Sweep
+) -> Grip | None:
     """`moved` is where the robot was at the `old` scan, seen from where it claims to be now."""
     if min(still.sum(), len(new.beams)) < QUORUM:
         return None
@@ -135,6 +140,8 @@ def _verdict(old: Sweep, still: np.ndarray, moved: Planar, new: Sweep) -> Grip |
     telling &= (bearings[0] <= angles) & (angles <= bearings[-1])
     if telling.sum() < QUORUM:
         return None
-    if (abs(now - was) < change / 2)[telling].mean() >= STOOD:
-        return Grip.SLIPS
+    stood = telling & (abs(now - was) < change / 2)
+    if stood[telling].mean() >= STOOD:
+        wide = norms(np.ptp(old.points[still][stood], axis=0)) > COMPANY
+        return Grip.SLIPS if wide or mapped[still][stood].sum() >= QUORUM else None
     return Grip.HOLDS if (abs(now - expected) < change / 2)[telling].mean() >= MOVED else None
