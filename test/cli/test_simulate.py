@@ -107,3 +107,14 @@ def test_the_outside_judge_finds_a_rough_run_clean_and_live(
     written = json.loads((tmp_path / "run.json").read_text())
     faults = importlib.import_module("check_run").faults(judge.Mission(file), written, live=True)
     assert list(faults) == [] and run.laps == 2
+
+
+def test_a_flying_robot_keeps_its_height_with_a_pose_error():
+    sections = {
+        "workspace": {"bounds": [[0, 0, 0], [4, 3, 3]]},
+        "regions": {"roof": {"center": [3, 1, 2.2], "radius": 0.4}},
+        "robots": {"r": {"start": [1, 1, 1], "radius": 0.2}},
+        "task": "F r.roof",
+    }
+    run = tlrrt_ros.simulate(tlrrt_ros.parse_mission(sections), pose_error=0.01, time_limit=0.2)
+    assert run.state == "done" and not run.faults

@@ -75,3 +75,12 @@ def test_ranges_are_read_as_rep_117_has_them():
 )
 def test_a_scan_that_is_of_no_use_says_why(scan):
     assert "no valid" in sweep_of(scan, Robot("a", (0, 0), 0.2))
+
+
+@pytest.mark.parametrize("depth", [0.1, 0.15, 0.3])
+def test_unmapped_shelves_along_a_wall_are_not_taken_for_it(depth):
+    shelves = [Box((0.1, 0.1), (4.9, 0.1 + depth)), Box((0.1, 0.1), (0.1 + depth, 3.9))]
+    for truth in ((0.7, 0.8, 0.0), (2.5, 0.8, 3.0), (1.2, 2.0, 1.0)):
+        walls, points = scanned(WORKSPACES["map"], truth, shelves)
+        found = walls.align(points, truth, 0.05)
+        assert found is None or math.dist(found.pose, truth) < 0.03

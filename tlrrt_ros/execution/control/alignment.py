@@ -18,6 +18,7 @@ NARROW, WIDE = 0.06, 0.35  # metres: the least and the most that a return is loo
 SHRINK = 0.6  # of that width, in each round
 FACING = 0.1  # metres that count as much as a radian between a wall's normal and the way back
 GOOD_FIT = 0.4  # the share of the returns that must lie on walls
+RIVAL_FIT = 0.1  # the share that may lie on walls only at another pose
 # The error of a pose from one scan, in metres, if all of its walls face one way. The map's cells
 # set it, so more returns do not lower it.
 ERROR = 0.015
@@ -38,7 +39,7 @@ class WallIndex:
         self._grid = grid
 
     def align(self, points: np.ndarray, guess: Planar, sigma: float) -> Alignment | None:
-        """The pose near `guess` at which `points`, in the body frame, fit best, if any does.
+        """The pose near `guess` at which `points`, in the body frame, fit best, if clearly one does.
 
         This is point-to-line ICP. Its kernel narrows from what `sigma`, in metres, allows.
         """
@@ -46,10 +47,15 @@ class WallIndex:
         if len(points) < FEWEST_POINTS or not len(self._faces[0]):
             return None
         width = min(max(4 * sigma, NARROW), WIDE)
-        found = self._fit(points, guess, width)
+        found, left = self._fit(points, guess, width)
         if found.fit < GOOD_FIT and width < WIDE:
-            found = self._fit(points, guess, WIDE)
-        return found if found.fit >= GOOD_FIT else None
+            found, left = self._fit(points, guess, WIDE)
+        if found.fit < GOOD_FIT:
+            return None
+        # Unmapped shelves along one wall fit as well as the wall opposite, and no scan tells which.
+        enough = RIVAL_FIT * len(points)
+        torn = len(left) > enough and self._fit(left, found.pose, WIDE)[0].fit * len(left) > enough
+        return None if torn else found
 
     def explains(self, points: np.ndarray, within: float) -> np.ndarray:
         """Which points lie off the free cells, or `within` that many metres of a wall."""
@@ -62,7 +68,8 @@ class WallIndex:
             free[free] = self._trees[1].query(points[free], distance_upper_bound=within)[0] > within
         return ~free
 
-    def _fit(self, points: np.ndarray, guess: Planar, width: float) -> Alignment:
+    def _fit(self, points: np.ndarray, guess: Planar, width: float) -> tuple[Alignment, np.ndarray]:
+        """With the points that are left off the walls."""
         faces, normals = self._faces
         pose, settled = np.array(guess, float), False
         while True:
@@ -83,7 +90,8 @@ class WallIndex:
             if settled:
                 x, y, yaw = pose.tolist()
                 information = (axes * shares) @ axes.T / ERROR**2
-                return Alignment((x, y, yaw), information, float((weights > 0).mean()))
+                fit = float((weights > 0).mean())
+                return Alignment((x, y, yaw), information, fit), points[weights == 0]
             width, settled = max(width * SHRINK, NARROW), width == NARROW
 
     @cached_property

@@ -57,6 +57,7 @@ class Simulator:
         self.jammed = np.zeros(count, bool)  # robots that stand still until further notice
         self.spinning = np.zeros(count, bool)  # likewise, but their wheels turn as they are told
         self.reckoned = np.zeros((count, 4))  # x, y, z and heading by the wheels alone
+        self.reckoned[:, 2] = self.positions[:, 2]  # corrections are planar, so z is the map's
         errors = np.random.default_rng([seed, 1]).normal(size=(3, count))
         self._scales, self._veer = 1 + SCALE_ERROR * errors[:2], VEER * errors[2]
         self._wanted, self._obeyed = np.zeros((count, 4)), np.zeros(count)

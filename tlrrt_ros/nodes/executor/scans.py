@@ -38,6 +38,7 @@ class Scans:
         names = {robot.name for robot in robots if wanted and len(robot.start) == 2}
         for name in self._subscriptions.keys() - names:
             self._node.destroy_subscription(self._subscriptions.pop(name))
+            self._first.pop(name, None)
         for name in names - self._subscriptions.keys():
             if self._node.count_publishers(topic := f"{name}/scan"):
                 # Now and aside, or the first scan's alignment would hold up a command for it.
@@ -53,6 +54,9 @@ class Scans:
         return {name: views.get(name, "has not arrived") for name in self._subscriptions}
 
     def _hear(self, name: str, message: LaserScan) -> None:
+        localiser = self._poses.localisers.get(name)
+        if localiser is None or not localiser.frame:  # TF cannot be asked before the odometry
+            return
         mount = self._poses.mount(name, message.header.frame_id)
         waited = time.monotonic() - self._first.setdefault(name, time.monotonic())
         if mount is None and self._poses.transforms.available and waited < TF_WAIT:

@@ -66,8 +66,8 @@ class PoseSource:
         body = self._bodies.get(name)
         if not (body and frame):
             return None
-        alone = list(self._bodies.values()).count(body) == 1
-        found = self.transforms.lookup(name, body, frame, alone)
+        bodies = Counter(self._bodies.get(robot, "") for robot in self.localisers)
+        found = self.transforms.lookup(name, body, frame, _owns(name, body, bodies))
         return found and mount_from_msg(found)
 
     def frames(self) -> tuple[tuple[str, float, float, float, float], ...]:
@@ -126,7 +126,15 @@ class PoseSource:
         frames = Counter(each.frame for each in self.localisers.values())
         for name, each in self.localisers.items():
             if each.frame and not each.absolute:
-                # On the shared tree, a frame that several robots name belongs to none of them.
-                alone = frames[each.frame] == 1
+                alone = _owns(name, each.frame, frames)
                 if found := self.transforms.lookup(name, each.map_frame, each.frame, alone):
                     each.set_origin(mount_from_msg(found)[:3])
+
+
+def _owns(robot: str, frame: str, named: Counter[str]) -> bool:
+    """On the shared tree, a frame that several robots name belongs to none of them.
+
+    `named` counts a robot that has not been heard under "". It may yet name any frame that does
+    not bear another's name.
+    """
+    return named[frame] == 1 and (not named[""] or frame.lstrip("/").startswith(f"{robot}/"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import Transform
@@ -10,11 +9,15 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
+from tlrrt_ros.nodes.support.conversions import time_from_msg
+
 try:
     import tf2_ros
     from tf2_msgs.msg import TFMessage
 except ImportError:
     tf2_ros = None
+
+SET_BACK = 1.0  # seconds; a frame's stamps that go back by more come from a clock that was set
 
 
 class Transforms:
@@ -50,20 +53,24 @@ class Transforms:
 class _TransformTree:
     def __init__(self, node: Node, prefix: str) -> None:
         self.buffer = tf2_ros.Buffer()
+        self._stamps: dict[str, float] = {}  # each frame's last
         static = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.subscriptions = [
-            node.create_subscription(
-                TFMessage, prefix + topic, partial(self._hear, store=store), qos
-            )
-            for topic, store, qos in [
-                ("tf", self.buffer.set_transform, QoSProfile(depth=100)),
-                ("tf_static", self.buffer.set_transform_static, static),
-            ]
+            node.create_subscription(TFMessage, prefix + "tf", self._hear, QoSProfile(depth=100)),
+            node.create_subscription(TFMessage, prefix + "tf_static", self._hear_static, static),
         ]
 
-    def _hear(self, message: Any, store: Any) -> None:
+    def _hear(self, message: Any) -> None:
         for transform in message.transforms:
-            store(transform, "tlrrt_ros")
+            frame, stamp = transform.child_frame_id, time_from_msg(transform.header.stamp)
+            if stamp < self._stamps.get(frame, stamp) - SET_BACK:
+                self.buffer.clear()  # or the transform from before would stay the latest
+            self._stamps[frame] = stamp
+            self.buffer.set_transform(transform, "tlrrt_ros")
+
+    def _hear_static(self, message: Any) -> None:
+        for transform in message.transforms:
+            self.buffer.set_transform_static(transform, "tlrrt_ros")
 
     def lookup(self, parent: str, child: str) -> Transform | None:
         try:
