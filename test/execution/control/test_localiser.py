@@ -175,3 +175,11 @@ def test_a_simulation_that_begins_again_keeps_its_transform():
     localiser.add_odometry(Odometry(0.1, "odom", (0, 0, 0), 0), 0.1)
     localiser.set_origin((1, 1, 0))
     assert localiser.locate(0.1).position == pytest.approx((1, 1, 0))
+
+
+def test_a_transform_that_has_not_changed_does_not_vouch_for_spinning_wheels():
+    localiser, slips = Localiser(), []
+    for step in range(80):  # the robot stands at the origin, which SLAM says after each 0.6 m
+        drive(localiser, [10 + step / 20]).set_origin((-0.6 * (step // 12), 0, 0))
+        slips.append(localiser.locate(10 + step / 20).slips)
+    assert slips[-1] and slips == sorted(slips)

@@ -39,7 +39,7 @@ class WallIndex:
         self._grid = grid
 
     def align(self, points: np.ndarray, guess: Planar, sigma: float) -> Alignment | None:
-        """The pose near `guess` at which `points`, in the body frame, fit best, if clearly one does.
+        """The pose near `guess` at which `points`, in the body frame, clearly fit best, if any.
 
         This is point-to-line ICP. Its kernel narrows from what `sigma`, in metres, allows.
         """

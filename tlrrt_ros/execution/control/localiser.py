@@ -92,11 +92,10 @@ class Localiser:
             return
         here, self._bad_fix = self.odometer.trail.here, ""
         moved = self._last is None or math.dist(here[:2], self._last[0][:2]) > REPEAT
-        if moved or origin != self._transform:
+        if (news := origin != self._transform) or moved:
             self._transform, self._stale, self._guessed = origin, None, False
-            self._take(
-                here, compose(origin, here), self._fixes[-1].covariance if self._fixes else ()
-            )
+            stated = self._fixes[-1].covariance if self._fixes else ()
+            self._take(here, compose(origin, here), stated, news)
 
     def sight(self, pose: Planar, information: np.ndarray) -> None:
         """Take the pose at which a scan fits the map, at the instant of `blend`'s prediction."""
@@ -189,11 +188,14 @@ class Localiser:
         if self._guessed and self.blend and recalled and recalled[0] == self._fixes[-1].stamp:
             self.blend.origin, self._guessed = recalled[1:], False
 
-    def _take(self, then: Planar, pose: Planar, stated: tuple[float, ...]) -> None:
+    def _take(
+        self, then: Planar, pose: Planar, stated: tuple[float, ...], news: bool = True
+    ) -> None:
+        """What is no `news` only repeats the odometry, so it cannot show that the wheels grip."""
         covariance = self._scatter.covariance(then, pose, stated)
         sigma, now, blend = worse_axis(covariance), self.odometer.trail.arrived, self.blend
         last, self._last = self._last, (then, sigma)
-        grip = self._witness.hear(then, pose, covariance)
+        grip = self._witness.hear(then, pose, covariance) if news else None
         if grip is not None:
             self._slips = self._slips + 1 if grip is Grip.SLIPS else 0
         if last is None or blend is None or grip is Grip.SLIPS:
