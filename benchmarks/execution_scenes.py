@@ -59,9 +59,7 @@ def study(mission: Mission, seeds: int, time_limit: float) -> bool:
                 print(f"{name}, seed {seed}: {'; '.join(misses)}", file=sys.stderr)
             ratio = math.nan if "spin" in options else run.times[-1] / clean.times[-1]
             results.setdefault(name, []).append((ratio, len(run.plans) - 1, not misses))
-    print(
-        "| Scene | Runs that pass | Time over the clean run: median, most | Later plans |"
-    )
+    print("| Scene | Runs that pass | Time over the clean run: median, most | Later plans |")
     print("|---|---|---|---|")
     for name, runs in results.items():
         ratios, replans, passed = np.array(runs).T

@@ -36,7 +36,7 @@ MARGIN = 0.05
 WATCH = 60.0  # simulated seconds after each event
 NEAR = 1.03  # times a full search's cycle
 CRATE = 0.2  # metres from its middle to a side
-CLEAR = 1.0  # metres between a new crate and any robot or region
+CLEAR = 1.0  # metres between a new crate and any robot, start or region
 PUSH = 0.25  # metres
 TRIES = 500  # places for a crate or a push
 
@@ -91,11 +91,12 @@ def with_crate(loop: ClosedLoop, rng: np.random.Generator) -> Mission:
     mission, cycle, grid = loop.mission, loop.plans[-1].cycle, loop.mission.workspace.grid
     assert grid is not None
     places = [np.mean([x.bounds.low, x.bounds.high], axis=0) for x in mission.regions.values()]
+    taken = np.vstack([loop.positions, mission.starts, places])
     lane = np.array([CRATE + 2 * (mission.radii.max() + MARGIN)])
     for _ in range(TRIES):
         k, robot = rng.integers(len(cycle) - 1), rng.integers(len(mission.robots))
         spot = cycle[k, robot] + rng.random() * (cycle[k + 1, robot] - cycle[k, robot])
-        far = np.linalg.norm(np.vstack([loop.positions, places]) - spot, axis=1).min() > CLEAR
+        far = np.linalg.norm(taken - spot, axis=1).min() > CLEAR
         if far and not obstacle_faults(mission.workspace, ["crate"], lane, spot[None, None]):
             (column, row), half = grid.to_cells(spot).astype(int), round(CRATE / grid.resolution)
             values = grid.values.copy()
