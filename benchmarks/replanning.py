@@ -36,9 +36,9 @@ MARGIN = 0.05
 WATCH = 60.0  # simulated seconds after each event
 NEAR = 1.03  # times a full search's cycle
 CRATE = 0.2  # metres from its middle to a side
-CLEAR = 1.0  # metres between a new crate and any robot, start or region
+CLEAR = 0.7  # metres from the middle of a new crate to any robot, start or region
 PUSH = 0.25  # metres
-TRIES = 500  # places for a crate or a push
+TRIES = 5000  # places for a crate or a push
 
 
 class Aftermath(NamedTuple):
