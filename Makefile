@@ -4,6 +4,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+OLD_ROS := $(shell $(PYTHON) -Bc "from tlrrt_ros.nodes.entry import old_ros; print(old_ros())")
+ifneq ($(and $(OLD_ROS),$(filter-out clean,$(or $(MAKECMDGOALS),demo))),)
+  $(error $(OLD_ROS))
+endif
+
 ifeq ($(shell $(PYTHON) -c "import rclpy" 2>/dev/null && echo "$$ROS_DISTRO" | grep -q . && echo yes),yes)
   ROS := $(ROS_DISTRO)
   VENV_FLAGS := --system-site-packages

@@ -12,6 +12,7 @@ from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.nodes.entry import require_ros
 from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe
 
 
@@ -30,6 +31,7 @@ def built_by_colcon() -> bool:
 
 
 def start(context: LaunchContext) -> list[ExecuteProcess]:
+    require_ros()
     system = describe({each.name: context.launch_configurations[each.name] for each in ARGUMENTS})
     # launch would miss a package only after starting the nodes, and then leave them running.
     for package in {each.package for each in system.processes} - {PACKAGE}:

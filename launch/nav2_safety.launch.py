@@ -9,10 +9,12 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
+from tlrrt_ros.nodes.entry import require_ros
 from tlrrt_ros.nodes.launch.safety import SAFETY_ARGUMENTS, describe_safety
 
 
 def start(context: LaunchContext) -> list[Node]:
+    require_ros()
     given = {each.name: context.launch_configurations[each.name] for each in SAFETY_ARGUMENTS}
     processes = describe_safety(given)
     for each in processes:

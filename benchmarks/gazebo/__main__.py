@@ -19,7 +19,7 @@ from tlrrt_ros import examples
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.sim.record import save_run
 from tlrrt_ros.mission.read import load_mission
-from tlrrt_ros.nodes.entry import NO_ROS, STOP_SIGNALS, has_ros
+from tlrrt_ros.nodes.entry import STOP_SIGNALS, require_ros
 from tlrrt_ros.search.planner import warm_up
 
 LAB = Path(__file__).with_name("lab.yaml")
@@ -91,8 +91,7 @@ def run(args: argparse.Namespace) -> bool:
     mission = on_wheels(load_mission(args.mission.absolute()))
     if args.margin is not None:
         mission = mission.with_margin(args.margin)
-    if not has_ros():
-        raise InputError(NO_ROS)
+    require_ros()
     from benchmarks.gazebo.trial import Rig, Trial
 
     floor = FloorPlan(mission.workspace)

@@ -14,8 +14,8 @@ from benchmarks.gazebo.props import Prop
 from benchmarks.gazebo.record import PERIOD, Record
 from benchmarks.gazebo.scenes import Scenario
 from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.planning.forecast import task_along
 from tlrrt_ros.execution.protocol import ExecutorState
-from tlrrt_ros.execution.sim.audit import task_after
 from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.mission.check.lasso import Lasso
 from tlrrt_ros.mission.check.word import word_of
@@ -54,7 +54,7 @@ def judge(
     ]
     misses += [f"{name} enters the keepout mask" for name in _trespassers(record)]
     finished = len(record.laps) >= laps or record.state is ExecutorState.DONE
-    if violated := task_after(record.mission, record.track()).violated:
+    if violated := task_along(record.mission, record.track()).violated:
         misses.append(f"`{violated}` is violated")
     elif finished and scene.finishes:
         misses += [f"`{part}` is not met" for part in _unmet(record)]

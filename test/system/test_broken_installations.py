@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -59,3 +60,13 @@ def test_every_node_refuses_humble(tmp_path, executable):
     for distro, name in [("humble", "ROS 2 Humble"), ("", str(tmp_path / "rclpy"))]:
         done = python(tmp_path, unusable, *NODE, executable, ROS_DISTRO=distro)
         assert done.returncode == 2 and f"{name} is too old" in only_line(done)
+
+
+def test_the_command_and_make_refuse_humble(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    assert "Humble is too old" in only_line(python(tmp_path, {}, "-m", "tlrrt_ros", "run"))
+    make = ["make", "--dry-run", "-C", Path(__file__).parents[2], f"PYTHON={sys.executable}"]
+    monkeypatch.delenv("MAKEFLAGS", raising=False)
+    refused = subprocess.run([*make, "demo"], capture_output=True, text=True)
+    assert "Humble is too old" in only_line(refused)
+    assert subprocess.run([*make, "clean"], capture_output=True).returncode == 0

@@ -22,7 +22,8 @@ from rclpy.parameter import parameter_value_to_python
 from ros_harness import LATCHED
 from std_msgs.msg import String
 
-from tlrrt_ros.execution.sim.audit import motion_faults, task_after
+from tlrrt_ros.execution.planning.forecast import task_along
+from tlrrt_ros.execution.sim.audit import motion_faults
 from tlrrt_ros.nodes.launch.description import config_file
 from tlrrt_ros.nodes.support.conversions import point_from_msg
 
@@ -69,7 +70,7 @@ def test_two_teams_side_by_side_do_the_tasks_that_another_process_publishes(ros)
         ros.status(f"{team}/executor").wait(state="done")
         mission, track = rooms.mission(task), track_of(odometry[team])
         assert motion_faults(mission, track) == []
-        owed = task_after(mission, track).owed
+        owed = task_along(mission, track).owed
         assert not [part for part in owed if any(node.op in ("F", "U") for node in part.walk())]
         for index, name in enumerate(mission.names):
             route = ros.listen(Route, f"{team}/{name}/path", LATCHED).wait()

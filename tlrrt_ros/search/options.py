@@ -35,7 +35,7 @@ class SearchPhase(TextEnum):
     REFINING = "refining"
 
 
-def _option(default: Any, kind: type, about: str, **bounds: Any) -> Any:
+def setting(default: Any, kind: type, about: str, **bounds: Any) -> Any:
     return field(default=default, metadata={"type": kind, "help": about, **bounds})
 
 
@@ -46,50 +46,50 @@ class Options:
     Each field's metadata has its `type`, a `help` text, and its `range` or `choices`.
     """
 
-    seed: int | None = _option(
+    seed: int | None = setting(
         None, int, "seed of the random choices (default: the mission's)", range=(0, 2**63 - 1)
     )
-    time_limit: float | None = _option(
+    time_limit: float | None = setting(
         None, float, "seconds to search for (default: the mission's, or 10)", range=(1e-3, 1e6)
     )
-    first: bool = _option(False, bool, "return the first plan, unrefined")
-    iterations: int | None = _option(
+    first: bool = setting(False, bool, "return the first plan, unrefined")
+    iterations: int | None = setting(
         None, int, "iterations per tree; lifts the default time limit", range=(1, 10**9)
     )
-    sampling: str = _option("biased", str, "how to sample", choices=tuple(map(str, Sampling)))
-    radius: str = _option("rrt-star", str, "the connection radius", choices=tuple(map(str, Radius)))
-    refine: bool = _option(True, bool, "improve the tree's plan")
-    look_ahead: bool = _option(
+    sampling: str = setting("biased", str, "how to sample", choices=tuple(map(str, Sampling)))
+    radius: str = setting("rrt-star", str, "the connection radius", choices=tuple(map(str, Radius)))
+    refine: bool = setting(True, bool, "improve the tree's plan")
+    look_ahead: bool = setting(
         True, bool, "order the goals and coordinate the robots; off, the bias is the paper's"
     )
-    step: float = _option(
+    step: float = setting(
         0.25, float, "longest step per robot, as a share of the workspace's size", range=(1e-4, 1e3)
     )
-    p_closest: float = _option(
+    p_closest: float = setting(
         0.9, float, "chance to grow a node that is closest to acceptance", range=(0.5, 0.999)
     )
-    p_target: float = _option(
+    p_target: float = setting(
         0.99, float, "chance that a robot heads for its region, not anywhere", range=(0.5, 0.9999)
     )
-    p_idle: float = _option(
+    p_idle: float = setting(
         0.99, float, "chance that a robot without a goal stays put", range=(0.0, 1.0)
     )
-    sigma_distance: float = _option(
+    sigma_distance: float = setting(
         1 / 3,
         float,
         "spread of a biased step, as a share of the workspace's size",
         range=(1e-4, 10),
     )
-    sigma_angle: float = _option(
+    sigma_angle: float = setting(
         math.pi / 108, float, "spread of a biased step's direction, in radians", range=(0, math.pi)
     )
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+            object.__setattr__(self, option.name, checked(option, getattr(self, option.name)))
 
 
-def _checked(option: Field, given: Any) -> Any:
+def checked(option: Field, given: Any) -> Any:
     """The value as the option's own Python type. Raises InputError if it is not one in range."""
     meta, kind = option.metadata, option.metadata["type"]
     scalar = isinstance(given, np.generic | np.ndarray) and given.ndim == 0

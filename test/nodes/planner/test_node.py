@@ -171,7 +171,8 @@ def test_it_answers_and_draws_while_it_searches(ros):
     displays = yaml.safe_load(config_file("tlrrt.rviz").read_text())["Visualization Manager"]
     assert sum(each["Class"].endswith("/MarkerArray") for each in displays["Displays"]) >= 3
     for display in displays["Displays"]:
-        if display["Class"] == "rviz_default_plugins/MarkerArray":
+        drawn = display["Class"] == "rviz_default_plugins/MarkerArray"
+        if drawn and display["Topic"]["Value"] != "markers/seen":  # that one is the executor's
             assert display["Topic"]["Durability Policy"] == "Transient Local"
             inbox = ros.listen(MarkerArray, display["Topic"]["Value"], LATCHED)
             inbox.wait(lambda array: len(array.markers) > 1)

@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.execution.planning.job import Job, Source
+from tlrrt_ros.execution.planning.job import Job, Origin
 from tlrrt_ros.execution.planning.likeness import Likenesses
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import apply_task, parse_mission
@@ -33,7 +33,7 @@ class Agenda:
         self._heard_at = -math.inf
         if mission is not None and mission.task is not None:
             self.heard[0] = _digest(f"{mission.task} {mission.regions}")
-            self.wanted = Job(mission, Source.FILE, self.heard[0])
+            self.wanted = Job(mission, Origin.FILE, self.heard[0])
 
     @property
     def newest(self) -> Job | None:
@@ -87,9 +87,9 @@ class Agenda:
         again = digest == self.heard[1] and (goal_under_way or now - self._heard_at < REPEAT)
         self.heard[1], self._heard_at = digest, now
         # Of an adopted task only the workspace is unknown, and its text may hold that.
-        if again and not (self.active and self.active.source is Source.EXECUTOR):
+        if again and not (self.active and self.active.source is Origin.EXECUTOR):
             return False
-        job = Job(self._read(text), Source.TOPIC, digest)
+        job = Job(self._read(text), Origin.TOPIC, digest)
         same = _same_task if again else _same_request
         for known in (self.wanted, self.active):
             if known is not None and same(known.mission, job.mission):
@@ -111,8 +111,8 @@ class Agenda:
                 robots = [replace(r, start=starts.get(r.name, r.start)) for r in job.mission.robots]
                 job.mission = replace(job.mission, workspace=given.workspace, robots=tuple(robots))
         wanted = self.wanted
-        if wanted is not None and wanted.source in (Source.FILE, Source.TOPIC):
-            from_file = wanted.source is Source.FILE
+        if wanted is not None and wanted.source in (Origin.FILE, Origin.TOPIC):
+            from_file = wanted.source is Origin.FILE
             known = wanted.digest in heard or (from_file and not heard)
             same = _same_task if from_file else _same_request
             if known or same(wanted.mission, job.mission):

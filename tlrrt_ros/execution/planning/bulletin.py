@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tlrrt_ros.execution.planning.blockage import Lookout
-from tlrrt_ros.execution.planning.job import Job, Source
+from tlrrt_ros.execution.planning.job import Job, Origin
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.protocol import SILENCE, Directive, Halts
 from tlrrt_ros.mission.plan import Plan
@@ -40,7 +40,7 @@ class Bulletin:
     def post(self, job: Job, plan: Plan, planned_in: Workspace | None, ends_lap: bool) -> None:
         """Put a plan out. A replan of a goal that was called off stays called off."""
         stop = self.orders.stop if job is self._job else ""
-        start = job.source is Source.GOAL
+        start = job.source is Origin.GOAL
         orders = Directive(plan.id, job.run, self._peer.plan_id, start, job.laps)
         self.orders = replace(orders, stop=stop, ends_lap=ends_lap)
         self._job, self.plan, self.lookout = job, plan, Lookout(planned_in)

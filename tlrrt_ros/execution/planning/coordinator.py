@@ -13,7 +13,7 @@ from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, rest_of_rout
 from tlrrt_ros.execution.planning.blockage import blockage
 from tlrrt_ros.execution.planning.bulletin import Bulletin
 from tlrrt_ros.execution.planning.improver import Improver
-from tlrrt_ros.execution.planning.job import Job, Source, Ticket
+from tlrrt_ros.execution.planning.job import Job, Origin, Ticket
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
@@ -84,7 +84,7 @@ class Coordinator:
     def set_task(self, text: str) -> None:
         report, agenda, job = self.report, self._agenda, self._agenda.newest
         over = job and report and report.run == job.run and report.state.over
-        goal = job is not None and job.source is Source.GOAL and not (over or self._out.orders.stop)
+        goal = job is not None and job.source is Origin.GOAL and not (over or self._out.orders.stop)
         try:
             news = agenda.hear(text, self._wall(), goal)
         except InputError as error:
@@ -115,14 +115,14 @@ class Coordinator:
             return Ticket(outcome=InputError(f"there is no {missing} yet"))
         last = self._peer.last_on(job.run)
         if last and last.begun and (last.state.over or last.state is ExecutorState.IDLE):
-            self._agenda.want(job := Job(job.mission, Source.CALL))
+            self._agenda.want(job := Job(job.mission, Origin.CALL))
         self._attempts.failed = None
         return job.ticket()
 
     def submit(self, mission: Mission, laps: int = 0, **options: Any) -> Ticket:
         """Take a goal, which starts the robots and lifts a stop that came before it."""
         mission = replace(mission, resume=None)
-        job = Job(mission, Source.GOAL, laps=laps, options=options, sent=self._wall())
+        job = Job(mission, Origin.GOAL, laps=laps, options=options, sent=self._wall())
         self._agenda.want(job)
         return job.ticket()
 
@@ -316,7 +316,7 @@ class Coordinator:
         job.answer(error)
         self.status = PlannerStatus.failure(error)
         # With no plan out, a task stays on the agenda: a new map or pose may make it possible.
-        if job is self._agenda.wanted and (self.plan is not None or job.source is Source.GOAL):
+        if job is self._agenda.wanted and (self.plan is not None or job.source is Origin.GOAL):
             self._agenda.wanted = None
 
     def _adopt(self) -> None:
@@ -330,7 +330,7 @@ class Coordinator:
         if attempts.made and agenda.wanted is None and attempts.made.job.run != report.run:
             agenda.wanted, agenda.active = agenda.active, None  # the executor never took it
         mission = replace(plan.mission, resume=None)
-        job = Job(mission, Source.EXECUTOR, laps=report.lap_limit, run=report.run)
+        job = Job(mission, Origin.EXECUTOR, laps=report.lap_limit, run=report.run)
         agenda.adopt(job, report.heard, self._wall())
         self._publish(job, plan, None)
         self._improver.begin_anew(None, hurried=plan.mission.resume is not None)

@@ -14,7 +14,7 @@ from tlrrt_ros.mission.mission import DEFAULT_MARGIN, Mission
 from tlrrt_ros.mission.plan import Plan
 
 
-class Source(Enum):
+class Origin(Enum):
     FILE = auto()  # the planner's mission file
     TOPIC = auto()  # `task`
     GOAL = auto()  # `executor/run_mission`
@@ -34,7 +34,7 @@ class Job:
     """A task from its beginning: what a run carries out."""
 
     mission: Mission
-    source: Source
+    source: Origin
     digest: str = ""
     laps: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -58,7 +58,7 @@ class Job:
         for ticket in self.tickets:
             ticket.outcome = ticket.outcome or outcome
         # Only a goal's holder follows the run.
-        self.tickets = self.tickets[:1] if self.source is Source.GOAL else []
+        self.tickets = self.tickets[:1] if self.source is Origin.GOAL else []
 
     def supersede(self) -> None:
         for ticket in self.tickets:

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.planning.forecast import task_along
 from tlrrt_ros.execution.sim.scenes import Unmapped
-from tlrrt_ros.logic.monitor import Monitor
 from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.mission.check.clearance import collisions
-from tlrrt_ros.mission.check.word import word_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.workspace import Workspace
@@ -31,7 +30,7 @@ def motion_faults(mission: Mission, track: np.ndarray, period: float = 0.0) -> l
     faults = [f"{when(fault.move)}: {fault}" for fault in found[:1]]
     for move, one, other in collisions(track, mission.radii)[:1]:
         faults.append(f"{when(move)}: {names[one]} and {names[other]} collide")
-    if violated := task_after(mission, track).violated:
+    if violated := task_along(mission, track).violated:
         faults.append(f"`{violated}` is violated")
     return faults
 
@@ -49,14 +48,6 @@ def contacts(
                 f"at {times[there[fault.move]]:.2f} s: {fault.robot} touches an unmapped obstacle"
             )
     return faults
-
-
-def task_after(mission: Mission, track: np.ndarray) -> Monitor:
-    monitor, word = Monitor(mission.parts, mission.names), word_of(mission, mission.parts, track)
-    rows = [f"{word.truth[atom]:0{word.length}b}" for atom in monitor.atoms]
-    for letter in zip(*rows):
-        monitor.step([bit == "1" for bit in letter])
-    return monitor
 
 
 def tracking_errors(plan: Plan, track: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,6 +58,7 @@ class ClosedLoop:
             Scanner(mission, self.simulator, seed),
         )
         self.options, self.cancel = options, threading.Event()  # which ends any search at once
+        self.longest_search = math.inf  # seconds, for those that choose their own limit
         self.search: Callable[[SearchRequest], Plan | TlrrtError] = self._search
         self.report = Report("")
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
@@ -130,6 +133,8 @@ class ClosedLoop:
             if self.cancel.is_set():
                 search.cancel.set()
 
+        if search.background and search.options["time_limit"] > self.longest_search:
+            search = replace(search, options={**search.options, "time_limit": self.longest_search})
         return search.run(heed, **self.options)
 
     def _now(self) -> float:

@@ -14,7 +14,7 @@ from tlrrt_ros.execution.control.measurements import ABSURD
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.execution.sim.simulator import Disturbance
 from tlrrt_ros.files.source import quoted, suggestion
-from tlrrt_ros.search.options import _checked, _option
+from tlrrt_ros.search.options import checked, setting
 from tlrrt_ros.world.shapes import Ball
 
 LONGEST_RUN = 86_400.0  # simulated seconds; the whole motion is kept in memory
@@ -22,27 +22,27 @@ LONGEST_RUN = 86_400.0  # simulated seconds; the whole motion is kept in memory
 
 @dataclass(frozen=True)
 class Conditions:
-    duration: float | None = _option(
+    duration: float | None = setting(
         None, float, "simulated seconds to run for (default: two laps)", range=(0, LONGEST_RUN)
     )
-    seed: int | None = _option(
+    seed: int | None = setting(
         None,
         int,
         "seed of the search and the faults (default: the mission's)",
         range=(0, 2**63 - 1),
     )
-    time_limit: float | None = _option(
+    time_limit: float | None = setting(
         None, float, "seconds for a search (default: the mission's, or 10)", range=(1e-3, 1e6)
     )
-    search_delay: float = _option(0.2, float, "simulated seconds for a replan", range=(0, 3600))
-    noise: float = _option(0.0, float, "standard deviation of the odometry", range=(0, 1))
-    pose_error: float = _option(
+    search_delay: float = setting(0.2, float, "simulated seconds for a replan", range=(0, 3600))
+    noise: float = setting(0.0, float, "standard deviation of the odometry", range=(0, 1))
+    pose_error: float = setting(
         0.0, float, "standard deviation of AMCL-like corrections, in metres", range=(0, 1)
     )
-    lag: float = _option(0.0, float, "seconds from a command to its effect", range=(0, 5))
-    stall_rate: float = _option(0.0, float, "stalls per robot and second", range=(0, 10))
-    stall_duration: float = _option(1.0, float, "mean seconds of a stall", range=(0, 3600))
-    lasers: str = _option(
+    lag: float = setting(0.0, float, "seconds from a command to its effect", range=(0, 5))
+    stall_rate: float = setting(0.0, float, "stalls per robot and second", range=(0, 10))
+    stall_duration: float = setting(1.0, float, "mean seconds of a stall", range=(0, 3600))
+    lasers: str = setting(
         "auto",
         str,
         "which robots scan; auto means all if there is a pose error or an obstacle",
@@ -51,7 +51,7 @@ class Conditions:
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+            object.__setattr__(self, option.name, checked(option, getattr(self, option.name)))
 
     @property
     def disturbance(self) -> Disturbance:

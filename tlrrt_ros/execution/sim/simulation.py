@@ -67,6 +67,8 @@ def simulate(
         time_limit=chosen.time_limit,
     )
     loop.options["seed"] = seed
+    if limit := chosen.time_limit:
+        loop.longest_search = limit
     needed = chosen.lasers == "auto" and (chosen.pose_error or things)
     if mission.dimension == 2 and (needed or chosen.lasers == "all"):
         loop.scanning = set(mission.names)

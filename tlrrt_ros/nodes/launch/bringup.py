@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.nodes.entry import NO_ROS, has_ros
+from tlrrt_ros.nodes.entry import require_ros
 from tlrrt_ros.nodes.launch.arguments import remapping
 from tlrrt_ros.nodes.launch.children import Children
 from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe
@@ -60,8 +60,7 @@ def run(args: argparse.Namespace, animate: Callable[..., object]) -> int:
         raise InputError(f"--laps must be at least 1, not {args.laps}")
     if args.record and args.record.suffix.lower() != ".gif":
         raise InputError(f"--record writes a GIF, so its file must end in .gif: {args.record}")
-    if not has_ros():
-        raise InputError(NO_ROS)
+    require_ros()
     for process in system.processes:
         if process.package != PACKAGE and not shutil.which(process.executable):
             raise InputError(f"{process.executable} is not installed; it comes with ROS's desktop")
