@@ -32,6 +32,10 @@ The executor restarts
 The operator stops or pauses
     The executor reports its `halts`, and the planner repeats them in every directive, whatever
     the run. So they outlive either process. A goal that came after a stop names it in `lifts`.
+Each robot at its own pace
+    The plan only says where the robots begin. Their routes, and who waits for whom, come in the
+    directive's `amendment`, one at a time. The executor answers in `fleet`, and refuses one that
+    asks a robot to stop where it no longer can. A restart of either side brings a replan.
 A plan from elsewhere
     A plan that no directive names within `GRACE` seconds is a run of its own. Like any plan, it
     is followed only if the robots stand at its beginning.
@@ -44,7 +48,7 @@ import json
 import math
 import types
 import zlib
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
@@ -95,7 +99,7 @@ class ExecutorState(TextEnum):
 @dataclass(frozen=True)
 class _Message:
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps(self, default=vars)
 
     @classmethod
     def from_json(cls: type[_M], text: str) -> _M:
@@ -121,6 +125,63 @@ class Halts(_Message):
         )
 
 
+class RobotState(TextEnum):
+    """What one robot does, at its own pace."""
+
+    DRIVING = "driving"
+    WAITING = "waiting"  # for another robot
+    HINDERED = "hindered"  # by something that a laser sees
+    RESTING = "resting"  # at the end of its route, until it gets a leg
+    DONE = "done"
+    ASTRAY = "astray"  # off its route, and still moving
+    DISPLACED = "displaced"  # off its route, and at rest
+    STUCK = "stuck"
+    SILENT = "silent"
+    WITHDRAWN = "withdrawn"
+
+    @property
+    def out(self) -> bool:
+        """Whether the others must not count on it to drive its route."""
+        return self in _OUT
+
+
+_OUT = frozenset(map(RobotState, ("astray", "displaced", "stuck", "silent", "withdrawn")))
+
+
+@dataclass(frozen=True)
+class FleetReport(_Message):
+    """Each tuple has an entry for every robot, in the plan's order."""
+
+    handled: int = 0  # the number of the last amendment
+    refused: bool = False  # whether it came too late for some robot, and so changed nothing
+    states: tuple[RobotState, ...] = ()
+    waits_for: tuple[int, ...] = ()  # a robot's number, from 1, or 0 for nobody
+    progress: tuple[float, ...] = ()  # metres
+    positions: tuple[tuple[float, ...], ...] = ()  # those that `Report.owed` is the state at
+    laps: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class RouteChange(_Message):
+    """A robot's route from the first of `corners` on. Progress is in metres, and counts on."""
+
+    robot: int
+    corners: tuple[tuple[float, ...], ...]  # each is a progress and a point
+    # All of its waits: it goes no further than the first number until that robot has the second.
+    waits: tuple[tuple[float, int, float], ...] = ()
+    laps: tuple[float, ...] = ()  # the progress at which further laps end
+    anew: bool = False  # it stands at the first corner, and its old route is void
+    finished: bool = False  # the task asks no more of it once it has driven this route
+
+
+@dataclass(frozen=True)
+class Amendment(_Message):
+    """Changes that hold together or not at all. They are numbered from 1 for each plan."""
+
+    number: int = 0
+    changes: tuple[RouteChange, ...] = ()
+
+
 @dataclass(frozen=True)
 class Report(_Message):
     """The executor's state."""
@@ -142,7 +203,9 @@ class Report(_Message):
     # The x, y and radius of discs that cover what the lasers have found to stay, off the map.
     seen: tuple[tuple[float, float, float], ...] = ()
     waiting_for: str = ""  # the robot that the others stand for
+    fleet: FleetReport | None = None  # at `pace: own`
     # The rest is kept for a restarted planner or executor.
+    withdrawn: tuple[str, ...] = ()
     scanning: tuple[str, ...] = ()  # the robots known to have a laser
     lap_limit: int = 0
     heard: tuple[str, ...] = ()
@@ -170,6 +233,8 @@ class Directive(_Message):
     start: bool = False  # set out on this run without waiting for `executor/start`
     lap_limit: int = 0  # be done after this many laps; 0 for never
     ends_lap: bool = False  # the plan's prefix is the rest of a lap, and counts as one
+    amendment: Amendment = Amendment()  # the last, at `pace: own`
+    notes: tuple[str, ...] = ()  # why robots get no legs, in words
     hold: str = ""  # a token, new for each hold
     reason: str = ""  # for the hold
     blocked: bool = False  # the rest of the plan runs into an obstacle
@@ -217,6 +282,8 @@ class Outbox:
     def due(self, message: Report | Directive, now: float) -> bool:
         if isinstance(message, Report):
             message = replace(message, progress=message.waypoint, stop_age=0.0, waiting_for="")
+            if message.fleet is not None:
+                message = replace(message, fleet=replace(message.fleet, progress=(), positions=()))
         if message == self._sent and now - self._at < HEARTBEAT:
             return False
         self._sent, self._at = message, now
@@ -233,11 +300,14 @@ def owed_in(report: Report, mission: Mission) -> tuple[Formula, ...]:
 
 
 _hints = cache(get_type_hints)
+_parts = cache(lambda kind: (get_origin(kind), get_args(kind)))
 
 
 def _typed(value: Any, kind: Any) -> Any:
     """`value`, fresh from JSON, as the annotation `kind`. Raises ValueError if it is not one."""
-    origin, args = get_origin(kind), get_args(kind)
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    origin, args = _parts(kind)
     if origin is types.UnionType:
         return None if value is None else _typed(value, args[0])
     if origin is tuple and isinstance(value, list):
@@ -251,8 +321,6 @@ def _typed(value: Any, kind: Any) -> Any:
             raise ValueError("a key is missing") from None
     if origin is None and issubclass(kind, TextEnum) and isinstance(value, str):
         return kind(value)
-    if kind is float and type(value) in (int, float) and math.isfinite(value):
-        return float(value)
     if kind is int and type(value) is int and 0 <= value < 2**31:
         return value
     if kind in (str, bool) and type(value) is kind:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.files.source import Span
 from tlrrt_ros.logic.formula import Formula, conjuncts
 from tlrrt_ros.world.grid import Grid
@@ -18,6 +19,11 @@ MIN_RADIUS = 1e-8  # so that a point robot cannot slip along a seam between obst
 DEFAULT_MARGIN = 0.05
 SHORTEST_LEVER = 0.2  # metres; a smaller robot is not trusted to spin up any faster
 DRIVES = ("holonomic", "differential")
+
+
+class Pace(TextEnum):
+    SYNC = "sync"  # all robots share one progress along the plan
+    OWN = "own"  # each waits only where a collision or the task calls for it
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,7 @@ class Mission:
     settings: Settings = Settings()
     resume: Resume | None = None
     folder: Path | None = field(default=None, compare=False)  # where relative paths begin
+    pace: Pace = Pace.SYNC
 
     @property
     def names(self) -> tuple[str, ...]:

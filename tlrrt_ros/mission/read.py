@@ -14,7 +14,7 @@ from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source
 from tlrrt_ros.files.document import read_yaml
 from tlrrt_ros.files.value import Value, from_data
 from tlrrt_ros.logic.parse import Parser, whole_text
-from tlrrt_ros.mission.mission import DRIVES, Mission, Robot, Settings
+from tlrrt_ros.mission.mission import DRIVES, Mission, Pace, Robot, Settings
 from tlrrt_ros.mission.read_names import (
     check_definition_name,
     check_region_name,
@@ -30,7 +30,7 @@ from tlrrt_ros.world.workspace import Workspace
 _Readers = dict[str, Callable[[Value], Any]]
 
 _YAML = re.compile(r""":|\A\s*(?:'[^']*'|"[^"]*")\s*\Z""")  # a key, or quotes around it all
-_SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "version")
+_SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "execution", "version")
 _WORKSPACE = ("map", "keepout", "bounds", "obstacles")
 _ROBOT: _Readers = {
     "radius": lambda value: value.number(0),
@@ -55,6 +55,7 @@ _MISPLACED = {
     **{key: f"Put '{key}' under 'workspace'." for key in _WORKSPACE},
     **{key: f"Put '{key}' under 'planner'." for key in _SETTINGS},
     **dict.fromkeys(("formula", "ltl", "spec", "goal"), "Did you mean 'task'?"),
+    "pace": "Put 'pace' under 'execution'.",
     "image": "This looks like a map. A mission names its map: workspace: {map: FILE}.",
     "format": "This looks like a plan, not a mission.",
 }
@@ -66,6 +67,7 @@ _PLANNER_HINTS = _UNINDENT | {
         for key in ("sampling", "radius", "iterations", "first", "refine")
     },
     **dict.fromkeys(("occupied_thresh", "occupancy_threshold"), "Did you mean 'occupied_from'?"),
+    "pace": "Put 'pace' under 'execution'.",
     "timeout": "Did you mean 'time_limit'?",
 }
 _ROBOT_HINTS = {
@@ -145,6 +147,10 @@ def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
         _expect_kept(shapes, mission, sections)
     if "planner" in sections:
         mission = replace(mission, settings=_settings(sections["planner"], mission.settings))
+    if "execution" in sections and (
+        keys := sections["execution"].fields(("pace",), hints=_UNINDENT)
+    ):
+        mission = replace(mission, pace=Pace(keys["pace"].choice([*map(str, Pace)])))
     if "workspace" in sections:
         mission = replace(mission, workspace=_workspace(sections["workspace"], mission, shapes))
     if "regions" in sections:

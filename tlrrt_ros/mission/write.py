@@ -11,7 +11,7 @@ import numpy as np
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.logic.parse import parse_formula
-from tlrrt_ros.mission.mission import Mission, Robot, Settings
+from tlrrt_ros.mission.mission import Mission, Pace, Robot, Settings
 from tlrrt_ros.world.shapes import Ball, Box, Point, Shape
 from tlrrt_ros.world.workspace import Workspace
 
@@ -29,6 +29,7 @@ def mission_to_dict(mission: Mission) -> dict[str, Any]:
         "define": dict(mission.definitions),
         "task": task_text(mission),
         "planner": _given(mission.settings),
+        "execution": {} if mission.pace is Pace.SYNC else {"pace": str(mission.pace)},
     }
     return {key: section for key, section in sections.items() if section}
 

@@ -7,12 +7,21 @@ from itertools import islice
 from typing import NamedTuple
 
 from tlrrt_ros.execution.driving.orders import Orders
+from tlrrt_ros.execution.driving.own.run import OwnRun
 from tlrrt_ros.execution.driving.permission import Permission
 from tlrrt_ros.execution.driving.run import Run
 from tlrrt_ros.execution.driving.stuck import Trouble, Wheelspin
-from tlrrt_ros.execution.protocol import ExecutorState
+from tlrrt_ros.execution.protocol import ExecutorState, FleetReport, RobotState
 
 PATIENCE = 0.5  # seconds for which a robot may delay the team before the status names it
+STANDSTILL = 1.5  # seconds for which no robot of a fleet may drive before it counts as holding
+_TROUBLES = {
+    RobotState.HINDERED: "waiting for an obstacle that the laser sees in {}'s way",
+    RobotState.ASTRAY: "{} is away from its path",
+    RobotState.DISPLACED: "{} is away from its path",
+    RobotState.STUCK: "{} is stuck",
+    RobotState.WITHDRAWN: "{} is withdrawn",
+}
 MOST_NAMED = 5  # robots without a pose, or without a scan
 
 
@@ -23,6 +32,8 @@ class Hitches(NamedTuple):
     blind: Mapping[str, str]  # those without a scan that they should have
     hindered: int | None  # the robot that has something in its way
     delayed: float  # seconds for which some robot has been slowing the team
+    fleet: FleetReport | None  # at `pace: own`
+    incomplete: bool  # some robot has never had a pose, so that nobody may move
 
 
 def account(
@@ -38,15 +49,21 @@ def account(
     if run.failure:
         return ExecutorState.FAULT, run.failure
     if run.done:
-        return ExecutorState.DONE, "the plan is done" if run.plan.stays else "the last lap is done"
+        return ExecutorState.DONE, "the plan is done" if run.ends else "the last lap is done"
     if permission.paused:
         return ExecutorState.PAUSED, "paused; call executor/resume"
-    obstacle = unknown or (orders.hold and orders.current.reason) or run.request
+    alone = hitches.fleet is not None and not hitches.incomplete
+    obstacle = ("" if alone else unknown) or (orders.hold and orders.current.reason) or run.request
     if not permission.started:
         word = "stopped" if run.begun or permission.stopped else "ready"
         return ExecutorState.IDLE, joined(word, "call executor/start", obstacle)
     if obstacle or orders.hold:
         return ExecutorState.HOLDING, obstacle or "changing to a new plan"
+    if isinstance(run, OwnRun) and hitches.fleet is not None:
+        troubles = joined(unknown, *_troubles(run, hitches.fleet), *orders.current.notes)
+        if run.idle > STANDSTILL:
+            return ExecutorState.HOLDING, troubles or "waiting for legs from the planner"
+        return ExecutorState.RUNNING, joined("each robot at its own pace", troubles)
     if trouble := run.stuck.trouble:
         return ExecutorState.HOLDING, _stuck(run.plan.robots[trouble.robot], trouble)
     if hitches.hindered is not None:
@@ -69,10 +86,28 @@ def joined(*clauses: str) -> str:
 
 def awaited(run: Run, hitches: Hitches) -> str:
     """The robot that the others stand for, if there is one."""
+    if hitches.fleet is not None:
+        return ""
     lagging = run.tracker.waiting_for if run.tracker.halted else None
     rows = run.stuck.trouble and run.stuck.trouble.robot, hitches.hindered, lagging
     names = [run.plan.robots[row] for row in rows if row is not None]
     return next(iter([*hitches.unlocated, *hitches.blind, *names]), "")
+
+
+def _troubles(run: OwnRun, fleet: FleetReport) -> list[str]:
+    said = []
+    for row, (name, state) in enumerate(zip(run.plan.robots, fleet.states)):
+        if state in _TROUBLES:
+            stuck = run.roster.stuck.get(row) if state is RobotState.STUCK else None
+            said.append(
+                _stuck(name, stuck.trouble)
+                if stuck and stuck.trouble
+                else _TROUBLES[state].format(name)
+            )
+    return [
+        *said[:MOST_NAMED],
+        f"and {len(said) - MOST_NAMED} more" if len(said) > MOST_NAMED else "",
+    ]
 
 
 def _stuck(name: str, trouble: Trouble) -> str:

@@ -18,7 +18,7 @@ def margin_for(sigma: float) -> float:
 
 def advice(run: Run, team: Team | None) -> list[str]:
     names, said = run.plan.robots, []
-    if (row := run.stuck.not_holonomic) is not None:
+    if (row := run.not_holonomic) is not None:
         said.append(
             f"{names[row]} does not move sideways: if its base cannot, give it "
             "`drive: differential` in the mission"

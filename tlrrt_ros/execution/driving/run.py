@@ -98,6 +98,24 @@ class Run:
         return self.tracker.progress if self._restored is None else self._restored
 
     @property
+    def ends(self) -> bool:
+        """Whether the robots will come to stay."""
+        return self.plan.stays
+
+    @property
+    def lagging(self) -> int | None:
+        """The robot that slows or halts the whole team."""
+        return self.tracker.waiting_for
+
+    @property
+    def not_holonomic(self) -> int | None:
+        return self.stuck.not_holonomic
+
+    def release(self, team: Team | None) -> None:
+        """The operator says that robots that were stuck can go on."""
+        self.stuck.release(team)
+
+    @property
     def failure(self) -> str:
         if self._failure or not (violated := self.task.monitor.violated):
             return self._failure
@@ -125,18 +143,32 @@ class Run:
         positions, distrusted = self._corrections.eased(team, places), self.stuck.distrusted(team)
         if self.begun:
             for row in np.flatnonzero(distrusted & ~self._distrusted).tolist():
-                self._retract(row, team)
+                again = self._retract(row, team)
+                self._fitness.spoil(f"the wheels of {self.plan.robots[row]} have spun")
+                if self.stuck.trouble is None or self.stuck.trouble.wheels is Wheelspin.STANDING:
+                    self.stuck.spins(row, team.positions[row], again)
             self._distrusted = distrusted
             self.stuck.watch(team, sent, dt)
-        self.positions = np.where(self._distrusted[:, None], self.positions, positions)
+        self._follow_task(team, positions, self._distrusted, sent, now, dt)
+        self._fitness.check(gaps - self._corrections.metres, self._under_way, self.task.owed)
+
+    def _follow_task(
+        self,
+        team: Team,
+        positions: np.ndarray,
+        distrusted: np.ndarray,
+        sent: np.ndarray,
+        now: float,
+        dt: float,
+    ) -> None:
+        self.positions = np.where(distrusted[:, None], self.positions, positions)
         self.read_task(now)
-        if not self._distrusted.any():
-            monitor = self.task.monitor
+        monitor = self.task.monitor
+        if sent[~distrusted].any() or not distrusted.any():
             breach = monitor.violated, monitor.excused
             self._past.record(
                 Moment(self.positions, team.headings, monitor.owed, sent, dt, *breach)
             )
-        self._fitness.check(gaps - self._corrections.metres, self._under_way, self.task.owed)
 
     def read_task(self, now: float, *, exact: bool = False) -> None:
         """Bring the task's state up to `positions`."""
@@ -145,7 +177,7 @@ class Run:
             reach = OVERSPEED * self.limits.speed * (elapsed + self._latency) + self.tolerance
             self.task.observe(self.positions, reach, exact=exact)
             self._seen = now
-        if self.done and self.plan.stays:
+        if self.done and self.ends:
             self._check_end()
 
     def drive(
@@ -182,7 +214,7 @@ class Run:
             self.tracker.locate(team.positions)
         gaps, until = norms(team.positions[:, None] - team.positions) - self._touching, math.inf
         if len(around.sightings.marks):
-            until = around.free_until(*self.tracker.ahead(), self.tolerance)
+            until = float(around.free_until(*self.tracker.ahead(), self.tolerance).min())
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
         room = Latitude(gaps, self.task.room(), until, self._corrections.easy)
         twists = self.tracker.step(team, dt, self._delay.seconds, room)
@@ -194,8 +226,11 @@ class Run:
             self._check_end()
         return self.limits.feasible(twists)
 
-    def _retract(self, row: int, team: Team) -> None:
-        """A robot has not made its last move: take back all that the task has made of it."""
+    def _retract(self, row: int, team: Team) -> list[Moment]:
+        """A robot has not made its last move: take back all that the task has made of it.
+
+        Returns the move to try again, or none if a teammate is in its way.
+        """
         position = team.positions[row]
         false, again = self._past.since(row, position, team.headings[row])
         pinned = np.arange(len(team.positions))[:, None] == row
@@ -206,17 +241,18 @@ class Run:
                 self.positions = np.where(pinned, false[0].positions, moment.positions)
                 self.task.observe(self.positions, np.full(len(pinned), np.inf))
         self.done = False
-        self._fitness.spoil(f"the wheels of {self.plan.robots[row]} have spun")
         way = np.array([position, *(moment.positions[row] for moment in again)])
         clear = (norms(way[:, None] - team.positions) > self._touching[row]).all()
-        if self.stuck.trouble is None or self.stuck.trouble.wheels is Wheelspin.STANDING:
-            self.stuck.spins(row, position, again if clear else [])
+        return again if clear else []
 
     def _set_out(self, plan: Plan, laps: int) -> None:
+        self._take_up(plan, laps)
+        self.tracker = Tracker(plan, self.limits, self.tolerance, self._latency)
+
+    def _take_up(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None
         self.plan, self.mission, self._laps = plan, plan.mission, laps
         self.limits = Limits(self.mission.robots)
-        self.tracker = Tracker(plan, self.limits, self.tolerance, self._latency)
         self._fitness = PlanFitness(plan.robots, self.tolerance, self.task.owed)
         self._touching = self.mission.radii[:, None] + self.mission.radii
         np.fill_diagonal(self._touching, -np.inf)

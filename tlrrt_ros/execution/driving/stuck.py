@@ -66,6 +66,11 @@ class Stuck:
         likely = (self._strain > NOTICED) & (self._askew > 0) & (self._sidestepped < SIDESTEP)
         return int(likely.argmax()) if likely.any() else None
 
+    @property
+    def spun(self) -> bool:
+        """Whether wheels have spun near where a robot is."""
+        return bool(self._spots)
+
     def distrusted(self, team: Team) -> np.ndarray:
         self._excused[team.slips == 0] = 0
         return team.slips > self._excused

@@ -17,6 +17,7 @@ from tlrrt_ros.execution.driving.admission import runnable
 from tlrrt_ros.execution.driving.advice import advice
 from tlrrt_ros.execution.driving.commands import Commands
 from tlrrt_ros.execution.driving.orders import Orders
+from tlrrt_ros.execution.driving.own.run import OwnRun
 from tlrrt_ros.execution.driving.permission import Permission
 from tlrrt_ros.execution.driving.run import Run
 from tlrrt_ros.execution.driving.runaways import Runaways
@@ -25,7 +26,7 @@ from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.team import Team, team_of, unlocated
 from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
 from tlrrt_ros.execution.protocol import Directive, Report, WallChart
-from tlrrt_ros.mission.mission import Mission, Robot
+from tlrrt_ros.mission.mission import Mission, Pace, Robot
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.world.grid import Grid
@@ -62,6 +63,8 @@ class Supervisor:
         self._team: Team | None = None
         self._now: float | None = None
         self._delayed = 0.0
+        self._last_poses: dict[str, Pose] = {}
+        self.withdrawn: set[str] = set()
         self.walls: Grid | None = None  # what the lasers are expected to see
 
     @property
@@ -71,7 +74,7 @@ class Supervisor:
 
     @property
     def robots(self) -> tuple[str, ...]:
-        return tuple(robot.name for robot in self.bodies)
+        return self._run.plan.robots if self._run else tuple(robot.name for robot in self.bodies)
 
     @property
     def plan(self) -> Plan | None:
@@ -121,7 +124,7 @@ class Supervisor:
             ending = self._run.failure or "the plan is done"
             return False, f"{ending}; send a new task, or call planner/plan to begin again"
         self._permission.start()
-        self._run.stuck.release(self._team)
+        self._run.release(self._team)
         return True, "started"
 
     def pause(self) -> Reply:
@@ -141,6 +144,31 @@ class Supervisor:
         self._permission.stop()
         self._insist()
         return True, "stopped"
+
+    def withdraw(self, name: str) -> Reply:
+        """Take a robot out of the team. It brakes, and the others go round it."""
+        if refusal := self._no_member(name):
+            return False, refusal
+        self.withdrawn.add(name)
+        return True, f"{name} is withdrawn; call executor/{name}/rejoin to put it back"
+
+    def rejoin(self, name: str) -> Reply:
+        """Put a robot back, from wherever it is. One that was stuck is tried again."""
+        if refusal := self._no_member(name):
+            return False, refusal
+        self.withdrawn.discard(name)
+        if isinstance(self._run, OwnRun):
+            self._run.roster.release([self.robots.index(name)], self._team)
+        return True, f"{name} is in the team"
+
+    def _no_member(self, name: str) -> str:
+        if name not in self.robots:
+            return f"there is no robot {name!r:.60}"
+        if isinstance(self._run, OwnRun):
+            return ""
+        if self._run is None:
+            return "there is no plan yet"
+        return "in step, the team needs every robot: set `execution: {pace: own}`, or call executor/stop"
 
     def fail(self, message: str) -> None:
         """End the run for a reason from outside."""
@@ -189,7 +217,11 @@ class Supervisor:
     def report(self) -> Report:
         run, permission, orders = self._run, self._permission, self.orders
         around = self.surroundings
-        hitches = Hitches(self._unlocated, around.blind, around.hindered, self._delayed)
+        fleet = run.report(around.hindered) if isinstance(run, OwnRun) else None
+        hindered = next(iter(around.hindered), None)
+        hitches = Hitches(
+            self._unlocated, around.blind, hindered, self._delayed, fleet, self._team is None
+        )
         state, words = account(run, permission, orders, hitches)
         hints = advice(run, self._team) if run and not state.over else []
         message = joined(words, self._refusal, *hints)
@@ -223,19 +255,27 @@ class Supervisor:
             started=permission.started,
             scanning=tuple(sorted(around.scanning)),
             waiting_for=awaited(run, hitches),
+            fleet=fleet,
+            withdrawn=tuple(sorted(self.withdrawn)),
         )
 
     def _drive(
         self, run: Run, poses: Mapping[str, Pose | str], now: float, dt: float, smooth: bool
     ) -> None:
         commands, hold = self._commands, self.orders.hold
-        team = None if self._unlocated else team_of(self.robots, poses, run.mission.dimension)
-        around, self._team, wanted = self.surroundings, team, None
+        around, wanted, lacking = self.surroundings, None, bool(self._unlocated)
+        blind = bool(around.blind)
+        if isinstance(run, OwnRun):  # a robot that is missing holds up only itself
+            poses, blind = self._last_known(poses), False
+            lacking = len(poses) < len(self.robots)
+            run.muster({*self._unlocated, *around.blind}, self.withdrawn)
+            run.amend(self.orders.current.amendment)
+        team = self._team = None if lacking else team_of(self.robots, poses, run.mission.dimension)
         if team is not None:
             run.observe(team, commands.twists, now, dt)
             around.age(team, self.orders.current.blocked, dt)
         active = self._permission.started and not (self._permission.paused or run.over)
-        if active and team is not None and smooth and not (hold or run.request or around.blind):
+        if active and team is not None and smooth and not (hold or run.request or blind):
             wanted = run.drive(team, around, commands.twists, now, dt)
         if wanted is not None:
             commands.set(run.limits.approach(commands.twists, wanted, dt), dt)
@@ -244,8 +284,17 @@ class Supervisor:
             run.interrupt()
         if active:
             commands.claim()
-        self._delayed = 0.0 if run.tracker.waiting_for is None else self._delayed + dt
+        self._delayed = 0.0 if run.lagging is None else self._delayed + dt
         self._standstill.update(hold, run, team, commands.standing, now)
+
+    def _last_known(self, poses: Mapping[str, Pose | str]) -> dict[str, Pose]:
+        last = self._last_poses
+        self._last_poses = {
+            name: last[name]._replace(speed=0.0, turn_rate=0.0) if isinstance(pose, str) else pose
+            for name in self.robots
+            if not isinstance(pose := poses.get(name, ""), str) or name in last
+        }
+        return self._last_poses
 
     def _insist(self) -> None:
         """Send zero even if the robots were left to others, provided that there is a plan."""
@@ -266,10 +315,16 @@ class Supervisor:
         else:
             echo = directive.echo
             echo = echo if echo and echo.begun and echo.run == directive.run else None
-            self._run = Run(directive.run, plan, self._latency, offered.mission is not None, echo)
+            # A plan from elsewhere has no planner to deal out its legs.
+            own = plan.mission and plan.mission.pace is Pace.OWN and directive.run != plan.id
+            self._run = (OwnRun if own else Run)(
+                directive.run, plan, self._latency, offered.mission is not None, echo
+            )
             self._run.lap_limit = directive.lap_limit
+            self.withdrawn &= set(plan.robots if own else ())
             if echo is not None:
                 self.surroundings.recall(echo, self._now or 0.0)
+                self.withdrawn |= set(echo.withdrawn)
             mid_run = old is not None and not old.over
             self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
         self._commands.clear(len(self.robots))

@@ -31,10 +31,11 @@ class Surroundings:
         self.sightings, self.enabled = Sightings(), True
         self.scanning: set[str] = set()  # the robots known to have a laser
         self.blind: dict[str, str] = {}  # those without a usable scan, and why
-        self.hindered: int | None = None  # the robot that has something in its way
+        self.hindered: dict[int, float] = {}  # who has something in its way, and has had how long
+        self._waited: dict[int, float] = {}
         self._views: dict[int, View] = {}
         self._robots: Sequence[Robot] = ()
-        self._now = self._waited = self._shut_in = 0.0
+        self._now = self._shut_in = 0.0
 
     def recall(self, echo: Report, now: float) -> None:
         """Take over what an earlier executor knew."""
@@ -42,7 +43,8 @@ class Surroundings:
         self.scanning |= set(echo.scanning)
 
     def see(self, robots: Sequence[Robot], views: Mapping[str, View | str], now: float) -> None:
-        self._robots, self._now, self.hindered, self._views = robots, now, None, {}
+        self._robots, self._now, self._views = robots, now, {}
+        self._waited, self.hindered = self.hindered, {}
         self.scanning |= views.keys() | {robot.name for robot in robots if robot.laser}
         self.blind = {}
         for row, robot in enumerate(robots if self.scanning and self.enabled else ()):
@@ -63,11 +65,12 @@ class Surroundings:
         if self._shut_in > UNSEEN:
             self.sightings.doubt(self._now)
 
-    def free_until(self, progress: np.ndarray, routes: np.ndarray, tolerance: float) -> float:
-        """The progress at which the team must stand, given its `routes` (samples, robots, 2) at
-        each `progress` ahead.
+    def free_until(self, progress: np.ndarray, routes: np.ndarray, tolerance: float) -> np.ndarray:
+        """The progress at which each robot must stand, given the `routes` (samples, robots, 2) at
+        some `progress` ahead, which is one for all or one for each.
         """
-        marks, until = self.sightings.marks["at"], math.inf
+        marks, until = self.sightings.marks["at"], np.full(len(self._robots), np.inf)
+        progress = np.broadcast_to(progress.reshape(len(routes), -1), routes.shape[:2])
         for row, robot in enumerate(self._robots):
             route, reach = routes[:, row], robot.radius + BRUSH * tolerance
             low, high = route.min(axis=0) - reach, route.max(axis=0) + reach
@@ -79,16 +82,17 @@ class Surroundings:
                 self.sightings.in_the_way(near[touched.any(axis=0)], self._now)
                 way = np.r_[0.0, norms(np.diff(route, axis=0)).cumsum()]
                 stand = way[touched.any(axis=1).argmax()] - STANDOFF
-                halt = float(np.interp(stand, way + 1e-9 * progress, progress))
-                if halt < until:
-                    until, self.hindered = halt, row if stand < STANDOFF / 2 else None
+                ahead = progress[:, row]
+                until[row] = np.interp(stand, way + 1e-9 * ahead, ahead)
+                if stand < STANDOFF / 2:
+                    self.hindered[row] = 0.0
         return until
 
     def restrain(
         self, twists: np.ndarray, team: Team, latency: float, tolerance: float, dt: float
     ) -> np.ndarray:
         """`twists`, each slowed so that its robot can stop before what lies straight ahead."""
-        twists, blockers, patience = twists.copy(), None, 2 * LASTING
+        twists, blockers = twists.copy(), {}
         for row, view in self._views.items():
             if (speed := math.hypot(*twists[row, :2])) < 1e-6:
                 continue
@@ -105,21 +109,18 @@ class Surroundings:
             if allowed < speed:
                 twists[row, :3] *= allowed / speed
                 if allowed < HELD_BACK:
-                    self.hindered, blockers = row, placed(pose, points[free < way + GAP])
-                    moving = (view.look.news | view.look.teammates)[
-                        free[: len(view.points)] < way + GAP
-                    ]
-                    patience = WALL_PATIENCE if len(moving) and not moving.any() else patience
-        if blockers is None and self.hindered is not None:
-            row = self.hindered
-            marks = self.sightings.marks["at"]
-            within = self._robots[row].radius + 2 * STANDOFF
-            blockers = marks[norms(marks - team.positions[row]) < within]
-        self._waited = 0.0 if blockers is None else self._waited + dt
-        # So the team also goes round what never stands still, and a wall that is off its place.
-        if blockers is not None and self._waited > patience:
-            self._waited = 0.0
-            self.sightings.keep(blockers, self._now)
+                    self.hindered[row], first = 0.0, free < way + GAP
+                    moving = (view.look.news | view.look.teammates)[first[: len(view.points)]]
+                    blockers[row] = placed(pose, points[first]), len(moving) and not moving.any()
+        for row in self.hindered:
+            marks, within = self.sightings.marks["at"], self._robots[row].radius + 2 * STANDOFF
+            near = marks[norms(marks - team.positions[row]) < within]
+            points, wall = blockers.get(row, (near, False))
+            self.hindered[row] = self._waited.get(row, 0.0) + dt
+            # So the team also goes round what never stands still, and a wall that is off its place.
+            if self.hindered[row] > (WALL_PATIENCE if wall else 2 * LASTING):
+                self.hindered[row] = 0.0
+                self.sightings.keep(points, self._now)
         return twists
 
 

@@ -63,6 +63,11 @@ class TaskWatch:
             self._worded = owed, tuple((part.label, str(part)) for part in owed)
         return self._worded[1]
 
+    @property
+    def positions(self) -> np.ndarray | None:
+        """Where the monitor has the robots."""
+        return self._positions
+
     def observe(self, positions: np.ndarray, reach: np.ndarray, *, exact: bool = False) -> None:
         """Read the team's positions. A robot that has moved beyond its `reach` was carried or
         located anew, so nothing is assumed about its way there.

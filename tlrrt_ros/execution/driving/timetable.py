@@ -77,9 +77,9 @@ class Leg:
 
 def legs_of(path: np.ndarray, limits: Limits, tolerance: float, first: int = 0) -> list[Leg]:
     """The legs of `path` (waypoints, robots, dimension), whose waypoints count from `first`."""
-    cruise, slack = CRUISE * limits.speed, min(STRAIGHTEN * tolerance, MOST_STRAIGHTENED)
+    cruise, slack = CRUISE * limits.speed, _slack(tolerance)
     times = np.concatenate([[0.0], (norms(np.diff(path, axis=0)) / cruise).max(axis=1).cumsum()])
-    kept = np.array(_corners(len(path), lambda a, b: _sync_error(path, times, a, b), slack))
+    kept = corners_of(path, times, tolerance)
     # A part that never leaves its start by more than the slack has no legs.
     kept = kept[np.concatenate([[True], norms(np.diff(path[kept], axis=0)).max(axis=1) > 1e-9])]
     if len(kept) < 2:
@@ -112,6 +112,16 @@ def legs_of(path: np.ndarray, limits: Limits, tolerance: float, first: int = 0) 
         )
         for a, b in pairwise(stops)
     ]
+
+
+def corners_of(path: np.ndarray, progress: np.ndarray, tolerance: float) -> np.ndarray:
+    """The indices of the waypoints that a joint path cannot do without."""
+    slack = _slack(tolerance)
+    return np.array(_corners(len(path), lambda a, b: _sync_error(path, progress, a, b), slack))
+
+
+def _slack(tolerance: float) -> float:
+    return min(STRAIGHTEN * tolerance, MOST_STRAIGHTENED)
 
 
 def corner_time(limits: Limits, tolerance: float) -> np.ndarray:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.planning.job import Job, Origin
 from tlrrt_ros.execution.planning.likeness import Likenesses
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.read import apply_task, parse_mission
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball
@@ -21,8 +21,8 @@ REPEAT = 5.0  # seconds within which the same text on the topic is the same mess
 class Agenda:
     """`active` is the job whose plan is out, and `wanted` one that is to replace it."""
 
-    def __init__(self, mission: Mission | None) -> None:
-        self._file = mission
+    def __init__(self, mission: Mission | None, pace: Pace | None = None) -> None:
+        self._file, self._pace = mission, pace
         self.grid: Grid | None = None
         self.keepout: Grid | None = None
         self.seen: tuple[Ball, ...] = ()  # what the lasers have found in the way
@@ -50,6 +50,7 @@ class Agenda:
 
         The map does not show the mission's own robots.
         """
+        mission = replace(mission, pace=self._pace) if self._pace else mission
         if mission.dimension != 2:
             return mission
         if self.grid is not None:
@@ -148,4 +149,5 @@ def _same_task(one: Mission, other: Mission) -> bool:
 
 def _same_request(one: Mission, other: Mission) -> bool:
     """Whether the task, the robots and all that the planner is told agree."""
-    return _same_task(one, other) and (one.robots, one.settings) == (other.robots, other.settings)
+    told = [(each.robots, each.settings, each.pace) for each in (one, other)]
+    return _same_task(one, other) and told[0] == told[1]

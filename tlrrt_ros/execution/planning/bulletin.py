@@ -27,7 +27,7 @@ class Bulletin:
         echo = self._peer.last_on(self.orders.run)
         if echo is not None:  # without what changes all the time, and means nothing later
             echo = replace(echo, progress=float(echo.waypoint), held="", positions=())
-            echo = replace(echo, halts=Halts(), stop_age=0.0)
+            echo = replace(echo, halts=Halts(), stop_age=0.0, fleet=None)
         return replace(
             self.orders,
             blocked=bool(self.lookout.blocked),

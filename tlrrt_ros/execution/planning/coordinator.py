@@ -7,19 +7,24 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
 from tlrrt_ros.execution.planning.agenda import Agenda
 from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, rest_of_route, search_for
 from tlrrt_ros.execution.planning.blockage import blockage
 from tlrrt_ros.execution.planning.bulletin import Bulletin
+from tlrrt_ros.execution.planning.fleet.dispatcher import Dispatcher
+from tlrrt_ros.execution.planning.fleet.round import Decisions, Round
 from tlrrt_ros.execution.planning.improver import Improver
 from tlrrt_ros.execution.planning.job import Job, Origin, Ticket
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
 from tlrrt_ros.execution.planning.whereabouts import Positions, placed, whereabouts
-from tlrrt_ros.execution.protocol import Directive, ExecutorState, Report, WallChart
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.execution.protocol import Directive, ExecutorState, FleetReport, Report, WallChart
+from tlrrt_ros.logic.ties import groups_of, pieces_of, ties_in
+from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.raster import raster
@@ -27,6 +32,8 @@ from tlrrt_ros.world.shapes import Ball
 from tlrrt_ros.world.workspace import Workspace
 
 REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
+
+Work = SearchRequest | Round  # each has a `run` for another thread, and a `cancel`
 
 
 class Coordinator:
@@ -39,10 +46,13 @@ class Coordinator:
         mission: Mission | None,
         replan_time: float = REPLAN_TIME,
         wall: Callable[[], float] = time.monotonic,
+        pace: Pace | None = None,
     ) -> None:
+        """`pace` prevails over that of any mission."""
         self.replan_time, self._wall = replan_time, wall
-        self._agenda, self._peer, self._attempts = Agenda(mission), Peer(wall), Attempts()
+        self._agenda, self._peer, self._attempts = Agenda(mission, pace), Peer(wall), Attempts()
         self._out, self._improver = Bulletin(self._peer, wall), Improver(wall)
+        self._dispatcher: Dispatcher | None = None
         self._positions: Positions = {}
         self._walls: tuple[Workspace | None, WallChart | None] = None, None
         self._wait("starting" if mission and mission.task else "waiting for a task")
@@ -63,7 +73,23 @@ class Coordinator:
 
     @property
     def directive(self) -> Directive:
-        return self._out.directive(self._agenda.heard)
+        directive, fleet = self._out.directive(self._agenda.heard), self._dispatcher
+        if fleet is None:
+            return directive
+        return replace(
+            directive, amendment=fleet.amendment, notes=fleet.notes, blocked=fleet.shut_in
+        )
+
+    @property
+    def routes(self) -> list[np.ndarray] | None:
+        """At `pace: own`, the corners that each robot has yet to drive."""
+        fleet = self.report and self._dispatcher and self._fleet_report
+        return self._dispatcher.routes(fleet.progress) if fleet and self._dispatcher else None
+
+    @property
+    def _fleet_report(self) -> FleetReport | None:
+        report = self.report
+        return report.fleet if report and report.plan_id == self._out.orders.plan_id else None
 
     @property
     def walls(self) -> WallChart | None:
@@ -149,25 +175,31 @@ class Coordinator:
         self._fail(job, attempts.failed.outcome)
         return True
 
-    def finish(self, search: SearchRequest, outcome: Plan | TlrrtError) -> None:
+    def finish(self, search: Work, outcome: Plan | Decisions | TlrrtError) -> None:
         """Take what `search.run` returned."""
+        if isinstance(search, Round) or isinstance(outcome, Decisions):
+            if self._dispatcher and not isinstance(outcome, Plan):
+                self._dispatcher.finish(search, outcome)
+            return
         if (attempt := self._attempts.current) and attempt.search is search:
             attempt.outcome = outcome
         self._improver.finish(search, outcome)
 
-    def step(self) -> SearchRequest | None:
+    def step(self) -> Work | None:
         """Decide. Returns a search to begin, if there is one."""
         attempts = self._attempts
         self._adopt()
         if attempts.current and attempts.current.outcome and self._peer.settled:
             self._conclude(attempts.current)
-        if (active := self._agenda.active) and self.plan:
+        if (active := self._agenda.active) and self.plan and not self._dispatcher:
             last = self._peer.last_on(active.run)
             mission = self._agenda.on_map(active.mission)
             self._out.lookout.check(self.plan, last, mission, self._agenda.seen)
         job, reason = self._need()
         if job is not None:
             self._improver.interrupt()
+            if self._dispatcher:
+                self._dispatcher.interrupt()
         elif self._improver.ready and (self._driving or self._out.orders.hold):
             job, reason = active, "changing to a better plan"
         current = attempts.current
@@ -175,7 +207,7 @@ class Coordinator:
             attempts.abandon()
         if job is None:
             self._rest()
-            return self._improve()
+            return self._dispatch(self._dispatcher) if self._dispatcher else self._improve()
         mission = self._agenda.on_map(job.mission)
         if mission.task is None or not mission.workspace.known:
             self._out.hold(self._out.lookout.blocked)
@@ -199,6 +231,8 @@ class Coordinator:
         made = None if self.report else self._attempts.made
         if made and made.assumed and not made.fits(self._placed(job)):
             request = "the robots are not at the mission's starts"
+        if self._fleet_report and not self._dispatcher:
+            request = request or "the planner was restarted"
         called = "planner/plan was called" if job.awaited else ""
         reason = self._out.lookout.blocked or request or called
         return job if reason else None, f"replanning: {reason}"
@@ -221,6 +255,13 @@ class Coordinator:
         if not mission.workspace.known:
             return None
         return self._improver.step(job, plan, report, mission, self._out.orders.ends_lap)
+
+    def _dispatch(self, dispatcher: Dispatcher) -> Round | None:
+        job, report = self._agenda.active, self.report
+        if job is None or report is None or self._fleet_report is None or report.state.over:
+            return None
+        mission = replace(self._agenda.on_map(job.mission), robots=dispatcher.robots)
+        return dispatcher.step(report, mission, self._agenda.seen, job.options)
 
     def _rest(self) -> None:
         failed, self._attempts.failed = self._attempts.failed, None
@@ -252,14 +293,19 @@ class Coordinator:
         holding = report is not None and report.state is ExecutorState.HOLDING
         unasked = last is not None and last.begun and not job.awaited
         hurried = unasked or (holding and "time_limit" not in job.options)
+        # Groups at their own pace get plans of their own. The joint one only shows that they can.
+        mission = self._placed(job)
+        if mission.pace is Pace.OWN and mission.dimension == 2:
+            ties = ties_in(pieces_of(mission.parts, mission.names))
+            hurried |= len(groups_of(mission.names, ties)) > 1
         haste = self.replan_time if hurried else None
         search, assumed = (
-            search_for(job, self._placed(job), last, haste, number),
+            search_for(job, mission, last, haste, number),
             self._assumed(job),
         )
         measured = not assumed or search.mission.resume is not None
         route = None
-        if unasked and last and self.plan and last.plan_id == self.plan.id:
+        if unasked and last and self.plan and last.plan_id == self.plan.id and not last.fleet:
             route = rest_of_route(self.plan, last.progress, self._out.orders.ends_lap)
             if self._improver.ready:
                 route = self._improver.route(self.plan, last.progress)
@@ -302,13 +348,15 @@ class Coordinator:
         elif not ends_lap:
             self._improver.begin_anew(searched, hurried=attempt.search.haste is not None)
         self._publish(job, plan, searched, ends_lap)
+        if _own_pace(plan, self._peer.last_on(job.run)):
+            self._dispatcher = Dispatcher(plan, self._wall)
         self._attempts.made = attempt
 
     def _publish(
         self, job: Job, plan: Plan, planned_in: Workspace | None, ends_lap: bool = False
     ) -> None:
         self._out.post(job, plan, planned_in, ends_lap)
-        self._attempts.failed = self._attempts.made = None
+        self._attempts.failed = self._attempts.made = self._dispatcher = None
         self._settle_status()
         job.answer(plan)
 
@@ -334,7 +382,7 @@ class Coordinator:
         agenda.adopt(job, report.heard, self._wall())
         self._publish(job, plan, None)
         self._improver.begin_anew(None, hurried=plan.mission.resume is not None)
-        if report.blocked:  # by a map that this planner may not have heard yet
+        if report.blocked and not report.fleet:  # by a map that this planner may not have heard yet
             self._out.lookout.blocked = "the last map blocked the plan"
             if agenda.grid is None:
                 self._out.lookout.checked = job.mission.workspace
@@ -347,3 +395,10 @@ class Coordinator:
     def _settle_status(self) -> None:
         if self.plan is not None:
             self.status = PlannerStatus(PlannerState.PLANNED, self.plan.summary)
+
+
+def _own_pace(plan: Plan, last: Report | None) -> bool:
+    """A run keeps the pace at which the executor has taken it up."""
+    if last is not None:
+        return last.fleet is not None
+    return plan.mission is not None and plan.mission.pace is Pace.OWN

@@ -133,7 +133,11 @@ class ClosedLoop:
             if self.cancel.is_set():
                 search.cancel.set()
 
-        if search.background and search.options["time_limit"] > self.longest_search:
+        if (
+            isinstance(search, SearchRequest)
+            and search.background
+            and search.options["time_limit"] > self.longest_search
+        ):
             search = replace(search, options={**search.options, "time_limit": self.longest_search})
         return search.run(heed, **self.options)
 

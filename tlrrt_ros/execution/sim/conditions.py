@@ -34,6 +34,12 @@ class Conditions:
     time_limit: float | None = setting(
         None, float, "seconds for a search (default: the mission's, or 10)", range=(1e-3, 1e6)
     )
+    pace: str | None = setting(
+        None,
+        str,
+        "in step, or each robot by itself (default: the mission's)",
+        choices=("sync", "own"),
+    )
     search_delay: float = setting(0.2, float, "simulated seconds for a replan", range=(0, 3600))
     noise: float = setting(0.0, float, "standard deviation of the odometry", range=(0, 1))
     pose_error: float = setting(

@@ -6,7 +6,7 @@ import os
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from tlrrt_ros.execution.sim.audit import contacts, motion_faults
 from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.conditions import LONGEST_RUN, Conditions, schedule, unmapped
 from tlrrt_ros.execution.sim.record import SimulatedRun
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.mission.validate import validate
 
@@ -52,6 +52,7 @@ def simulate(
     chosen, things = Conditions(**options), unmapped(obstacles)
     mission = mission if isinstance(mission, Mission) else load_mission(mission)
     validate(mission)
+    mission = replace(mission, pace=Pace(chosen.pace or mission.pace))
     halts = np.array(schedule("halt", {} if halt is None else halt, mission.names))
     spins = np.array(schedule("spin", {} if spin is None else spin, mission.names))
     if mission.dimension != 2 and (things or chosen.lasers == "all"):

@@ -1,0 +1,1 @@
+"""The executor's side of `pace: own`. Begin with `run.py`."""

@@ -1,0 +1,252 @@
+"""A run in which each robot drives its own route, and waits only where the planner has said."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.control.measurements import ABSURD
+from tlrrt_ros.execution.driving.fitness import OFF_PATH
+from tlrrt_ros.execution.driving.own.follower import AWAY, Follower
+from tlrrt_ros.execution.driving.own.right_of_way import RightOfWay, limit_of
+from tlrrt_ros.execution.driving.own.roster import Roster
+from tlrrt_ros.execution.driving.own.routes import EPS, Routes
+from tlrrt_ros.execution.driving.run import Run
+from tlrrt_ros.execution.driving.surroundings import STANDOFF, Surroundings
+from tlrrt_ros.execution.driving.team import Team
+from tlrrt_ros.execution.driving.timetable import THRUST
+from tlrrt_ros.execution.driving.tracker import FORESIGHT, STRIDE
+from tlrrt_ros.execution.protocol import Amendment, FleetReport, RobotState, RouteChange
+from tlrrt_ros.mission.plan import Plan
+
+OVERRUN = 0.4  # the share of the tolerance by which a robot may be past a stop that is news to it
+_STATES = list(RobotState)
+
+
+class OwnRun(Run):
+    """Of its plan it uses the mission and the starts. The routes come as amendments."""
+
+    def _set_out(self, plan: Plan, laps: int) -> None:
+        self._take_up(plan, laps)
+        count = len(plan.robots)
+        self._routes = Routes(plan.prefix[0], self.limits, self.tolerance)
+        self._follower = Follower(self.mission, self._routes, self.limits, self.tolerance)
+        self._order, self.roster = RightOfWay(count), Roster(count)
+        self._handled, self._refused = 0, False
+        self._finished, self._held = np.zeros((2, count), bool)
+        self._marks: list[list[float]] = [[] for _ in range(count)]  # where each lap ends
+        self._next_marks, self._lapped = np.full(count, np.inf), np.zeros(count, int)
+        self._fewest, self._awaited = 0, np.full(count, -1)
+        self._team: Team | None = None
+        self.idle = 0.0  # seconds for which no robot has had anywhere to go
+
+    @property
+    def laps(self) -> int:
+        return self._laps + self._fewest
+
+    @property
+    def progress(self) -> float:
+        return 0.0
+
+    @property
+    def ends(self) -> bool:
+        return bool(self._finished.all())
+
+    @property
+    def request(self) -> str:
+        return "" if self.over else self._fitness.complaint
+
+    @property
+    def lagging(self) -> int | None:
+        return None
+
+    @property
+    def not_holonomic(self) -> int | None:
+        suspects = (
+            row for row, each in self.roster.stuck.items() if each.not_holonomic is not None
+        )
+        return next(suspects, None)
+
+    def release(self, team: Team | None) -> None:
+        self.roster.release(range(len(self._held)), team)
+
+    def muster(self, absent: Collection[str], withdrawn: Collection[str]) -> None:
+        """Say which robots have no pose or scan now, and which the operator has taken out."""
+        roster, names = self.roster, self.plan.robots
+        roster.absent = np.array([name in absent for name in names])
+        was, roster.withdrawn = roster.withdrawn, np.array([name in withdrawn for name in names])
+        roster.astray |= was & ~roster.withdrawn
+
+    def amend(self, amendment: Amendment) -> None:
+        """Take the next amendment whole, or refuse it whole if a robot can no longer obey it."""
+        if amendment.number != self._handled + 1:
+            return
+        self._handled, changes = amendment.number, amendment.changes
+        late = [
+            change.robot for change in changes if self._sound(change) and not self._in_time(change)
+        ]
+        self._refused = bool(late) or not all(map(self._sound, changes))
+        self.roster.pin(late)
+        if self._refused:
+            return
+        follower = self._follower
+        for change in changes:
+            row, corners = change.robot, np.array(change.corners)
+            self._routes.change(row, corners, None if change.anew else follower.set_off[row])
+            if change.anew:
+                follower.begin_anew(row, corners[0, 0])
+                self.roster.astray[row] = False
+            follower.passed[row] = min(follower.passed[row], corners[-1, 0])
+            follower.set_off[row] = min(follower.set_off[row], corners[-1, 0])
+            kept = [mark for mark in self._marks[row] if mark <= corners[0, 0] + EPS]
+            self._marks[row], self._finished[row] = [*kept, *change.laps], change.finished
+            self._next_marks[row] = min(self._marks[row], default=np.inf)
+        self._routes.join()
+        self._order.replace({change.robot: change.waits for change in changes}, follower.passed)
+
+    def observe(self, team: Team, sent: np.ndarray, now: float, dt: float) -> None:
+        roster, follower, self._team = self.roster, self._follower, team
+        was = roster.distrusted
+        roster.watch(team, sent, self.tolerance, dt)
+        known = ~(roster.absent | roster.distrusted | roster.astray | roster.withdrawn)
+        gaps = follower.locate(team.positions, self._order.limits, known, self._corrections.easy)
+        positions = self._corrections.eased(team, follower.places)
+        roster.astray |= known & (gaps - self._corrections.metres > OFF_PATH * self.tolerance)
+        for row in np.flatnonzero(roster.distrusted & ~was).tolist() if self.begun else ():
+            roster.spins(row, team.positions[row], self._retract(row, team))
+        self._follow_task(team, positions, roster.distrusted, sent, now, dt)
+        self._order.update(follower.passed)
+        self._count_laps()
+
+    def drive(
+        self, team: Team, around: Surroundings, sent: np.ndarray, now: float, dt: float
+    ) -> np.ndarray:
+        roster, follower = self.roster, self._follower
+        if not self.begun:
+            self.begun = True
+            self.read_task(now)
+        self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
+        latency, tries = max(self._latency, self._delay.seconds + dt), roster.tries(team, dt)
+        self._held = roster.absent | roster.astray | roster.withdrawn | roster.distrusted
+        self._held[list(tries)] = True
+        limit = np.minimum(self._order.limits, self._free_until(team, around))
+        limit = np.where(self._held | roster.pinned, follower.progress, limit)
+        twists = follower.step(team, limit, self._corrections.easy, dt, latency)
+        twists[self._held] = 0.0
+        for row, twist in tries.items():
+            if twist is not None and not (roster.absent[row] or roster.withdrawn[row]):
+                twists[row] = twist[0]
+        twists = around.restrain(self.limits.feasible(twists), team, latency, self.tolerance, dt)
+        busy = ~self._held & (
+            np.minimum(limit, self._routes.ends) - follower.progress > AWAY * self.tolerance
+        )
+        self.idle = 0.0 if busy.any() else self.idle + dt
+        arrived = self._finished & (follower.passed >= self._routes.ends - EPS) & roster.resting
+        lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
+        self.done = bool((arrived | (roster.withdrawn & self._unneeded)).all()) or lapped
+        if self.done and self.ends:
+            self._check_end()
+        return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
+
+    def interrupt(self) -> None:
+        self._follower.interrupt()
+        self._deadband.interrupt()
+
+    def report(self, hindered: Collection[int]) -> FleetReport:
+        roster, follower, near = self.roster, self._follower, AWAY * self.tolerance
+        at_end = follower.passed >= self._routes.ends - EPS
+        waits = (self._order.limits - follower.progress <= near) & ~at_end
+        waits_for = np.where(waits, self._order.awaited, self._awaited)
+        obstructed = np.zeros(len(waits), bool)
+        obstructed[list(hindered)] = True
+        states = np.full(len(waits), _STATES.index(RobotState.DRIVING))
+        for state, robots in [  # the last that applies counts
+            (RobotState.WAITING, waits_for >= 0),
+            (RobotState.HINDERED, obstructed),
+            (RobotState.RESTING, at_end & roster.resting),
+            (RobotState.DONE, at_end & roster.resting & self._finished),
+            (RobotState.ASTRAY, roster.astray),
+            (RobotState.DISPLACED, roster.astray & roster.resting),
+            (RobotState.STUCK, roster.troubled),
+            (RobotState.SILENT, roster.silent),
+            (RobotState.WITHDRAWN, roster.withdrawn),
+        ]:
+            states[robots] = _STATES.index(state)
+        waits_for[states != _STATES.index(RobotState.WAITING)] = -1
+        positions = self.task.positions if self.begun else self.positions
+        return FleetReport(
+            self._handled,
+            self._refused,
+            tuple(map(_STATES.__getitem__, states.tolist())),
+            tuple((waits_for + 1).tolist()),
+            tuple(follower.passed.tolist()),
+            ()
+            if self._team is None or positions is None
+            else tuple(map(tuple, positions.tolist())),
+            tuple((self._laps + self._lapped).tolist()),
+        )
+
+    @property
+    def _unneeded(self) -> np.ndarray:
+        """The robots that the task asks nothing more of, if it asks nothing of anybody."""
+        return np.full(len(self._held), self.roster.withdrawn.any() and self.task.unmet() is None)
+
+    def _sound(self, change: RouteChange) -> bool:
+        count, size = len(self._held), self.mission.dimension + 1
+        if not (change.corners and all(len(corner) == size for corner in change.corners)):
+            return False
+        corners = np.array(change.corners)
+        rows = change.robot, *(other for _, other, _ in change.waits)
+        if (
+            max(rows) >= count
+            or abs(corners).max() >= ABSURD
+            or (np.diff(corners[:, 0]) <= 0).any()
+        ):
+            return False
+        return change.anew or corners[0, 0] <= self._routes.ends[change.robot] + EPS
+
+    def _in_time(self, change: RouteChange) -> bool:
+        row, follower, first = change.robot, self._follower, change.corners[0]
+        if change.anew:
+            return bool(norms(self.positions[row] - first[1:]) <= self.tolerance)
+        old = min(self._order.limits[row], self._routes.ends[row])
+        kept = first[0] if first[0] < self._routes.ends[row] - EPS else np.inf
+        new = min(limit_of(change.waits, follower.passed), kept)
+        return bool(new >= min(old - EPS, follower.reach[row] - OVERRUN * self.tolerance))
+
+    def _free_until(self, team: Team, around: Surroundings) -> np.ndarray:
+        """How far each route is free of what the lasers see, and of robots that are off theirs."""
+        roster, follower = self.roster, self._follower
+        strays = np.flatnonzero(roster.astray | roster.withdrawn | roster.distrusted)
+        until, self._awaited = np.full(len(self._held), np.inf), np.full(len(self._held), -1)
+        if not (len(strays) or len(around.sightings.marks)):
+            return until
+        braking = self.limits.speed**2 / (2 * THRUST * self.limits.acceleration)
+        far = FORESIGHT + float((braking + self.limits.speed * self._latency).max())
+        progress = np.minimum(
+            follower.progress + np.arange(0, far, STRIDE)[:, None], self._routes.ends
+        )
+        routes, radii = self._routes.at(progress), self.mission.radii
+        if len(around.sightings.marks):
+            until = around.free_until(progress, routes, self.tolerance)
+        for stray in strays.tolist():
+            gaps = norms(routes - self.positions[stray])
+            near = (gaps < radii + radii[stray] + self.tolerance) & (gaps < gaps[0] - 1e-3)
+            near[:, stray] = False
+            halt = np.where(near, progress, np.inf).min(axis=0) - STANDOFF
+            self._awaited[(halt < until) & (halt < follower.progress + self.tolerance)] = stray
+            until = np.minimum(until, halt)
+        return until
+
+    def _count_laps(self) -> None:
+        passed = self._follower.passed
+        for row in np.flatnonzero(passed >= self._next_marks - EPS).tolist():
+            self._marks[row].pop(0)
+            self._lapped[row] += 1
+            self._next_marks[row] = min(self._marks[row], default=np.inf)
+        counted = ~self.roster.withdrawn & ~(self._finished & (passed >= self._routes.ends - EPS))
+        if counted.any():
+            self._fewest = max(self._fewest, int(self._lapped[counted].min()))
+        self._lapped = np.where(counted, self._lapped, np.maximum(self._lapped, self._fewest))

@@ -1,0 +1,110 @@
+"""Robots that share a plan, and the legs that are left of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from tlrrt_ros.execution.planning.fleet.leg import Leg, leg_of, sides
+from tlrrt_ros.execution.planning.fleet.rules import Rules
+from tlrrt_ros.logic.lenient import Atom
+from tlrrt_ros.logic.ties import Piece
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.distance import divided, lengths_along
+from tlrrt_ros.world.shapes import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Crew:
+    """`ahead` are the joint paths to commit next, and then `cycle` for ever, unless it `disbands`.
+
+    A lone robot's paths end at its goals, so that any other way there with the same sides will do.
+    """
+
+    robots: tuple[int, ...]
+    ahead: tuple[np.ndarray, ...]
+    cycle: tuple[np.ndarray, ...]
+    compared: tuple[frozenset[Atom], ...] = ()
+    disbands: bool = False  # once `ahead` is driven, its robots are planned anew
+    in_lap: bool = False  # whether the end of `ahead` is that of a lap
+    aside: bool = False  # its next path begins with a way back, which a direct one would save
+    knew: frozenset[int] = frozenset()  # the robots that were out when its plan was made
+    skirted: frozenset[Shape] = frozenset()  # what its cycle bends round, that is on no map
+
+    @property
+    def path(self) -> np.ndarray | None:
+        """The next, if there is one."""
+        return next(iter(self.ahead or (() if self.disbands else self.cycle)), None)
+
+    @property
+    def finished(self) -> bool:
+        return not (self.ahead or self.cycle or self.disbands)
+
+    def leg(self, rules: Rules) -> Leg:
+        assert self.path is not None
+        return leg_of(rules, self.robots, self.path, self.compared)
+
+    def advanced(self) -> tuple[Crew, bool]:
+        """The crew once its next path is committed, and whether that ends a lap."""
+        crew = self if self.ahead else replace(self, ahead=self.cycle, in_lap=True)
+        return replace(crew, ahead=crew.ahead[1:], aside=False), crew.in_lap and len(
+            crew.ahead
+        ) == 1
+
+    def after_a_step_aside(self, way: np.ndarray) -> Crew:
+        """A lone robot's next path then begins with the way back. Others are planned anew."""
+        if self.path is None:
+            return self
+        if len(self.robots) > 1:
+            return replace(self, ahead=(), disbands=True)
+        crew = self if self.ahead else replace(self, ahead=self.cycle, in_lap=True)
+        back = np.concatenate([way[:0:-1, None], crew.ahead[0]])
+        return replace(crew, ahead=(back, *crew.ahead[1:]), aside=True)
+
+
+def crew_of(rules: Rules, plan: Plan, pieces: Sequence[Piece]) -> Crew:
+    robots = tuple(rules.rows[name] for name in plan.robots)
+    paths = [plan.prefix, plan.cycle]
+    if len(robots) > 1:
+        ahead, cycle = ([path] if (path != path[0]).any() else [] for path in paths)
+    else:
+        regions = sorted({region for piece in pieces for _, region in piece.atoms})
+        ahead, cycle = (_between_goals(rules, path, regions) for path in paths)
+    compared = tuple(piece.atoms for piece in pieces if piece.orders)
+    return Crew(robots, tuple(ahead), tuple(cycle), compared)
+
+
+def sides_along(rules: Rules, way: np.ndarray, regions: Sequence[str]) -> np.ndarray:
+    """(changes + 1, regions): the `sides` that a robot is on, one after another."""
+    points = divided(way[:, None], rules.tolerance / 4)[:, 0] if regions else way[:1]
+    found = np.array([sides(rules, region, points) for region in regions], int)
+    found = found.reshape(len(regions), len(points)).T
+    return found[np.r_[True, (found[1:] != found[:-1]).any(axis=1)]]
+
+
+def _between_goals(rules: Rules, path: np.ndarray, regions: Sequence[str]) -> list[np.ndarray]:
+    """A lone robot's path, cut once in each stretch in which it is surely within some regions."""
+    corners = lengths_along(path[:, 0])
+    if corners[-1] == 0:
+        return []
+    metres = np.union1d(corners, np.arange(0, corners[-1], rules.tolerance / 4))
+
+    def at(marks: np.ndarray) -> np.ndarray:
+        return np.array([np.interp(marks, corners, axis) for axis in path[:, 0].T]).T
+
+    points = at(metres)
+    within = np.array([sides(rules, region, points) > 0 for region in regions], bool)
+    within = within.reshape(len(regions), len(metres)).T
+    changes = np.flatnonzero((within[1:] != within[:-1]).any(axis=1)) + 1
+    cuts = [0.0, corners[-1]]
+    for first, beyond in pairwise([0, *changes.tolist(), len(metres)]):
+        if within[first].any() and first > 0 and beyond < len(metres):
+            there = corners[(metres[first] <= corners) & (corners <= metres[beyond - 1])]
+            cuts.append(there[len(there) // 2] if len(there) else metres[(first + beyond - 1) // 2])
+    return [
+        at(np.unique([a, *corners[(a < corners) & (corners < b)], b]))[:, None]
+        for a, b in pairwise(sorted(set(cuts)))
+    ]

@@ -1,0 +1,132 @@
+"""Keeps a fleet supplied with legs: it says when a round of decisions is due, and sends the result.
+
+One amendment is on its way at a time. What a round has decided counts only once the executor has
+taken it, so the two sides always agree on the lanes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from tlrrt_ros.errors import InputError, TlrrtError
+from tlrrt_ros.execution.planning.attempt import resumed
+from tlrrt_ros.execution.planning.fleet.lane import Lane
+from tlrrt_ros.execution.planning.fleet.round import Decisions, Round, needs_leg
+from tlrrt_ros.execution.planning.fleet.state import Fleet
+from tlrrt_ros.execution.protocol import Amendment, FleetReport, Report, RobotState, tolerance_of
+from tlrrt_ros.logic.ties import pieces_of
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.shapes import Shape
+
+AFTER_A_FAULT = 2.0  # seconds before a round that has failed is tried again
+
+
+class Dispatcher:
+    """It serves one joint `plan`, which has shown that the task can be done at all."""
+
+    def __init__(self, plan: Plan, wall: Callable[[], float]) -> None:
+        assert plan.mission is not None
+        self.plan, self.robots, self._wall = plan, plan.mission.robots, wall
+        self._pieces = pieces_of(plan.mission.parts, plan.robots)
+        self._fleet = Fleet(tuple(map(Lane.standing, plan.prefix[0])), plan.mission.workspace)
+        if plan.mission.resume and plan.mission.resume.excused:  # the plan undoes a breach
+            self._fleet.bonds.append(frozenset(range(len(plan.robots))))
+        self.amendment = Amendment()
+        self._round: Round | None = None
+        self._proposed: Fleet | None = None
+        self._judged: FleetReport | None = None  # the last report that called for no round
+        self._waiting: tuple[str, ...] = ()
+        self._fault, self._resting_until = "", 0.0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why robots have no legs, and which parts of the task wait for whom."""
+        reasons: dict[str, list[str]] = {}
+        for robot, setback in self._fleet.setbacks.items():
+            if setback.why and robot not in self._fleet.out:
+                reasons.setdefault(setback.why, []).append(self.plan.robots[robot])
+        held = (f"{', '.join(names)} {why}" for why, names in reasons.items())
+        return *filter(None, [self._fault]), *self._waiting, *held
+
+    @property
+    def shut_in(self) -> bool:
+        """Whether some robot has no way on."""
+        return any(setback.why for setback in self._fleet.setbacks.values())
+
+    def routes(self, progress: tuple[float, ...]) -> list[np.ndarray]:
+        """The corners that each robot has yet to drive."""
+        return [lane.corners(done)[:, 1:] for lane, done in zip(self._fleet.lanes, progress)]
+
+    def interrupt(self) -> None:
+        if self._round is not None:
+            self._round.cancel.set()
+            self._round = None
+
+    def step(
+        self, last: Report, mission: Mission, seen: tuple[Shape, ...], options: Mapping[str, Any]
+    ) -> Round | None:
+        """A round to run, if one is due. `last` is the executor's report on this plan."""
+        report = last.fleet
+        if report is None or report.handled != self.amendment.number or self._round is not None:
+            return None
+        if self._proposed is not None:
+            self._fleet, self._proposed = self._fleet if report.refused else self._proposed, None
+            self._judged = None
+        unchanged = report is self._judged and mission.workspace == self._fleet.workspace
+        if unchanged or self._wall() < self._resting_until or not report.positions:
+            return None
+        if not self._due(report, mission):
+            self._judged = report
+            return None
+        try:
+            mission = resumed(mission.starting_at(np.array(report.positions)), last)
+        except InputError as error:
+            self._fail(error)
+            return None
+        self._round = Round(
+            self._fleet, report, mission, self.plan, self._pieces, seen, self._wall(), options
+        )
+        return self._round
+
+    def finish(self, finished: object, outcome: Decisions | TlrrtError) -> None:
+        if finished is not self._round or self._round is None:
+            return
+        report, self._round = self._round.report, None
+        if isinstance(outcome, TlrrtError):
+            self._fail(outcome)
+            return
+        self._fault, self._waiting = "", outcome.waiting
+        if outcome.changes:
+            self._proposed = outcome.fleet
+            self.amendment = Amendment(self.amendment.number + 1, outcome.changes)
+        else:
+            self._fleet, self._judged = outcome.fleet, report
+
+    def _fail(self, error: TlrrtError) -> None:
+        self._fault = f"no leg could be planned: {error}"
+        self._resting_until = self._wall() + AFTER_A_FAULT
+
+    def _due(self, report: FleetReport, mission: Mission) -> bool:
+        fleet, now = self._fleet, self._wall()
+        if mission.workspace != fleet.workspace:
+            return True
+        for robot, state in enumerate(report.states):
+            crew = fleet.crews.get(robot)
+            if state.out != (robot in fleet.out):
+                return True
+            if state.out:
+                moved = np.linalg.norm(fleet.out[robot][0] - report.positions[robot])
+                if moved >= tolerance_of(mission) / 2 or state is RobotState.DISPLACED:
+                    return True
+            elif fleet.waits_to_retry(robot, now):
+                continue
+            elif crew is None:
+                if state is RobotState.RESTING:
+                    return True
+            elif robot == crew.robots[0] and needs_leg(fleet, crew, report.progress):
+                return True
+        return False

@@ -1,0 +1,158 @@
+"""Plans for the robots that have none, group by group, from where they rest."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.execution.planning.fleet.crew import Crew, crew_of
+from tlrrt_ros.execution.planning.fleet.leg import sides
+from tlrrt_ros.execution.planning.fleet.router import Fence
+from tlrrt_ros.execution.planning.fleet.traffic import Traffic
+from tlrrt_ros.execution.planning.fleet.ways import Ways
+from tlrrt_ros.execution.planning.forecast import after
+from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.files.source import listed
+from tlrrt_ros.logic.formula import FALSE, TRUE
+from tlrrt_ros.logic.lenient import Atom
+from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of, ties_in
+from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.distance import between_moves, depth
+from tlrrt_ros.world.shapes import Ball, Shape
+
+# Seconds for a group's search: in which its plan may improve, for each robot and at the most, and
+# in which it must find one at the first try. No leg is committed meanwhile.
+HASTE, MOST_HASTE, PATIENCE = 0.2, 1.0, 2.0
+SKIRTED = 0.15  # metres beyond the margin within which a path counts as bent round an obstacle
+
+
+def remaining(traffic: Traffic, pieces: Sequence[Piece]) -> tuple[list[Piece], dict[Piece, str]]:
+    """The pieces that are left while the robots that are out stay where they are, and those that
+    cannot be met meanwhile, each with the words for that.
+    """
+    rules, steps, names = traffic.rules, traffic.steps, traffic.rules.mission.names
+    out, left, waiting = {names[robot] for robot in traffic.out}, [], {}
+    for piece in pieces:
+        truth: dict[Atom, bool] = {}
+        for name, region in (atom for atom in piece.atoms if atom[0] in out):
+            own = steps.robot == rules.rows[name]
+            side = sides(rules, region, np.concatenate([steps.start[own], steps.end[own]]))
+            if abs(side.sum()) == len(side) or piece.excludes:
+                truth[name, region] = bool(side.max() >= 0)
+        given = piece.given(truth)
+        if given.formula == FALSE or given.robots & out:
+            whom = listed(sorted(piece.robots & out))
+            waiting[piece] = f"`{piece.formula.label}` waits for {whom}"
+        elif given.formula != TRUE:
+            left.append(given)
+    return left, waiting
+
+
+@dataclass
+class Former:
+    """`mission` has the task's state and the robots' positions, and `team` is the joint plan."""
+
+    mission: Mission
+    team: Plan
+    traffic: Traffic
+    ways: Ways
+    pieces: Sequence[Piece]
+    seen: tuple[Shape, ...]
+    options: Mapping[str, Any]
+    cancel: threading.Event
+
+    def crew(
+        self, group: tuple[str, ...], tries: int, use_team: bool
+    ) -> tuple[Crew, Plan] | TlrrtError:
+        pieces = [piece for piece in self.pieces if piece.robots <= set(group)]
+        mission, rules = self._mission_of(group, pieces), self.traffic.rules
+        plan = self.team if use_team else self._search(mission, tries)
+        if isinstance(plan, TlrrtError):
+            return plan
+        crew = replace(crew_of(rules, plan, pieces), knew=frozenset(self.traffic.out))
+        extra = set(mission.workspace.obstacles) & {*self.seen, *self._bodies}
+        crew = replace(crew, skirted=frozenset(filter(lambda ball: _skirts(plan, ball), extra)))
+        if len(groups_of(group, ties_in(pieces))) > 1:  # only a bond holds them together
+            ahead, lap = crew.ahead + crew.cycle, bool(crew.cycle)
+            crew = replace(crew, ahead=ahead, in_lap=lap, disbands=bool(ahead))
+        elif len(group) > 1 and crew.ahead and crew.cycle:
+            later = pieces_of(after(mission, plan.prefix).parts, group)
+            crew = replace(crew, disbands=len(groups_of(group, ties_in(later))) > 1)
+        return crew, plan
+
+    def shut_out(self, plan: Plan) -> list[int]:
+        """The other robots that would lose a goal if this plan's robots could never move again."""
+        rules, team, members = self.traffic.rules, self.team, set(plan.robots)
+        binding = any(piece.binds and piece.robots <= members for piece in self.pieces)
+        if not binding or self.mission.dimension != 2:
+            return []
+        places, found = plan.cycle.reshape(-1, 2), []
+        largest = max((rules.rows[name] for name in members), key=lambda robot: rules.radii[robot])
+        for robot, name in enumerate(self.mission.names):
+            regions = {region for p in self.pieces for who, region in p.atoms if who == name}
+            if name in members or robot in self.traffic.out or not regions:
+                continue
+            route, apart = team.waypoints[:, robot], float(rules.apart(robot, largest))
+            start = self.mission.starts[robot]
+            shapes = [self.mission.regions[region] for region in regions]
+            goals = route[np.max([depth(shape, route) for shape in shapes], axis=0) >= 0]
+            claims = np.concatenate(
+                [
+                    rules.claims(rules.rows[n], *plan.cycle[[[0], [0]], k])
+                    for k, n in enumerate(plan.robots)
+                ]
+            )
+            barred = [self.mission.regions[r] for r in rules.barred(robot, claims.any(axis=0))]
+            reach = self.ways.router(self.traffic, robot).reach(
+                start, Fence([(places, apart)], barred)
+            )
+            if any(reach.way_to(goal) is None for goal in goals):
+                found.append(robot)
+        return found
+
+    @property
+    def _bodies(self) -> list[Ball]:
+        """The robots that are out, as obstacles."""
+        steps, rules = self.traffic.steps, self.traffic.rules
+        rows = np.flatnonzero(np.isin(steps.robot, list(self.traffic.out)))
+        balls = (
+            Ball(
+                tuple(point.round(4).tolist()), float(rules.radii[steps.robot[row]] + rules.margin)
+            )
+            for row in rows
+            for point in (steps.start[row], (steps.start[row] + steps.end[row]) / 2)
+        )
+        return list(dict.fromkeys(balls))
+
+    def _mission_of(self, group: tuple[str, ...], pieces: Sequence[Piece]) -> Mission:
+        mission, workspace = self.mission, self.mission.workspace
+        resume = mission.resume or Resume(self.team.id, ())
+        excused = tuple(atom for atom in resume.excused if atom[0] in group)
+        return replace(
+            mission,
+            robots=tuple(robot for robot in mission.robots if robot.name in group),
+            workspace=replace(workspace, obstacles=(*workspace.obstacles, *self._bodies)),
+            resume=Resume(resume.plan_id, tuple(piece.formula for piece in pieces), excused),
+        )
+
+    def _search(self, mission: Mission, tries: int) -> Plan | TlrrtError:
+        seed = (self.options.get("seed") or mission.settings.seed) + tries
+        options = {**self.options, "seed": seed % 2**63, "time_limit": PATIENCE * min(1 + tries, 5)}
+        haste = min(HASTE * len(mission.robots), MOST_HASTE)
+        search = SearchRequest(
+            mission, haste, options, measured=True, seen=self.seen, roomy=tries > 0
+        )
+        return search.run(lambda _: search.cancel.set() if self.cancel.is_set() else None)
+
+
+def _skirts(plan: Plan, shape: Shape) -> bool:
+    assert plan.mission is not None and isinstance(shape, Ball)
+    centre, path = np.array(shape.center), plan.cycle
+    gaps = between_moves(path[:-1], path[1:], centre, centre) - shape.radius - plan.mission.radii
+    return bool((gaps < plan.mission.margin + SKIRTED).any())

@@ -1,0 +1,331 @@
+"""One round of decisions for a fleet. It runs in a worker, on a copy of what the planner knows."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.execution.planning.blockage import KEPT_MARGIN
+from tlrrt_ros.execution.planning.fleet.crew import Crew
+from tlrrt_ros.execution.planning.fleet.cuts import cut
+from tlrrt_ros.execution.planning.fleet.forming import Former, remaining
+from tlrrt_ros.execution.planning.fleet.lane import Lane
+from tlrrt_ros.execution.planning.fleet.rules import Rules
+from tlrrt_ros.execution.planning.fleet.serving import Draft, serve
+from tlrrt_ros.execution.planning.fleet.state import Fleet
+from tlrrt_ros.execution.planning.fleet.traffic import Traffic
+from tlrrt_ros.execution.planning.fleet.ways import Ways
+from tlrrt_ros.execution.protocol import FleetReport, RobotState, RouteChange
+from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of, ties_in
+from tlrrt_ros.mission.check import obstacle_faults
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.world.distance import divided
+from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.workspace import Workspace
+
+LEAD = 5.0  # seconds of lane below which a robot gets its next leg
+MOST_LEGS = 4  # for one crew in one round
+HORIZON = 2.0  # seconds from a report until a change that is based on it has stopped a robot
+BLIND = 0.6  # seconds for which a robot that is out may have driven on, before it braked
+TRAIL = 1.0  # metres behind its progress within which a stuck robot may try its last move again
+SEARCHING, SERVING = 1.0, 0.5  # seconds after which a round begins no further search, or leg
+
+
+class Decisions(NamedTuple):
+    fleet: Fleet
+    changes: tuple[RouteChange, ...]
+    waiting: tuple[str, ...]  # the parts of the task that wait for a robot, in words
+
+
+@dataclass(eq=False)
+class Round:
+    """`mission` has the task's state and the positions of the `report`. `pieces` are those of the
+    whole task that `team`, the joint plan, was made for.
+    """
+
+    fleet: Fleet
+    report: FleetReport
+    mission: Mission
+    team: Plan
+    pieces: Sequence[Piece]
+    seen: tuple[Shape, ...]
+    now: float
+    options: Mapping[str, Any]
+    cancel: threading.Event = field(default_factory=threading.Event)
+    background = True
+
+    def run(self, on_progress: Callable[..., object] | None = None, **options: Any) -> Decisions:
+        """As `SearchRequest.run`. This round's own options prevail over `options`."""
+        return _Work(self, {**options, **self.options}).decide()
+
+
+def needs_leg(fleet: Fleet, crew: Crew, progress: Sequence[float]) -> bool:
+    """Whether the crew has a path left, and its last robot is about to run out of lane."""
+    if crew.path is None:
+        return False
+    return max(fleet.lanes[robot].seconds_from(progress[robot]) for robot in crew.robots) < LEAD
+
+
+class _Work:
+    def __init__(self, given: Round, options: Mapping[str, Any]) -> None:
+        self._given, self._options, self._report = given, options, given.report
+        self._rules, fleet = Rules(given.mission, given.pieces), given.fleet.copy()
+        self._progress = progress = list(given.report.progress)
+        self._before = tuple(lane.left(done, progress) for lane, done in zip(fleet.lanes, progress))
+        self._horizons = [
+            done + robot.max_speed * (HORIZON + robot.max_speed / robot.max_acceleration / 2)
+            for done, robot in zip(progress, given.mission.robots)
+        ]
+        traffic = Traffic(self._rules, self._before, progress, self._horizons, fleet.out)
+        self._draft, self._began = Draft(fleet, traffic), time.monotonic()
+        self._kept: dict[int, float] = {}  # the metres up to which a lane is as it was
+        self._anew: set[int] = set()
+        fenced: dict[int, set[str]] = {robot: set() for robot in range(len(progress))}
+        for piece in given.pieces:
+            for name, region in () if piece.visits or piece.excludes else piece.atoms:
+                fenced[self._rules.rows[name]].add(region)
+        self._ways = Ways(given.mission.workspace, {r: sorted(each) for r, each in fenced.items()})
+
+    def decide(self) -> Decisions:
+        mission = self._given.mission
+        self._cut(self._absences() | self._obstacles())
+        self._settle_displaced()
+        fleet, waiting = self._draft.fleet, dict[Piece, str]()
+        groups: list[tuple[str, ...]] = []
+        if len(fleet.crews) < len(mission.robots):
+            left, waiting = remaining(self._draft.traffic, pieces_of(mission.parts, mission.names))
+            groups = self._groups_to_plan(left, waiting)
+        needy = self._needy()
+        # Searches and legs take turns. A search would also outlast the horizons.
+        fleet.searched = bool(groups) and not (
+            self._kept.keys() - self._anew or (needy and fleet.searched)
+        )
+        if fleet.searched:
+            self._form(groups, left)
+        else:
+            self._serve(needy)
+        fleet = self._draft.fleet
+        fleet.lanes = self._draft.traffic.lanes
+        return Decisions(fleet, self._changes(), tuple(dict.fromkeys(waiting.values())))
+
+    def _absences(self) -> dict[int, float]:
+        """Note who is out. Returns where their lanes are to end."""
+        fleet, report, cuts = self._draft.fleet, self._report, {}
+        was, fleet.out = fleet.out, {}
+        for robot, state in enumerate(report.states):
+            if not state.out:
+                continue
+            body, lane, done = (
+                self._given.mission.robots[robot],
+                self._before[robot],
+                self._progress[robot],
+            )
+            place = np.array([report.positions[robot]])
+            if state is RobotState.STUCK and np.linalg.norm(place - lane.at(done)) < TRAIL:
+                place = divided(np.array([place, [lane.at(done)]]), self._rules.step / 3)[:, 0]
+            known = (
+                robot in was
+                and np.linalg.norm(was[robot][0] - place[0]) < self._rules.tolerance / 2
+            )
+            fleet.out[robot] = was[robot] if known else place
+            if not known:
+                on = body.max_speed * (BLIND + body.max_speed / body.max_acceleration / 2)
+                on_lane = state in (RobotState.SILENT, RobotState.STUCK)
+                cuts[robot] = min([done + on * on_lane, *(wait.at for wait in lane.waits)])
+        if fleet.out.keys() != was.keys() or cuts:
+            fleet.setbacks = {r: each._replace(again=0.0) for r, each in fleet.setbacks.items()}
+            self._draft.traffic = replace(self._draft.traffic, out=fleet.out)
+            self._replan_freed()
+        return cuts
+
+    def _obstacles(self) -> dict[int, float]:
+        """Take note of a new workspace. Returns where the lanes that it blocks are to end."""
+        fleet, workspace, cuts = self._draft.fleet, self._given.mission.workspace, {}
+        old, fleet.workspace = fleet.workspace, workspace
+        if old == workspace:
+            return {}
+        fleet.setbacks = {r: each._replace(again=0.0) for r, each in fleet.setbacks.items()}
+        for robot, lane in enumerate(self._before):
+            if robot not in fleet.out and len(lane.points) > 1:
+                if (step := self._first_fault(old, (robot,), lane.points[:, None])) is not None:
+                    cuts[robot] = min(float(lane.metres[step]), self._horizons[robot])
+        for crew in set(fleet.crews.values()):
+            if any(
+                self._first_fault(old, crew.robots, path) is not None
+                for path in crew.ahead + crew.cycle
+            ):
+                fleet.disband(crew.robots[0])
+        self._replan_freed()
+        return cuts
+
+    def _first_fault(self, old: Workspace, robots: tuple[int, ...], path: np.ndarray) -> int | None:
+        """The first move that the workspace has come to block, or to take the margin from."""
+        mission = self._given.mission
+        names, radii = [mission.names[robot] for robot in robots], mission.radii[[*robots]]
+        for pad in (0.0, KEPT_MARGIN * mission.margin):
+            if faults := obstacle_faults(mission.workspace, names, radii, path, pad):
+                if new := set(faults) - set(obstacle_faults(old, names, radii, path, pad)):
+                    return min(fault.move for fault in new)
+        return None
+
+    def _replan_freed(self) -> None:
+        """A crew whose cycle bends round something that is gone is planned anew after this lap."""
+        fleet = self._draft.fleet
+        for crew in set(fleet.crews.values()):
+            seen = crew.skirted & set(self._given.seen)
+            if crew.skirted and not seen and not crew.knew & fleet.out.keys():
+                fleet.enlist(replace(crew, disbands=True))
+
+    def _cut(self, cuts: Mapping[int, float]) -> None:
+        if not cuts:
+            return
+        rows, draft = self._rules.rows, self._draft
+        ordered = [{rows[name] for name in p.robots} for p in self._given.pieces if p.orders]
+        draft.traffic, changed = cut(
+            draft.traffic, cuts, lambda robot: set().union(*(o for o in ordered if robot in o))
+        )
+        for robot in changed:
+            self._kept[robot] = draft.traffic.lanes[robot].end
+            draft.fleet.disband(robot)
+
+    def _settle_displaced(self) -> None:
+        """Everybody has been kept away from where these robots now stand, so they are back."""
+        fleet = self._draft.fleet
+        for robot, state in enumerate(self._report.states):
+            if state is RobotState.DISPLACED:
+                del fleet.out[robot]
+                self._begin_anew(robot, np.array(self._report.positions[robot]))
+
+    def _begin_anew(self, robot: int, point: np.ndarray) -> None:
+        lanes = list(self._draft.traffic.lanes)
+        end = self._progress[robot] = max(lanes[robot].end, self._progress[robot])
+        lanes[robot], self._kept[robot] = Lane.standing(point, end), end
+        self._draft.traffic = replace(self._draft.traffic, lanes=tuple(lanes))
+        self._anew.add(robot)
+
+    def _groups_to_plan(
+        self, left: Sequence[Piece], waiting: Mapping[Piece, str]
+    ) -> list[tuple[str, ...]]:
+        fleet, names, rows = self._draft.fleet, self._given.mission.names, self._rules.rows
+        present = [name for robot, name in enumerate(names) if robot not in fleet.out]
+        bonds = [[names[robot] for robot in bond] for bond in fleet.bonds]
+        groups, cuts = [], {}
+        for group in groups_of(present, [*ties_in([*left, *waiting]), *bonds]):
+            robots = tuple(rows[name] for name in group)
+            if all(robot in fleet.crews for robot in robots):
+                continue
+            # A robot has come back to those who were planned without it.
+            cuts |= {robot: self._horizons[robot] for robot in robots if robot in fleet.crews}
+            resting = all(
+                self._report.states[r] is RobotState.RESTING and r not in self._kept for r in robots
+            )
+            if not resting or any(
+                r in cuts or fleet.waits_to_retry(r, self._given.now) for r in robots
+            ):
+                continue
+            if why := next(
+                (why for piece, why in waiting.items() if piece.robots & set(group)), ""
+            ):
+                fleet.set_back(robots, f"holds, since {why}", self._given.now)
+            else:
+                groups.append(group)
+        self._cut(cuts)
+        return groups
+
+    def _form(self, groups: Sequence[tuple[str, ...]], pieces: Sequence[Piece]) -> None:
+        given, fleet, rules = self._given, self._draft.fleet, self._rules
+        mission, team = given.mission, given.team
+        former = Former(
+            mission,
+            team,
+            self._draft.traffic,
+            self._ways,
+            pieces,
+            given.seen,
+            self._options,
+            given.cancel,
+        )
+        there = np.linalg.norm(mission.starts - team.prefix[0], axis=1).max() <= rules.tolerance / 2
+        use_team = bool(
+            fleet.fresh
+            and there
+            and groups[0] == mission.names
+            and fleet.workspace == given.fleet.workspace
+        )
+        fleet.fresh = False
+        for group in groups:
+            robots = tuple(rules.rows[name] for name in group)
+            if time.monotonic() - self._began > SEARCHING and group is not groups[0]:
+                break
+            if fleet.bonds and any(
+                bond & set(robots) and not bond - fleet.out.keys() <= set(robots)
+                for bond in fleet.bonds
+            ):
+                continue  # it has just been bonded to an earlier group
+            tries = max((fleet.setbacks[r].tries for r in robots if r in fleet.setbacks), default=0)
+            formed = former.crew(group, tries, use_team)
+            fleet.bonds = [bond for bond in fleet.bonds if bond.isdisjoint(robots)]
+            if isinstance(formed, TlrrtError):
+                fleet.set_back(robots, f"has no way on: {formed}", given.now)
+            elif others := former.shut_out(formed[1]):
+                fleet.bonds.append(frozenset(robots).union(*map(fleet.mates, others)))
+                for robot in others:
+                    fleet.disband(robot)
+            else:
+                fleet.crews.update(dict.fromkeys(robots, formed[0]))
+                for robot, start in zip(robots, formed[1].prefix[0]):
+                    self._begin_anew(robot, start)
+                    if formed[0].finished:
+                        fleet.setbacks.pop(robot, None)
+
+    def _needy(self) -> list[int]:
+        """A robot of each crew that needs a leg, those first that have needed it for longest."""
+        fleet, now = self._draft.fleet, self._given.now
+        fleet.lanes = self._draft.traffic.lanes
+        leaders = [
+            robot
+            for robot, crew in fleet.crews.items()
+            if robot == crew.robots[0]
+            and needs_leg(fleet, crew, self._progress)
+            and not fleet.waits_to_retry(robot, now)
+        ]
+        return sorted(leaders, key=lambda robot: (fleet.due.setdefault(robot, now), robot))
+
+    def _serve(self, needy: Sequence[int]) -> None:
+        for count in range(MOST_LEGS):
+            for robot in needy:
+                draft, crew = self._draft, self._draft.fleet.crews.get(robot)
+                draft.fleet.lanes = draft.traffic.lanes
+                late = time.monotonic() - self._began > SERVING and (count or robot != needy[0])
+                if late or self._given.cancel.is_set():
+                    return
+                if crew and needs_leg(draft.fleet, crew, self._progress):
+                    if not draft.fleet.waits_to_retry(robot, self._given.now):
+                        self._draft = serve(draft, self._ways, crew, self._given.now)
+
+    def _changes(self) -> tuple[RouteChange, ...]:
+        fleet, changes = self._draft.fleet, []
+        for robot, (lane, before) in enumerate(zip(fleet.lanes, self._before)):
+            finished = _finished(fleet, robot)
+            laps = tuple(float(at) for who, at in self._draft.laps if who == robot)
+            if lane is not before or laps or finished != _finished(self._given.fleet, robot):
+                begin = min(
+                    self._kept.get(robot, np.inf), before.end if robot not in self._anew else np.inf
+                )
+                waits = tuple((float(at), other, float(until)) for at, other, until in lane.waits)
+                corners = tuple(map(tuple, lane.corners(begin).tolist()))
+                changes.append(
+                    RouteChange(robot, corners, waits, laps, robot in self._anew, finished)
+                )
+        return tuple(changes)
+
+
+def _finished(fleet: Fleet, robot: int) -> bool:
+    return robot in fleet.crews and fleet.crews[robot].finished

@@ -1,0 +1,86 @@
+"""What keeps two robots apart: their bodies with the margin, and regions that they take in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tlrrt_ros.execution.protocol import tolerance_of
+from tlrrt_ros.logic.ties import Piece
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.world.distance import depth
+
+STEP, STEPS_ACROSS = 0.3, 30  # a step is at most these metres, or this share of the workspace
+# The share of the margin that is relied on. A plan keeps all of it, and often no more, so that
+# less would leave two of its robots, or two of its crossings, without an order.
+RELIED_ON = 0.85
+# How a robot is expected to drive. Only who goes first depends on it, never whether that is safe.
+CRUISE, SHARP = 0.9, 0.35  # the share of its top speed, and the radians at which it stops to turn
+SETTLING = 0.5  # seconds lost at a stop, beyond braking and turning
+
+
+class Rules:
+    """Robots are numbered as in the mission. A *claim* is a robot's being in an exclusive region."""
+
+    def __init__(self, mission: Mission, pieces: Sequence[Piece]) -> None:
+        self.mission, self.radii, self.margin = mission, mission.radii, mission.margin
+        self.rows = {name: row for row, name in enumerate(mission.names)}
+        self.band, self.tolerance = RELIED_ON * self.margin, tolerance_of(mission)
+        extent = mission.workspace.extent
+        self.step = min(STEP, float(np.subtract(extent.high, extent.low).max()) / STEPS_ACROSS)
+        pairs = [sorted(piece.atoms) for piece in pieces if piece.excludes]
+        self._atoms = sorted({atom for pair in pairs for atom in pair})
+        number = {atom: k for k, atom in enumerate(self._atoms)}
+        self.clashes = np.zeros((len(number), len(number)), bool)
+        for one, other in pairs:
+            self.clashes[number[one], number[other]] = True
+        self.clashes |= self.clashes.T
+        self._own: dict[int, list[int]] = {}
+        for k, (robot, _) in enumerate(self._atoms):
+            self._own.setdefault(self.rows[robot], []).append(k)
+
+    def apart(self, one: int | np.ndarray, other: int | np.ndarray) -> np.ndarray:
+        """The distance that the two robots' routes must keep, unless they are ordered."""
+        return self.radii[one] + self.radii[other] + 2 * self.band
+
+    def claims(self, robot: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """(moves, claims): where the robot may be during each of these short moves."""
+        claims = np.zeros((len(starts), len(self._atoms)), bool)
+        for k in self._own.get(robot, ()):
+            shares = np.linspace(0, 1, 9)[:, None, None]
+            region = self.mission.regions[self._atoms[k][1]]
+            depths = depth(region, starts + shares * (ends - starts))
+            unseen = np.linalg.norm(ends - starts, axis=1) / 16
+            claims[:, k] = depths.max(axis=0) + unseen > -self.band
+        return claims
+
+    def deeper(self, robot: int, start: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """(moves, claims): false for a claim that it has at `start` already, unless it is outside
+        then and these moves take it further in.
+        """
+        deeper = np.ones((len(ends), len(self._atoms)), bool)
+        for k in self._own.get(robot, ()):
+            region = self.mission.regions[self._atoms[k][1]]
+            if (first := float(depth(region, start[None])[0])) > -self.band - self.step / 16:
+                deeper[:, k] = (depth(region, ends) > first + 1e-9) & (first < 0)
+        return deeper
+
+    def barred(self, robot: int, claims: np.ndarray) -> list[str]:
+        """The regions that the robot must keep out of while others have these `claims`."""
+        clashing = self.clashes[claims].any(axis=0)
+        return [self._atoms[k][1] for k in self._own.get(robot, ()) if clashing[k]]
+
+    def seconds(self, robot: int, points: np.ndarray, before: np.ndarray | None) -> np.ndarray:
+        """How long each move is expected to take. `before` is the robot's move before these."""
+        body, moves = self.mission.robots[robot], np.diff(points, axis=0)
+        lengths = np.linalg.norm(moves, axis=1)
+        seconds, moving = lengths / (CRUISE * body.max_speed), np.flatnonzero(lengths > 0)
+        ways = moves[moving] / lengths[moving, None]
+        last = np.zeros(points.shape[1]) if before is None else before / np.linalg.norm(before)
+        turns = np.arccos((ways * np.concatenate([[last], ways])[:-1]).sum(axis=1).clip(-1, 1))
+        stops = np.full(len(turns), SETTLING + body.max_speed / body.max_acceleration)
+        if body.drive != "holonomic":
+            stops += SETTLING + turns / body.max_turn_rate
+        seconds[moving] += np.where(turns > SHARP, stops, 0.0)
+        return seconds

@@ -1,0 +1,91 @@
+"""Gives each crew that needs one its next leg, and moves those on who stand in its way."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from tlrrt_ros.execution.planning.fleet.crew import Crew
+from tlrrt_ros.execution.planning.fleet.state import Fleet
+from tlrrt_ros.execution.planning.fleet.traffic import Fit, Traffic
+from tlrrt_ros.execution.planning.fleet.ways import Ways
+from tlrrt_ros.files.source import listed
+
+MOST_MOVES = 12  # of other robots, to make way for one leg
+MOST_EARLY = 2  # legs of its own that a robot is given early, before it is moved aside instead
+
+
+@dataclass
+class Draft:
+    """Changes that stand or fall together."""
+
+    fleet: Fleet
+    traffic: Traffic
+    laps: list[tuple[int, float]] = field(default_factory=list)  # robots, and where a lap ends
+
+    def copy(self) -> Draft:
+        return Draft(self.fleet.copy(), self.traffic, list(self.laps))
+
+    def commit(self, crew: Crew, fit: Fit) -> None:
+        self.traffic, (crew, lapped) = self.traffic.with_leg(fit), crew.advanced()
+        self.fleet.enlist(crew)
+        for robot in crew.robots:
+            self.fleet.due.pop(robot, None)
+            self.fleet.setbacks.pop(robot, None)
+            if lapped:
+                self.laps.append((robot, self.traffic.lanes[robot].end))
+
+
+def serve(draft: Draft, ways: Ways, crew: Crew, now: float) -> Draft:
+    """With the crew's next leg, or else with what is to be done for want of one."""
+    trial, early, met = draft.copy(), Counter[int](), set[int]()
+    for _ in range(MOST_MOVES):
+        fit = ways.best(trial.traffic, crew)
+        if fit.times is not None:
+            trial.commit(crew, fit)
+            return trial
+        blockers = trial.traffic.blockers(fit)
+        met.update(blockers)
+        if not (blockers and _move_on(trial, ways, blockers[0], fit, early)):
+            break
+    return _without_a_leg(draft.copy(), crew, sorted(met), now)
+
+
+def _move_on(trial: Draft, ways: Ways, robot: int, fit: Fit, early: Counter[int]) -> bool:
+    """Get a robot off the leg: by its own next leg, or else by a step aside."""
+    fleet, crew = trial.fleet, trial.fleet.crews.get(robot)
+    if robot in fleet.out or (crew is None and robot not in fleet.setbacks):
+        return False
+    if crew is not None and crew.path is not None and early[crew.robots[0]] < MOST_EARLY:
+        early[crew.robots[0]] += 1
+        if (own := ways.best(trial.traffic, crew)).times is not None:
+            trial.commit(crew, own)
+            return True
+    goal = None if crew is None or crew.path is None else crew.path[-1, crew.robots.index(robot)]
+    if (aside := ways.aside(trial.traffic, robot, fit.leg, goal)) is None:
+        return False
+    trial.traffic = trial.traffic.with_leg(aside[0])
+    if crew is not None:
+        early[crew.robots[0]] = MOST_EARLY
+        fleet.enlist(crew.after_a_step_aside(aside[1]))
+    return True
+
+
+def _without_a_leg(draft: Draft, crew: Crew, blockers: list[int], now: float) -> Draft:
+    fleet, names = draft.fleet, draft.traffic.rules.mission.names
+    out = [robot for robot in blockers if robot in fleet.out]
+    coming = [r for r in blockers if r not in fleet.crews and r not in fleet.setbacks]
+    if out:
+        why = f"has no way past {listed([names[robot] for robot in out])}"
+        if not crew.knew.issuperset(out):
+            fleet.disband(crew.robots[0])  # a search that knows of them may find another goal
+        else:
+            fleet.set_back(crew.robots, why, now)
+    elif coming:  # their own plans are on the way
+        fleet.set_back(crew.robots, "", now)
+    else:
+        bond = frozenset(crew.robots).union(*map(fleet.mates, blockers))
+        fleet.bonds.append(bond)
+        for robot in bond:
+            fleet.disband(robot)
+    return draft

@@ -1,0 +1,207 @@
+"""All committed lanes, and the fitting of one more leg in among them.
+
+The lanes are given one timetable that keeps all their waits. A new leg is timed so that none of its
+steps overlaps, in time, a step that it comes too near to. Whichever of two such steps is earlier
+goes first. Every wait then points forwards in that timetable, so the waits never form a circle.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from tlrrt_ros.execution.planning.fleet.lane import EPS, Lane, Wait, timetable
+from tlrrt_ros.execution.planning.fleet.leg import Leg
+from tlrrt_ros.execution.planning.fleet.rules import Rules
+from tlrrt_ros.world.distance import between_moves, lengths_along
+
+HEADWAY = 0.7  # seconds that are left between two robots, so that the second need not brake
+
+
+class Steps(NamedTuple):
+    """Every committed step, a row each. A robot's last row is where it then stands for ever."""
+
+    robot: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    begins: np.ndarray  # in the lane's metres
+    ends: np.ndarray
+    since: np.ndarray  # the seconds from now in which the robot may be there
+    until: np.ndarray
+    claims: np.ndarray
+
+
+class Fit(NamedTuple):
+    """How a leg goes in among the lanes."""
+
+    leg: Leg
+    seconds: np.ndarray  # (steps, robots) that each move takes
+    times: np.ndarray | None  # at which each step begins, or None if the leg never can be driven
+    free: np.ndarray  # the same, if nobody else were there
+    meetings: np.ndarray  # rows of a step, a column of the leg's robots, and a row of `Steps`
+
+    @property
+    def arrival(self) -> float:
+        return math.inf if self.times is None else float(self.times[-1])
+
+    @property
+    def delay(self) -> float:
+        return self.arrival - float(self.free[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """A robot may reach its `horizon` before it hears of a change, so nothing before that changes.
+
+    A robot that is `out` is somewhere on its lane or at the given points, and may stay for ever.
+    """
+
+    rules: Rules
+    lanes: tuple[Lane, ...]
+    progress: Sequence[float]
+    horizons: Sequence[float]
+    out: Mapping[int, np.ndarray]
+
+    @cached_property
+    def times(self) -> list[np.ndarray]:
+        return timetable(self.lanes, self.progress)
+
+    @cached_property
+    def steps(self) -> Steps:
+        rows = []
+        for robot, (lane, times) in enumerate(zip(self.lanes, self.times)):
+            start, end = lane.points, np.concatenate([lane.points[1:], lane.points[-1:]])
+            begins, ends = lane.metres, np.append(lane.metres[1:], lane.end)
+            since = np.where(begins < self.horizons[robot] - EPS, -np.inf, times)
+            until = np.append(times[1:], np.inf)
+            if len(start) == 1:
+                since = np.array([-np.inf])
+            if robot in self.out:
+                start, end = (np.concatenate([each, self.out[robot]]) for each in (start, end))
+                begins = ends = np.full(len(start), lane.end)
+                since, until = np.full(len(start), -np.inf), np.full(len(start), np.inf)
+            claims = self.rules.claims(robot, start, end)
+            rows.append(
+                (np.full(len(start), robot), start, end, begins, ends, since, until, claims)
+            )
+        return Steps(*map(np.concatenate, zip(*rows)))
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree((self.steps.start + self.steps.end) / 2)
+
+    def meetings(self, robot: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Pairs of one of these moves and a row of another robot's that must not come together."""
+        steps, rules = self.steps, self.rules
+        reach = float(rules.apart(robot, int(rules.radii.argmax()))) + rules.step + EPS
+        near = KDTree((start + end) / 2).sparse_distance_matrix(
+            self._tree, reach, output_type="ndarray"
+        )
+        near = near[steps.robot[near["j"]] != robot]
+        move, row = near["i"], near["j"]
+        needed = rules.apart(robot, steps.robot[row])
+        # A robot that begins too near to one that stands may still leave.
+        at_first = between_moves(start[0], start[0], steps.start[row], steps.end[row])
+        needed = np.where(np.isinf(steps.until[row]), np.minimum(needed, at_first - EPS), needed)
+        meet = between_moves(start[move], end[move], steps.start[row], steps.end[row]) < needed
+        found = np.c_[move[meet], row[meet]]
+        if (claims := rules.claims(robot, start, end)).any():
+            moves, rows = (
+                np.flatnonzero(claims.any(axis=1)),
+                np.flatnonzero(steps.claims.any(axis=1)),
+            )
+            clashing = rules.clashes @ steps.claims[rows].T
+            # Likewise for one that begins at the very edge of a region.
+            deeper = claims & rules.deeper(robot, start[0], end)
+            lasting = np.isinf(steps.until[rows])
+            i, j = np.nonzero(np.where(lasting, deeper[moves] @ clashing, claims[moves] @ clashing))
+            found = np.concatenate([found, np.c_[moves[i], rows[j]]])
+        return found
+
+    def fit(self, leg: Leg) -> Fit:
+        """The earliest timing of a leg that begins at the ends of its robots' lanes."""
+        steps, found, seconds = self.steps, [], []
+        for column, robot in enumerate(leg.robots):
+            points = leg.points[:, column]
+            pairs = self.meetings(robot, points, np.concatenate([points[1:], points[-1:]]))
+            rows = pairs[:, 1]
+            pairs = pairs[~(np.isinf(steps.until[rows]) & np.isin(steps.robot[rows], leg.robots))]
+            found.append(np.c_[pairs[:, 0], np.full(len(pairs), column), pairs[:, 1]])
+            seconds.append(self.rules.seconds(robot, points, self.lanes[robot].facing))
+        meetings, each = np.concatenate(found), np.array(seconds).T
+        ready = max(self.times[robot][-1] for robot in leg.robots)
+        free = ready + np.append(0.0, each.max(axis=1).cumsum())
+        rows = meetings[:, 2]
+        taken = np.c_[meetings[:, 0], steps.since[rows] - HEADWAY, steps.until[rows] + HEADWAY]
+        return Fit(leg, each, _earliest(free, taken), free, meetings)
+
+    def blockers(self, fit: Fit) -> list[int]:
+        """The robots that stand for good on the leg, in the order in which it meets them."""
+        rows = fit.meetings[fit.meetings[:, 0].argsort(), 2]
+        return list(
+            dict.fromkeys(self.steps.robot[rows[np.isinf(self.steps.until[rows])]].tolist())
+        )
+
+    def with_leg(self, fit: Fit) -> Traffic:
+        assert fit.times is not None
+        leg, steps, lanes = fit.leg, self.steps, list(self.lanes)
+        metres = lengths_along(leg.points) + [lanes[robot].end for robot in leg.robots]
+        metres = np.concatenate([metres, metres[-1:]])
+        waits: dict[int, list[Wait]] = defaultdict(list)
+        for column, at, other, until in leg.orders.tolist():
+            if metres[at, column] < metres[-1, column]:
+                wait = Wait(metres[at, column], leg.robots[other], metres[until, other])
+                waits[leg.robots[column]].append(wait)
+        # Standing somewhere needs no wait of its own: the moves there and away have theirs.
+        step, column, row = fit.meetings.T
+        moving = (metres[step + 1, column] > metres[step, column]) & np.isfinite(steps.until[row])
+        for step, column, row in fit.meetings[moving].tolist():
+            robot, other = leg.robots[column], int(steps.robot[row])
+            if steps.until[row] <= fit.times[step]:
+                waits[robot].append(Wait(metres[step, column], other, steps.ends[row]))
+            else:
+                waits[other].append(Wait(steps.begins[row], robot, metres[step + 1, column]))
+        for column, robot in enumerate(leg.robots):
+            lanes[robot] = lanes[robot].extended(leg.points[:, column], fit.seconds[:, column])
+        for robot, more in waits.items():
+            lanes[robot] = lanes[robot].waiting(more)
+        return replace(self, lanes=tuple(lanes))
+
+
+def _earliest(free: np.ndarray, taken: np.ndarray) -> np.ndarray | None:
+    """When each step can begin, by safe intervals. The last step, which is to stand, never ends.
+
+    `taken` has rows of a step and two times between which the robots must not be in it. They are in
+    a step from its beginning to the next one's, and may wait before the first as long as they like.
+    """
+    barred: dict[int, list[list[float]]] = defaultdict(list)
+    for step, *span in taken[np.lexsort((taken[:, 1], taken[:, 0]))].tolist():
+        barred[int(step)].append(span)
+    durations = [*np.diff(free).tolist(), math.inf]
+    # For each safe interval that is reached: when the step ends at the earliest, when it must have
+    # ended, when it began, and the entry of the step before.
+    reached: list[tuple] = [(float(free[0]), math.inf, None, None)]
+    for step, duration in enumerate(durations):
+        entries, opens = [], -math.inf
+        for closes, reopens in [*barred.get(step, ()), (math.inf, math.inf)]:
+            if opens < closes:
+                for before in reached:
+                    begin = max(before[0], opens)
+                    if begin <= before[1] and begin + duration <= closes:
+                        entries.append((begin + duration, closes, begin, before))
+                        break
+            opens = max(opens, reopens)
+        if not (reached := entries):
+            return None
+    times, entry = [], reached[0]
+    while entry[3] is not None:
+        times.append(entry[2])
+        entry = entry[3]
+    return np.array(times[::-1])

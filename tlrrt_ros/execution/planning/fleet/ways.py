@@ -1,0 +1,142 @@
+"""Chooses a robot's way among the traffic: its plan's, a quicker one, or one to a place aside."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from tlrrt_ros.execution.planning.fleet.crew import Crew, sides_along
+from tlrrt_ros.execution.planning.fleet.leg import Leg, leg_of
+from tlrrt_ros.execution.planning.fleet.router import Fence, Router
+from tlrrt_ros.execution.planning.fleet.traffic import Fit, Traffic
+from tlrrt_ros.world.distance import depth
+from tlrrt_ros.world.workspace import Workspace
+
+WORTH = 2.5  # seconds of waiting that are worth a search for another way
+DETOURS = 3  # that are tried, each round more robots than the last
+COINCIDE = 3.0  # seconds within which another robot counts as being there at the same time
+BERTH = 0.05  # metres added round another robot's steps, of which only some points are known
+SPOTS = 4  # that are tried for a step aside
+BUSY = 3.0  # metres of way that a place is worth, which is off all lanes
+CLOSER = 0.9  # metres of way that a metre nearer to its own goal is worth to a robot that waits
+
+_router = lru_cache(maxsize=8)(Router)
+
+
+class Ways:
+    """`fenced` has, for each robot, the regions whose outlines it may cross only as planned."""
+
+    def __init__(self, workspace: Workspace, fenced: Mapping[int, Sequence[str]]) -> None:
+        self._workspace, self._fenced = workspace, fenced
+
+    def best(self, traffic: Traffic, crew: Crew) -> Fit:
+        """The crew's next leg. If there is no way to drive it, the one of its plan."""
+        rules, path = traffic.rules, crew.path
+        assert path is not None
+        best = last = traffic.fit(crew.leg(rules))
+        if len(crew.robots) > 1 or rules.mission.dimension != 2:
+            return best
+        robot, way = crew.robots[0], path[:, 0]
+        wanted = sides_along(rules, way, self._fenced[robot])
+        avoided = np.empty(0, int)
+        for attempt in range(DETOURS):
+            if best.delay < WORTH and (attempt or not crew.aside):
+                break
+            more = np.union1d(avoided, _in_the_way(traffic, last))
+            if attempt and len(more) == len(avoided):
+                break
+            avoided = more
+            fence = self._fence(traffic, robot, wanted, avoided, way[[0, -1]])
+            other = self.router(traffic, robot).reach(way[0], fence).way_to(way[-1])
+            if other is None or not np.array_equal(
+                sides_along(rules, other, self._fenced[robot]), wanted
+            ):
+                break
+            last = traffic.fit(leg_of(rules, crew.robots, other[:, None]))
+            best = last if last.arrival < best.arrival else best
+        return best
+
+    def aside(
+        self, traffic: Traffic, robot: int, off: Leg, goal: np.ndarray | None = None
+    ) -> tuple[Fit, np.ndarray] | None:
+        """A way to where the robot is off that leg, and towards its own `goal`. It changes no side."""
+        rules, steps, start = traffic.rules, traffic.steps, traffic.lanes[robot].points[-1]
+        wanted = sides_along(rules, start[None], self._fenced[robot])
+        if rules.mission.dimension != 2 or not wanted.all():
+            return None
+        standing = np.flatnonzero(np.isinf(steps.until) & (steps.robot != robot))
+        router = self.router(traffic, robot)
+        reach = router.reach(start, self._fence(traffic, robot, wanted, standing, start[None]))
+        theirs = [(other, off.points[:, k]) for k, other in enumerate(off.robots)]
+        discs = [(_dotted(p[:-1], p[1:]), float(rules.apart(robot, o)) + BERTH) for o, p in theirs]
+        claims = np.concatenate([rules.claims(o, p[:-1], p[1:]) for o, p in theirs]).any(axis=0)
+        barred = [rules.mission.regions[region] for region in rules.barred(robot, claims)]
+        clear = (
+            Fence(discs, barred, band=rules.margin + rules.step / 8).clearance(router.nodes) >= 0
+        )
+        moving = np.flatnonzero(np.isfinite(steps.until) & (steps.robot != robot))
+        busy = Fence(_discs(traffic, robot, moving, np.empty((0, 2)))).clearance(router.nodes) < 0
+        costs = np.where(clear, reach.metres, np.inf) + BUSY * busy
+        if goal is not None:
+            costs += CLOSER * np.linalg.norm(router.nodes - goal, axis=1)
+        for node in costs.argsort()[:SPOTS]:
+            way = reach.way_to(router.nodes[node]) if np.isfinite(costs[node]) else None
+            if way is not None and len(sides_along(rules, way, self._fenced[robot])) == 1:
+                fit = traffic.fit(leg_of(rules, [robot], way[:, None]))
+                if fit.times is not None:
+                    return fit, way
+        return None
+
+    def router(self, traffic: Traffic, robot: int) -> Router:
+        return _router(self._workspace, float(traffic.rules.radii[robot]), traffic.rules.margin)
+
+    def _fence(
+        self, traffic: Traffic, robot: int, wanted: np.ndarray, rows: np.ndarray, ends: np.ndarray
+    ) -> Fence:
+        rules, steps = traffic.rules, traffic.steps
+        regions = [rules.mission.regions[region] for region in self._fenced[robot]]
+        outside = [shape for shape, side in zip(regions, wanted.T) if (side < 0).all()]
+        inside = [shape for shape, side in zip(regions, wanted.T) if (side > 0).all()]
+        for region in rules.barred(robot, steps.claims[rows].any(axis=0)):
+            if depth(shape := rules.mission.regions[region], ends).max() < -rules.margin:
+                outside.append(shape)
+        return Fence(
+            _discs(traffic, robot, rows, ends), outside, inside, (rules.band + rules.margin) / 2
+        )
+
+
+def _in_the_way(traffic: Traffic, fit: Fit) -> np.ndarray:
+    """The rows of those who would make the leg wait, with the rest of each such encounter."""
+    steps, (step, _, row) = traffic.steps, fit.meetings.T
+    now = fit.free[step]
+    timely = (steps.since[row] - COINCIDE < now) & (now < steps.until[row] + COINCIDE)
+    rows = np.unique(row)
+    # Consecutive rows are one robot's passing. Going round a part of it would gain nothing.
+    encounter = np.r_[0, ((np.diff(rows) > 1) | (np.diff(steps.robot[rows]) != 0)).cumsum()][
+        : len(rows)
+    ]
+    pressing = np.isin(rows, row[timely]) | (np.isinf(steps.until[rows]) & (fit.times is None))
+    return rows[np.isin(encounter, encounter[pressing])]
+
+
+def _dotted(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    return np.concatenate([start, (start + end) / 2, end])
+
+
+def _discs(
+    traffic: Traffic, robot: int, rows: np.ndarray, ends: np.ndarray
+) -> list[tuple[np.ndarray, float]]:
+    """Discs over these rows. Those that would cover one of `ends` are made smaller, or left out."""
+    steps, discs = traffic.steps, defaultdict(list)
+    centres = _dotted(steps.start[rows], steps.end[rows])
+    least = np.tile(traffic.rules.apart(robot, steps.robot[rows]), 3)
+    gaps = np.linalg.norm(centres[:, None] - ends, axis=2).min(axis=1, initial=np.inf)
+    lasting = np.tile(np.isinf(steps.until[rows]), 3)
+    radii = np.where(gaps > least + BERTH, least + BERTH, np.where(lasting, gaps - 1e-6, 0.0))
+    for centre, radius in zip(centres, radii.tolist()):
+        if radius > 0:
+            discs[radius].append(centre)
+    return [(np.array(each), radius) for radius, each in discs.items()]

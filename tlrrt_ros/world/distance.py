@@ -1,0 +1,48 @@
+"""Distances between many points, shapes and straight moves at once."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from tlrrt_ros.world.shapes import Ball, Box, Shape
+
+
+def depth(shape: Shape, points: np.ndarray) -> np.ndarray:
+    """How far inside the shape each point lies. It is negative outside."""
+    if isinstance(shape, Ball):
+        return shape.radius - np.linalg.norm(points - shape.center, axis=-1)
+    if isinstance(shape, Box):
+        outside = np.maximum(shape.low - points, points - shape.high)
+        return -np.linalg.norm(outside.clip(0), axis=-1) - outside.max(axis=-1).clip(max=0)
+    gaps = shapely.distance(shape.area.boundary, shapely.points(points))
+    return np.where(shapely.contains_xy(shape.area, points[..., 0], points[..., 1]), gaps, -gaps)
+
+
+def between_moves(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) -> np.ndarray:
+    """The least distance between the segments from `a` to `b` and from `c` to `d`, row by row."""
+    u, v, w = b - a, d - c, a - c
+    uu, uv, vv, uw, vw = ((x * y).sum(axis=-1) for x, y in ((u, u), (u, v), (v, v), (u, w), (v, w)))
+    tiny = 1e-30  # for parallel segments and for points, where any share will do
+    s = ((uv * vw - vv * uw) / np.maximum(uu * vv - uv * uv, tiny)).clip(0, 1)
+    t = ((uv * s + vw) / np.maximum(vv, tiny)).clip(0, 1)
+    s = ((uv * t - uw) / np.maximum(uu, tiny)).clip(0, 1)
+    return np.linalg.norm(w + s[..., None] * u - t[..., None] * v, axis=-1)
+
+
+def lengths_along(path: np.ndarray) -> np.ndarray:
+    """The way from the first point of `path` to each. Its first axis is the order, its last x, y."""
+    moves = np.linalg.norm(np.diff(path, axis=0), axis=-1)
+    return np.concatenate([np.zeros((1, *moves.shape[1:])), moves.cumsum(axis=0)])
+
+
+def divided(path: np.ndarray, longest: float) -> np.ndarray:
+    """A joint path (waypoints, robots, dimension) cut into equal moves of at most `longest`.
+
+    Moves in which nobody moves are left out.
+    """
+    moves = np.diff(path, axis=0)
+    counts = np.ceil(np.linalg.norm(moves, axis=2).max(axis=1) / longest - 1e-9).astype(int)
+    move = np.repeat(np.arange(len(moves)), counts)
+    shares = (np.arange(len(move)) - np.repeat(counts.cumsum() - counts, counts)) / counts[move]
+    return np.concatenate([path[move] + shares[:, None, None] * moves[move], path[-1:]])
