@@ -12,14 +12,15 @@ from tlrrt_ros.execution.control.limits import Limits
 from tlrrt_ros.execution.control.steering import Steering
 from tlrrt_ros.execution.driving.leeway import Slides
 from tlrrt_ros.execution.driving.own.routes import EPS, Routes
-from tlrrt_ros.execution.driving.pace import HALT, SLOW
+from tlrrt_ros.execution.driving.pace import HALT, SLOW, STALL_NOISE, STALL_SHARE
 from tlrrt_ros.execution.driving.team import Team
-from tlrrt_ros.execution.driving.timetable import CRUISE, THRUST
+from tlrrt_ros.execution.driving.timetable import CRUISE, THRUST, corner_time
 from tlrrt_ros.execution.driving.tracker import DAMPING, SHORTEST_LATENCY, TURN_TIME
 from tlrrt_ros.mission.mission import Mission
 
 # Shares of the tolerance short of a stop, at which a robot halts, and from which it sets off again.
 THERE, AWAY = 0.08, 0.3
+DRIFT = 3.0  # seconds over which the sum of the commands is drawn towards the measured progress
 
 
 class Follower:
@@ -31,9 +32,9 @@ class Follower:
         count = len(mission.robots)
         self._routes, self._tolerance = routes, tolerance
         self._cruise, self._thrust = CRUISE * limits.speed, THRUST * limits.acceleration
-        self._braking = limits.acceleration
+        self._braking, self._blend = limits.acceleration, corner_time(limits, tolerance)
         self._steering, self._slides = Steering(mission.robots, tolerance), Slides(count, tolerance)
-        self.progress, self.passed, self.speeds, self._pending = np.zeros((4, count))
+        self.progress, self.passed, self.speeds, self._pending, self._reference = np.zeros((5, count))
         self.set_off = np.zeros(count)  # the progress at each robot's last stop
         self.places = mission.starts
         self._turning = np.ones(count, bool)  # until the steering has seen the course
@@ -74,9 +75,12 @@ class Follower:
         return gaps
 
     def step(
-        self, team: Team, limit: np.ndarray, slack: np.ndarray, dt: float, latency: float
+        self, team: Team, limit: np.ndarray, slack: np.ndarray, dt: float, latency: float, delay: float
     ) -> np.ndarray:
-        """The twists for the next `dt` seconds. `slack` is the error that corrections account for."""
+        """The twists for the next `dt` seconds. `slack` is the error that corrections account for.
+
+        `delay` is the robots' measured latency, and `latency` the longest that is allowed for.
+        """
         routes, tolerance = self._routes, self._tolerance
         _, stop = self._run()
         # At a stop that is not the route's end, the next run begins.
@@ -94,21 +98,27 @@ class Follower:
         pace = (HALT - (norms(offset) - slack) / tolerance) / (HALT - SLOW)
 
         # What has been sent and does not show yet will take a robot that much further.
-        ahead = np.minimum(self.progress + self._pending, end)
-        room = np.minimum(limit, end) - ahead
+        room = np.minimum(limit, end) - self.progress - self._pending
+        # The sum of the commands says how much exactly, as corners need it. It may drift, though.
+        lead = (self._reference - self.progress).clip(0.0, self._pending)
+        lead += (self.speeds * delay - lead) * min(dt / DRIFT, 1.0)
+        ahead = np.minimum(self.progress + lead, end)
         corner = np.minimum(routes.corner(ahead) + 1, stop)
         cornering = routes.speeds[corner] ** 2 + 2 * self._thrust * (routes.metres[corner] - ahead)
         wanted = np.sqrt(np.minimum(cornering, 2 * self._thrust * room).clip(0))
         wanted = np.minimum(np.minimum(wanted, room / dt), self._cruise * pace.clip(0, 1))
         go = (room > np.where(self.speeds > 0, THERE, AWAY) * tolerance) & ~self._turning
+        if self._sent:  # one that has stalled begins again from rest, or it would leap off its way
+            least = np.minimum.reduce([way / seconds for seconds, way in self._sent])
+            go &= team.speeds >= STALL_SHARE * least - STALL_NOISE
         self.speeds = np.minimum(wanted, self.speeds + self._thrust * dt) * go
         self._remember(dt, latency)
+        self._reference = ahead + self.speeds * dt
 
-        aim = self._aim(offset, ahead, end, slack)
+        aim = self._aim(offset, (ahead + self._reference) / 2, end, slack)
         twists = self._steering.steer(aim, team.headings, DAMPING / max(latency, SHORTEST_LATENCY))
-        self._turning = np.where(
-            self.speeds > 0, self._steering.turning(True), self._steering.turning(False)
-        )
+        unaimed = self._steering.turning(False) | np.isnan(aim.course)
+        self._turning = np.where(self.speeds > 0, self._steering.turning(True), unaimed)
         return twists
 
     def _run(self) -> tuple[np.ndarray, np.ndarray]:
@@ -129,11 +139,12 @@ class Follower:
     ) -> Aim:
         """Directions are those of chords, which rounds the corners."""
         half = np.maximum(self.speeds * TURN_TIME / 2, AWAY * self._tolerance)
-        marks = np.array(
-            [self.progress - half, self.progress + half, ahead - half, ahead, ahead + half]
-        )
-        behind, before, left, middle, right = self._routes.at(marks.clip(self.set_off, end))
-        chords = np.array([before - behind, middle - left, right - middle, right - left])
+        blend = np.maximum(self.speeds * self._blend / 2, THERE * self._tolerance)
+        here, ahead = self.progress, np.minimum(ahead, end)
+        marks = [here - half, ahead - half, ahead, ahead - blend]
+        marks += [here + half, ahead, ahead + half, ahead + blend]
+        points = self._routes.at(np.clip(marks, self.set_off, end))
+        chords = points[4:] - points[:4]
         lengths, angles = norms(chords), np.arctan2(chords[..., 1], chords[..., 0])
         velocity = chords[3] * (self.speeds / np.maximum(lengths[3], 1e-12))[:, None]
         course = np.where(end - self.progress > AWAY * self._tolerance, angles[0], np.nan)
