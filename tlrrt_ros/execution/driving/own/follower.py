@@ -100,11 +100,16 @@ class Follower:
         # What has been sent and does not show yet will take a robot that much further.
         room = np.minimum(limit, end) - self.progress - self._pending
         # The sum of the commands says how much exactly, as corners need it. It may drift, though.
-        lead = (self._reference - self.progress).clip(0.0, self._pending)
-        lead += (self.speeds * delay - lead) * min(dt / DRIFT, 1.0)
+        most = np.minimum((team.speeds + self.speeds) / 2 * (delay + dt / 2), self._pending)
+        lead = (self._reference - self.progress).clip(0.0, most)
+        lead += (most - lead) * min(dt / DRIFT, 1.0)
         ahead = np.minimum(self.progress + lead, end)
         corner = np.minimum(routes.corner(ahead) + 1, stop)
         cornering = routes.speeds[corner] ** 2 + 2 * self._thrust * (routes.metres[corner] - ahead)
+        last = np.maximum(corner - 1, 0)
+        rounding = ahead - routes.metres[last] < routes.speeds[last] * self._blend / 2
+        rounding &= routes.speeds[last] > 0
+        cornering = np.where(rounding, np.minimum(cornering, routes.speeds[last] ** 2), cornering)
         wanted = np.sqrt(np.minimum(cornering, 2 * self._thrust * room).clip(0))
         wanted = np.minimum(np.minimum(wanted, room / dt), self._cruise * pace.clip(0, 1))
         go = (room > np.where(self.speeds > 0, THERE, AWAY) * tolerance) & ~self._turning
