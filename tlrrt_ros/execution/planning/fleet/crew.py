@@ -49,10 +49,14 @@ class Crew:
 
     def advanced(self) -> tuple[Crew, bool]:
         """The crew once its next path is committed, and whether that ends a lap."""
-        crew = self if self.ahead else replace(self, ahead=self.cycle, in_lap=True)
-        return replace(crew, ahead=crew.ahead[1:], aside=False), crew.in_lap and len(
-            crew.ahead
-        ) == 1
+        crew = self._under_way
+        ends_lap = crew.in_lap and len(crew.ahead) == 1
+        return replace(crew, ahead=crew.ahead[1:], aside=False), ends_lap
+
+    def with_path(self, path: np.ndarray) -> Crew:
+        """With another path in the place of its next."""
+        crew = self._under_way
+        return replace(crew, ahead=(path, *crew.ahead[1:]))
 
     def after_a_step_aside(self, way: np.ndarray) -> Crew:
         """A lone robot's next path then begins with the way back. Others are planned anew."""
@@ -60,9 +64,11 @@ class Crew:
             return self
         if len(self.robots) > 1:
             return replace(self, ahead=(), disbands=True)
-        crew = self if self.ahead else replace(self, ahead=self.cycle, in_lap=True)
-        back = np.concatenate([way[:0:-1, None], crew.ahead[0]])
-        return replace(crew, ahead=(back, *crew.ahead[1:]), aside=True)
+        return replace(self.with_path(np.concatenate([way[:0:-1, None], self.path])), aside=True)
+
+    @property
+    def _under_way(self) -> Crew:
+        return self if self.ahead else replace(self, ahead=self.cycle, in_lap=True)
 
 
 def crew_of(rules: Rules, plan: Plan, pieces: Sequence[Piece]) -> Crew:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Fit, Traffic
-from tlrrt_ros.execution.planning.fleet.ways import Ways
+from tlrrt_ros.execution.planning.fleet.ways import Choice, Ways
 from tlrrt_ros.files.source import listed
+from tlrrt_ros.world.distance import lengths_along
 
 MOST_MOVES = 12  # of other robots, to make way for one leg
 MOST_EARLY = 2  # legs of its own that a robot is given early, before it is moved aside instead
@@ -26,23 +27,24 @@ class Draft:
     def copy(self) -> Draft:
         return Draft(self.fleet.copy(), self.traffic, list(self.laps))
 
-    def commit(self, crew: Crew, fit: Fit) -> None:
-        self.traffic, (crew, lapped) = self.traffic.with_leg(fit), crew.advanced()
-        self.fleet.enlist(crew)
-        for robot in crew.robots:
+    def commit(self, choice: Choice) -> None:
+        ways = lengths_along(choice.fit.leg.points)[choice.goal]
+        for robot, way in zip(choice.crew.robots, ways):
             self.fleet.due.pop(robot, None)
             self.fleet.setbacks.pop(robot, None)
-            if lapped:
-                self.laps.append((robot, self.traffic.lanes[robot].end))
+            if choice.ends_lap:
+                self.laps.append((robot, self.traffic.lanes[robot].end + way))
+        self.traffic = self.traffic.with_leg(choice.fit)
+        self.fleet.enlist(choice.crew)
 
 
 def serve(draft: Draft, ways: Ways, crew: Crew, now: float) -> Draft:
     """With the crew's next leg, or else with what is to be done for want of one."""
     trial, early, met = draft.copy(), Counter[int](), set[int]()
     for _ in range(MOST_MOVES):
-        fit = ways.best(trial.traffic, crew)
-        if fit.times is not None:
-            trial.commit(crew, fit)
+        choice = ways.best(trial.traffic, crew)
+        if (fit := choice.fit).times is not None:
+            trial.commit(choice)
             return trial
         blockers = trial.traffic.blockers(fit)
         met.update(blockers)
@@ -58,8 +60,8 @@ def _move_on(trial: Draft, ways: Ways, robot: int, fit: Fit, early: Counter[int]
         return False
     if crew is not None and crew.path is not None and early[crew.robots[0]] < MOST_EARLY:
         early[crew.robots[0]] += 1
-        if (own := ways.best(trial.traffic, crew)).times is not None:
-            trial.commit(crew, own)
+        if (own := ways.best(trial.traffic, crew)).fit.times is not None:
+            trial.commit(own)
             return True
     goal = None if crew is None or crew.path is None else crew.path[-1, crew.robots.index(robot)]
     if (aside := ways.aside(trial.traffic, robot, fit.leg, goal)) is None:

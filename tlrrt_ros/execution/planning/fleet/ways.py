@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from tlrrt_ros.world.distance import depth
 from tlrrt_ros.world.workspace import Workspace
 
 WORTH = 2.5  # seconds of waiting that are worth a search for another way
-DETOURS = 3  # that are tried, each round more robots than the last
+DETOURS = 5  # that are tried, each round more robots than the last
 COINCIDE = 3.0  # seconds within which another robot counts as being there at the same time
 BERTH = 0.05  # metres added round another robot's steps, of which only some points are known
 SPOTS = 4  # that are tried for a step aside
@@ -26,37 +27,46 @@ CLOSER = 0.9  # metres of way that a metre nearer to its own goal is worth to a 
 _router = lru_cache(maxsize=8)(Router)
 
 
+class Choice(NamedTuple):
+    fit: Fit
+    goal: int  # the point of the leg at which the crew's path ends
+    crew: Crew  # once the leg is committed
+    ends_lap: bool
+
+    @property
+    def cost(self) -> float:
+        """When the goal is reached, counting any wait beyond it."""
+        return float(self.fit.free[self.goal]) + self.fit.delay
+
+
 class Ways:
     """`fenced` has, for each robot, the regions whose outlines it may cross only as planned."""
 
     def __init__(self, workspace: Workspace, fenced: Mapping[int, Sequence[str]]) -> None:
         self._workspace, self._fenced = workspace, fenced
 
-    def best(self, traffic: Traffic, crew: Crew) -> Fit:
+    def best(self, traffic: Traffic, crew: Crew) -> Choice:
         """The crew's next leg. If there is no way to drive it, the one of its plan."""
         rules, path = traffic.rules, crew.path
         assert path is not None
-        best = last = traffic.fit(crew.leg(rules))
         if len(crew.robots) > 1 or rules.mission.dimension != 2:
-            return best
+            return Choice(traffic.fit(leg := crew.leg(rules)), len(leg.points) - 1, *crew.advanced())
         robot, way = crew.robots[0], path[:, 0]
-        wanted = sides_along(rules, way, self._fenced[robot])
-        avoided = np.empty(0, int)
+        best = last = _by(traffic, crew, way)
+        wanted, avoided = sides_along(rules, way, self._fenced[robot]), np.empty(0, int)
         for attempt in range(DETOURS):
-            if best.delay < WORTH and (attempt or not crew.aside):
+            if best.fit.delay < WORTH and (attempt or not crew.aside):
                 break
-            more = np.union1d(avoided, _in_the_way(traffic, last))
+            more = np.union1d(avoided, _in_the_way(traffic, last.fit))
             if attempt and len(more) == len(avoided):
                 break
             avoided = more
             fence = self._fence(traffic, robot, wanted, avoided, way[[0, -1]])
             other = self.router(traffic, robot).reach(way[0], fence).way_to(way[-1])
-            if other is None or not np.array_equal(
-                sides_along(rules, other, self._fenced[robot]), wanted
-            ):
+            if other is None or not np.array_equal(sides_along(rules, other, self._fenced[robot]), wanted):
                 break
-            last = traffic.fit(leg_of(rules, crew.robots, other[:, None]))
-            best = last if last.arrival < best.arrival else best
+            last = _by(traffic, crew, other)
+            best = last if last.cost < best.cost else best
         return best
 
     def aside(
@@ -106,6 +116,26 @@ class Ways:
         return Fence(
             _discs(traffic, robot, rows, ends), outside, inside, (rules.band + rules.margin) / 2
         )
+
+
+def _by(traffic: Traffic, crew: Crew, way: np.ndarray) -> Choice:
+    """A lone robot's leg by this way. If somebody has yet to pass its goal, it runs on along its
+    next path until it is clear, since it could not stop there before that one had gone by.
+    """
+    leg = leg_of(traffic.rules, crew.robots, way[:, None])
+    plain = Choice(traffic.fit(leg), len(leg.points) - 1, *crew.advanced())
+    fit, after, steps = plain.fit, plain.crew, traffic.steps
+    rows = fit.meetings[fit.meetings[:, 0] == plain.goal, 2]
+    if after.path is None or not (steps.until[rows] > fit.free[-1] + WORTH).any():
+        return plain
+    onward = leg_of(traffic.rules, crew.robots, after.path).points
+    point, row = traffic.meetings(crew.robots[0], onward[:, 0], onward[:, 0]).T
+    clear = np.setdiff1d(np.arange(1, len(onward) - 1), point[steps.until[row] > fit.free[-1]])
+    if not len(clear):
+        return plain
+    longer = leg._replace(points=np.concatenate([leg.points, onward[1 : clear[0] + 1]]))
+    running = plain._replace(fit=traffic.fit(longer), crew=after.with_path(onward[clear[0] :]))
+    return running if running.cost < plain.cost else plain
 
 
 def _in_the_way(traffic: Traffic, fit: Fit) -> np.ndarray:
