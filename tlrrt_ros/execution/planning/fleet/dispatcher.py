@@ -75,7 +75,7 @@ class Dispatcher:
             return None
         if self._proposed is not None:
             self._fleet, self._proposed = self._fleet if report.refused else self._proposed, None
-            self._judged = None
+            self._judged, self.amendment = None, Amendment(report.handled)  # no need to repeat it
         unchanged = report is self._judged and mission.workspace == self._fleet.workspace
         if unchanged or self._wall() < self._resting_until or not report.positions:
             return None
