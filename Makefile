@@ -32,8 +32,9 @@ demo: .venv/for-demo
 quick: lint
 	$(BIN)/python -m pytest -m "not process" -n auto --maxprocesses 8 --dist worksteal $(ARGS)
 
-test: lint
-	$(BIN)/python -m pytest $(ARGS)
+# The tests with processes run one at a time, since they depend on the nodes keeping their rates.
+test: quick
+	$(BIN)/python -m pytest -m process $(ARGS)
 
 lint: .venv/for-test
 	$(BIN)/ruff check .

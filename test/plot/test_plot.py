@@ -137,7 +137,7 @@ def test_bad_requests_are_refused_and_write_nothing(tmp_path):
 def test_the_names_of_robots_in_a_row_do_not_cover_each_other():
     row = tuple(Robot(f"forklift{i}", (3 + 0.3 * i, 2.0), 0.1) for i in range(6))
     picture = scene.Scene(replace(ROOM, robots=row, task=None))
-    figures._Team(picture, trails=False).show(picture.mission.starts[None])
+    figures._TeamArtists(picture, trails=False).show(picture.mission.starts[None])
     picture.canvas.draw()
     boxes = [t.get_window_extent() for t in picture.axes.texts if "forklift" in t.get_text()]
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(row)
