@@ -107,7 +107,10 @@ class Adversary:
         for robot in np.flatnonzero((sides != before).any(axis=0)):
             self._skip -= 1
             if self._skip < 0 and not loop.simulator.stalls.any():
-                loop.simulator.stalls[robot], self._left = self._random.choice(FREEZES), self._left - 1
+                loop.simulator.stalls[robot], self._left = (
+                    self._random.choice(FREEZES),
+                    self._left - 1,
+                )
 
 
 def trial(seed: int) -> tuple[ClosedLoop, list[str] | None]:
@@ -148,8 +151,12 @@ def _unmet(mission: Mission, track: np.ndarray, marks: Sequence[int]) -> list[st
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("count", nargs="?", type=int, default=200, help="of missions that have a plan")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument(
+        "count", nargs="?", type=int, default=200, help="of missions that have a plan"
+    )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     args, counts = parser.parse_args(words), Counter[str]()
     seed = args.first
@@ -159,7 +166,10 @@ def main(words: Sequence[str] | None = None) -> int:
         if faults:
             print(f"seed {seed}: {'; '.join(faults)}"[:400], file=sys.stderr, flush=True)
         seed += 1
-    print(f"Seeds {args.first} to {seed - 1}: " + ", ".join(f"{n} {what}" for what, n in counts.items()))
+    print(
+        f"Seeds {args.first} to {seed - 1}: "
+        + ", ".join(f"{n} {what}" for what, n in counts.items())
+    )
     return 1 if counts["faulty"] else 0
 
 

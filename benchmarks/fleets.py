@@ -78,7 +78,9 @@ def solo_lap(mission: Mission, robot: int) -> float:
     return float(times[-1] - times[-3])
 
 
-def row(mission: Mission, laps: np.ndarray, scene: str, args: argparse.Namespace, seed: int) -> tuple[list[float], bool]:
+def row(
+    mission: Mission, laps: np.ndarray, scene: str, args: argparse.Namespace, seed: int
+) -> tuple[list[float], bool]:
     options = {**USUAL, **(STALLS if scene == "stalls" else {})}
     halted = seed % len(laps) if scene == "halt" else None
     if halted is not None:
@@ -97,7 +99,9 @@ def row(mission: Mission, laps: np.ndarray, scene: str, args: argparse.Namespace
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("missions", nargs="*", help="mission files")
     parser.add_argument("--robots", type=int, default=12, help="of the generated hall")
     parser.add_argument("--scenes", nargs="+", choices=SCENES, default=SCENES)
@@ -106,16 +110,23 @@ def main(words: Sequence[str] | None = None) -> int:
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--keep", metavar="FOLDER", help="write the runs there")
     args, clean = parser.parse_args(words), True
-    print("| Robots | Scene | Pace | Share | The slowest robot's | Times real time |\n|---|---|---|---|---|---|")
+    print(
+        "| Robots | Scene | Pace | Share | The slowest robot's | Times real time |\n|---|---|---|---|---|---|"
+    )
     try:
         for file in args.missions or [None]:
             mission = load_mission(file) if file else hall(args.robots)
-            given = yaml.safe_load(Path(file).read_text("utf-8")).get("x-solo-lap-s") if file else None
+            given = (
+                yaml.safe_load(Path(file).read_text("utf-8")).get("x-solo-lap-s") if file else None
+            )
             laps = np.array(given or [solo_lap(mission, k) for k in range(len(mission.robots))])
             for scene in args.scenes:
                 rows, passed = zip(*(row(mission, laps, scene, args, s) for s in range(args.seeds)))
                 share, slowest, speed = np.median(rows, axis=0)
-                print(f"| {len(laps)} | {scene} | {args.pace} | {share:.2f} | {slowest:.2f} | {speed:.1f} |", flush=True)
+                print(
+                    f"| {len(laps)} | {scene} | {args.pace} | {share:.2f} | {slowest:.2f} | {speed:.1f} |",
+                    flush=True,
+                )
                 clean &= all(passed)
     except TlrrtError as error:
         print(error, file=sys.stderr)

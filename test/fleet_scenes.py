@@ -11,6 +11,7 @@ SPOTS = {"sw": [0.5, 0.4], "w": [0.5, 1.5], "nw": [0.5, 2.6]}
 SPOTS |= {"se": [3.5, 0.4], "e": [3.5, 1.5], "ne": [3.5, 2.6], "gap": [2, 1.5]}
 REGIONS = {name: {"center": spot, "radius": 0.25} for name, spot in SPOTS.items()}
 REGIONS |= {"middle": {"box": [[1.5, 0], [2.5, 3]]}, "west": {"box": [[0, 0], [1.2, 3]]}}
+REGIONS |= {"east": {"box": [[2.8, 0], [4, 3]]}}
 
 
 def floor(name, task, starts, **robot):
@@ -20,7 +21,9 @@ def floor(name, task, starts, **robot):
         {
             "workspace": {"bounds": [[0, 0], [4, 3]], "obstacles": obstacles},
             "regions": REGIONS,
-            "robots": {n: {"start": SPOTS[s], **QUICK, **robot} for n, s in zip("abcd", starts.split())},
+            "robots": {
+                n: {"start": SPOTS[s], **QUICK, **robot} for n, s in zip("abcd", starts.split())
+            },
             "task": task,
             "execution": {"pace": "own"},
         }

@@ -31,7 +31,9 @@ def state_of(row, name):
 def test_the_pace_is_read_written_and_checked():
     data = mission_to_dict(floor("open", "true", "w"))
     assert parse_mission(data).pace == "own"
-    assert "execution" not in mission_to_dict(parse_mission({**data, "execution": {"pace": "sync"}}))
+    assert "execution" not in mission_to_dict(
+        parse_mission({**data, "execution": {"pace": "sync"}})
+    )
     with pytest.raises(InputError, match="sync"):
         parse_mission({**data, "execution": {"pace": "fast"}})
 
@@ -51,7 +53,13 @@ def test_a_robot_with_a_short_lap_does_more_and_the_fewest_count():
         ("door", "GF a.e & GF a.w", "w gap"),
         ("door", "F(b.se & F b.nw) & FG a.gap", "w sw"),
     ],
-    ids=["head-on", "a station on a route", "a queue", "parked in the door", "settling in the door"],
+    ids=[
+        "head-on",
+        "a station on a route",
+        "a queue",
+        "parked in the door",
+        "settling in the door",
+    ],
 )
 @pytest.mark.parametrize("error", [0, 0.05])
 def test_robots_in_each_others_way_sort_it_out(scene, error):
@@ -63,8 +71,10 @@ def test_robots_in_each_others_way_sort_it_out(scene, error):
 
 
 def test_a_step_that_cannot_be_undone_waits_for_those_it_would_shut_out():
-    loop = fleet(floor("door", "FG a.gap & (!a.middle U G !a.west) & F(b.se & F b.nw)", "w sw"))
+    task = "FG a.gap & G(a.middle -> G !a.west) & G !a.east & F(b.se & F b.nw)"
+    loop = fleet(floor("aisle", task, "w sw"))
     assert loop.run(40, done) and faults_of(loop) == []
+    assert loop.track[loop.track[:, 1, 0] > 1.3, 0, 0].max() < 1.5
 
 
 @pytest.mark.parametrize("fault", ["jammed", "silent", "withdrawn"])
@@ -75,6 +85,7 @@ def test_the_others_go_round_a_robot_that_is_out_and_it_rejoins(fault):
     loop.silent = {"a"} if fault == "silent" else set()
     assert fault != "withdrawn" or loop.supervisor.withdraw("a")[0]
     assert loop.run(9, says("`GF a.e` waits for a"))
+    loop.run(0.5)
     assert loop.report.fleet.states[0] == fault.replace("jammed", "stuck")
     still, moving = way_of(loop, 9)
     assert still == 0 and moving > 5 and loop.report.state == "running"
@@ -109,6 +120,7 @@ def test_a_crate_replans_only_the_robot_that_it_blocks():
     mission = floor("open", LANES, "sw nw", max_speed=0.6, laser=[0, 0])
     loop, others = fleet(mission), set()
     loop.unmapped = [Unmapped(Ball((2, 0.4), 0.15))]
+    loop.run(1)
     assert loop.run(50, lambda report: others.add(report.fleet.states[1]) or report.laps >= 1)
     assert others == {"driving"} and loop.report.seen and faults_of(loop) == []
 

@@ -36,7 +36,10 @@ def committed(mission, monkeypatch):
 def states_of(lanes, mission):
     """Each tuple of steps made that can be reached, with the task's state and who may move on."""
     waits = [
-        [(int(lane.metres.searchsorted(at + 1e-7)) - 1, other, until) for at, other, until in lane.waits]
+        [
+            (int(lane.metres.searchsorted(at + 1e-7)) - 1, other, until)
+            for at, other, until in lane.waits
+        ]
         for lane in lanes
     ]
     atoms = Monitor(mission.parts, mission.names).atoms
@@ -63,7 +66,10 @@ def states_of(lanes, mission):
             row
             for row, lane in enumerate(lanes)
             if made[row] < len(lane.points) - 1
-            and all(at > made[row] or lanes[o].metres[made[o]] >= until - 1e-7 for at, o, until in waits[row])
+            and all(
+                at > made[row] or lanes[o].metres[made[o]] >= until - 1e-7
+                for at, o, until in waits[row]
+            )
         ]
         yield made, task, free
         for row in free:
@@ -78,7 +84,9 @@ def test_no_delay_brings_a_collision_a_violation_or_a_deadlock(name, monkeypatch
     mission = floor(*CASES[name])
     lanes = committed(mission, monkeypatch)
     # For each pair, the gap between a point or a step of one and a point or a step of the other.
-    places = [(np.repeat(lane.points, 2, 0)[:-1], np.repeat(lane.points, 2, 0)[1:]) for lane in lanes]
+    places = [
+        (np.repeat(lane.points, 2, 0)[:-1], np.repeat(lane.points, 2, 0)[1:]) for lane in lanes
+    ]
     gaps = {
         (i, j): between_moves(places[i][0][:, None], places[i][1][:, None], *places[j])
         for i, j in combinations(range(len(lanes)), 2)

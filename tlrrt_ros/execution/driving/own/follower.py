@@ -34,7 +34,9 @@ class Follower:
         self._cruise, self._thrust = CRUISE * limits.speed, THRUST * limits.acceleration
         self._braking, self._blend = limits.acceleration, corner_time(limits, tolerance)
         self._steering, self._slides = Steering(mission.robots, tolerance), Slides(count, tolerance)
-        self.progress, self.passed, self.speeds, self._pending, self._reference = np.zeros((5, count))
+        self.progress, self.passed, self.speeds, self._pending, self._reference = np.zeros(
+            (5, count)
+        )
         self.set_off = np.zeros(count)  # the progress at each robot's last stop
         self.places = mission.starts
         self._turning = np.ones(count, bool)  # until the steering has seen the course
@@ -75,7 +77,13 @@ class Follower:
         return gaps
 
     def step(
-        self, team: Team, limit: np.ndarray, slack: np.ndarray, dt: float, latency: float, delay: float
+        self,
+        team: Team,
+        limit: np.ndarray,
+        slack: np.ndarray,
+        dt: float,
+        latency: float,
+        delay: float,
     ) -> np.ndarray:
         """The twists for the next `dt` seconds. `slack` is the error that corrections account for.
 

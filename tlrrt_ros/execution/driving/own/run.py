@@ -133,7 +133,9 @@ class OwnRun(Run):
         self._held[list(tries)] = True
         limit = np.minimum(self._order.limits, self._free_until(team, around))
         limit = np.where(self._held | roster.pinned, follower.progress, limit)
-        twists = follower.step(team, limit, self._corrections.easy, dt, latency, self._delay.seconds)
+        twists = follower.step(
+            team, limit, self._corrections.easy, dt, latency, self._delay.seconds
+        )
         twists[self._held] = 0.0
         for row, twist in tries.items():
             if twist is not None and not (roster.absent[row] or roster.withdrawn[row]):

@@ -50,7 +50,9 @@ class Ways:
         rules, path = traffic.rules, crew.path
         assert path is not None
         if len(crew.robots) > 1 or rules.mission.dimension != 2:
-            return Choice(traffic.fit(leg := crew.leg(rules)), len(leg.points) - 1, *crew.advanced())
+            return Choice(
+                traffic.fit(leg := crew.leg(rules)), len(leg.points) - 1, *crew.advanced()
+            )
         robot, way = crew.robots[0], path[:, 0]
         best = last = _by(traffic, crew, way)
         wanted, avoided = sides_along(rules, way, self._fenced[robot]), np.empty(0, int)
@@ -63,7 +65,9 @@ class Ways:
             avoided = more
             fence = self._fence(traffic, robot, wanted, avoided, way[[0, -1]])
             other = self.router(traffic, robot).reach(way[0], fence).way_to(way[-1])
-            if other is None or not np.array_equal(sides_along(rules, other, self._fenced[robot]), wanted):
+            if other is None or not np.array_equal(
+                sides_along(rules, other, self._fenced[robot]), wanted
+            ):
                 break
             last = _by(traffic, crew, other)
             best = last if last.cost < best.cost else best
