@@ -110,9 +110,8 @@ def main(words: Sequence[str] | None = None) -> int:
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--keep", metavar="FOLDER", help="write the runs there")
     args, clean = parser.parse_args(words), True
-    print(
-        "| Robots | Scene | Pace | Share | The slowest robot's | Times real time |\n|---|---|---|---|---|---|"
-    )
+    print("| Robots | Scene | Pace | Share | The slowest robot's | Times real time |")
+    print("|---" * 6 + "|")
     try:
         for file in args.missions or [None]:
             mission = load_mission(file) if file else hall(args.robots)
@@ -123,10 +122,8 @@ def main(words: Sequence[str] | None = None) -> int:
             for scene in args.scenes:
                 rows, passed = zip(*(row(mission, laps, scene, args, s) for s in range(args.seeds)))
                 share, slowest, speed = np.median(rows, axis=0)
-                print(
-                    f"| {len(laps)} | {scene} | {args.pace} | {share:.2f} | {slowest:.2f} | {speed:.1f} |",
-                    flush=True,
-                )
+                figures = f"{share:.2f} | {slowest:.2f} | {speed:.1f}"
+                print(f"| {len(laps)} | {scene} | {args.pace} | {figures} |", flush=True)
                 clean &= all(passed)
     except TlrrtError as error:
         print(error, file=sys.stderr)

@@ -11,8 +11,8 @@ from benchmarks.delays import trial
 from tlrrt_ros import InputError, parse_mission
 from tlrrt_ros.execution.protocol import Amendment, RouteChange
 from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
-from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.execution.sim.scenes import Unmapped
+from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.write import mission_to_dict
 from tlrrt_ros.world.shapes import Ball
 
@@ -68,6 +68,21 @@ def test_robots_in_each_others_way_sort_it_out(scene, error):
     loop = fleet(replace(mission, robots=robots), pose_error=error)
     assert loop.run(70, lambda report: report.laps >= 2 or done(report))
     assert faults_of(loop) == []
+
+
+def test_a_robot_that_meets_its_goal_by_staying_comes_back_after_making_way():
+    loop = fleet(floor("door", "GF a.e & GF a.w & GF b.gap", "w gap"))
+    assert loop.run(60, lambda report: report.fleet.laps[0] >= 3)
+    at_home = np.linalg.norm(loop.track[:, 1] - [2, 1.5], axis=1) < 0.25
+    assert (np.diff(at_home.astype(int)) > 0).sum() >= 2 and faults_of(loop) == []
+
+
+def test_an_exclusion_that_arises_on_the_way_is_kept():
+    crossing = "GF a.sw & GF a.se & GF b.nw & GF b.ne"
+    loop = fleet(
+        floor("open", f"{crossing} & (!a.middle U (b.w & G !(a.middle & b.middle)))", "sw nw")
+    )
+    assert loop.run(60, laps(3)) and faults_of(loop) == []
 
 
 def test_a_step_that_cannot_be_undone_waits_for_those_it_would_shut_out():

@@ -10,6 +10,7 @@ from tlrrt_ros import examples, plot
 from tlrrt_ros.cli.console import cancel_on_interrupt, check_outputs, load_search, read, say, show
 from tlrrt_ros.execution.sim.conditions import Conditions, schedule, unmapped
 from tlrrt_ros.execution.sim.record import SimulatedRun, run_to_json, save_run
+from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.validate import validate
 
 MOST_CAUSES = 4  # of one robot's waiting, that are named
@@ -66,7 +67,8 @@ def simulate(args: argparse.Namespace) -> int:
     elif not args.quiet or run.faults:
         say("\n".join(run.faults if args.quiet else lines))
     if args.plot:
-        plot.animate(mission, run.times, run.positions, args.plot, run.plans[-1], run.unmapped)
+        plan = run.plans[-1] if run.mission.pace is Pace.SYNC else None  # none is driven as it is
+        plot.animate(mission, run.times, run.positions, args.plot, plan, run.unmapped)
     return 1 if run.faults else 0
 
 

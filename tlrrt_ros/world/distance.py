@@ -31,7 +31,7 @@ def between_moves(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) ->
 
 
 def lengths_along(path: np.ndarray) -> np.ndarray:
-    """The way from the first point of `path` to each. Its first axis is the order, its last x, y."""
+    """The way to each point of `path`, whose first axis is their order and whose last is x, y."""
     moves = np.linalg.norm(np.diff(path, axis=0), axis=-1)
     return np.concatenate([np.zeros((1, *moves.shape[1:])), moves.cumsum(axis=0)])
 

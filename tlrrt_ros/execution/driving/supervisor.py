@@ -168,7 +168,7 @@ class Supervisor:
             return ""
         if self._run is None:
             return "there is no plan yet"
-        return "in step, the team needs every robot: set `execution: {pace: own}`, or call executor/stop"
+        return "in step, the team needs every robot: set `execution: {pace: own}`"
 
     def fail(self, message: str) -> None:
         """End the run for a reason from outside."""

@@ -13,8 +13,10 @@ import numpy as np
 from tlrrt_ros.errors import TlrrtError
 from tlrrt_ros.execution.control.lasers import Lasers
 from tlrrt_ros.execution.control.localiser import Localiser
+from tlrrt_ros.execution.control.measurements import Pose
 from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT, Supervisor
-from tlrrt_ros.execution.planning.coordinator import Coordinator
+from tlrrt_ros.execution.planning.coordinator import Coordinator, Work
+from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.protocol import Outbox, Report, WallChart
 from tlrrt_ros.execution.sim.fixes import Fixes
@@ -26,6 +28,8 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 
 PERIOD = 0.05
+
+Outcome = Plan | Decisions | TlrrtError
 
 
 class ClosedLoop:
@@ -59,9 +63,10 @@ class ClosedLoop:
         )
         self.options, self.cancel = options, threading.Event()  # which ends any search at once
         self.longest_search = math.inf  # seconds, for those that choose their own limit
-        self.search: Callable[[SearchRequest], Plan | TlrrtError] = self._search
+        self.search: Callable[[Work], Outcome] = self._search
         self.report = Report("")
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
+        self._poses: dict[str, Pose | str] = {}
         self.plans: list[Plan] = []
         self._track: list[np.ndarray] | None = [self.positions] if record else None
         self.forget_poses()
@@ -70,7 +75,7 @@ class ClosedLoop:
 
     def start_planner(self, mission: Mission | None = None) -> None:
         self.coordinator: Coordinator | None = Coordinator(mission or self.mission, wall=self._now)
-        self._result: tuple[SearchRequest, Plan | TlrrtError] | None = None
+        self._result: tuple[Work, Outcome] | None = None
         self._searched_until = 0.0
         self._resend()
 
@@ -128,7 +133,7 @@ class ClosedLoop:
                     name, self.scanner.scan(row, now, present(self.unmapped, now)), now
                 )
 
-    def _search(self, search: SearchRequest) -> Plan | TlrrtError:
+    def _search(self, search: Work) -> Outcome:
         def heed(_: object) -> None:
             if self.cancel.is_set():
                 search.cancel.set()
@@ -152,7 +157,10 @@ class ClosedLoop:
         self._walls: WallChart | None = None
 
     def _step_planner(self, coordinator: Coordinator) -> None:
-        poses = {name: each.locate(self.time) for name, each in self._localisers.items()}
+        if self.supervisor is None or not self.report.fleet or self.report.request:
+            poses = {name: each.locate(self.time) for name, each in self._localisers.items()}
+        else:  # nothing needs them this fresh, and locating takes a fleet's run a tenth longer
+            poses = self._poses
         coordinator.set_positions(
             {name: pose.position for name, pose in poses.items() if not isinstance(pose, str)}
         )
@@ -178,10 +186,11 @@ class ClosedLoop:
     def _step_executor(self, supervisor: Supervisor) -> None:
         views = self._lasers.views(supervisor.bodies, supervisor.walls, self.time)
         poses = {n: each.locate(self.time, POSE_TIMEOUT) for n, each in self._localisers.items()}
+        self._poses = poses
         motions = {n: each.motion for n, each in self._localisers.items() if each.motion}
         twists = supervisor.step(self.time, poses, motions, views)
         if twists is not None:
-            self.commands = twists[[supervisor.robots.index(name) for name in self.mission.names]]
+            self.commands = twists[list(map(supervisor.robots.index, self._localisers))]
             self.simulator.command(slice(None), self.commands, self.time)
         self.report = supervisor.report
         if self.coordinator is not None:

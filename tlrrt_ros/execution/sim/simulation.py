@@ -13,7 +13,7 @@ import numpy as np
 
 from tlrrt_ros.errors import CancelledError, InputError
 from tlrrt_ros.execution.control.kinematics import norms
-from tlrrt_ros.execution.protocol import ExecutorState
+from tlrrt_ros.execution.protocol import ExecutorState, RobotState
 from tlrrt_ros.execution.sim.audit import contacts, motion_faults
 from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.conditions import LONGEST_RUN, Conditions, schedule, unmapped
@@ -27,6 +27,7 @@ SETTLING = 1.0  # seconds of odometry before the first search, so that it begins
 BUDGED = 0.02  # metres that show a robot not to be at rest
 RESTING = 0.02, 0.1  # m/s and rad/s below which a robot is waiting
 FOR_A_PLAN, FOR_NOBODY = "a new plan", "its own way"  # no robot's name has a space
+_CAUSES = {RobotState.RESTING: FOR_A_PLAN, RobotState.DONE: ""}
 
 
 def simulate(
@@ -129,6 +130,12 @@ class _Waits:
     def add(self, loop: ClosedLoop) -> None:
         twists = loop.simulator.twists * ~loop.simulator.spinning[:, None]
         effort = np.maximum(norms(twists[:, :3]) / RESTING[0], abs(twists[:, 3]) / RESTING[1])
+        if fleet := loop.report.fleet:
+            for row in np.flatnonzero(effort < 1).tolist():
+                other, state = fleet.waits_for[row], fleet.states[row]
+                if cause := self._names[other - 1] if other else _CAUSES.get(state, FOR_NOBODY):
+                    self._steps[cause][row] += 1
+            return
         cause = loop.report.waiting_for
         if not cause and effort.max() >= 1:
             cause = self._names[int(effort.argmax())]

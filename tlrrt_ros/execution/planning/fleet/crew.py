@@ -31,6 +31,7 @@ class Crew:
     disbands: bool = False  # once `ahead` is driven, its robots are planned anew
     in_lap: bool = False  # whether the end of `ahead` is that of a lap
     aside: bool = False  # its next path begins with a way back, which a direct one would save
+    returns: bool = False  # it has goals to visit for ever, which staying put has met so far
     knew: frozenset[int] = frozenset()  # the robots that were out when its plan was made
     skirted: frozenset[Shape] = frozenset()  # what its cycle bends round, that is on no map
 
@@ -61,7 +62,7 @@ class Crew:
     def after_a_step_aside(self, way: np.ndarray) -> Crew:
         """A lone robot's next path then begins with the way back. Others are planned anew."""
         if self.path is None:
-            return self
+            return replace(self, disbands=self.returns)
         if len(self.robots) > 1:
             return replace(self, ahead=(), disbands=True)
         return replace(self.with_path(np.concatenate([way[:0:-1, None], self.path])), aside=True)
@@ -80,7 +81,8 @@ def crew_of(rules: Rules, plan: Plan, pieces: Sequence[Piece]) -> Crew:
         regions = sorted({region for piece in pieces for _, region in piece.atoms})
         ahead, cycle = (_between_goals(rules, path, regions) for path in paths)
     compared = tuple(piece.atoms for piece in pieces if piece.orders)
-    return Crew(robots, tuple(ahead), tuple(cycle), compared)
+    returns = any(p.visits and any(f.op == "G" for f in p.formula.walk()) for p in pieces)
+    return Crew(robots, tuple(ahead), tuple(cycle), compared, returns=returns)
 
 
 def sides_along(rules: Rules, way: np.ndarray, regions: Sequence[str]) -> np.ndarray:

@@ -20,7 +20,7 @@ from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.formula import FALSE, TRUE
 from tlrrt_ros.logic.lenient import Atom
-from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of, ties_in
+from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
 from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.distance import between_moves, depth
@@ -78,12 +78,12 @@ class Former:
         crew = replace(crew_of(rules, plan, pieces), knew=frozenset(self.traffic.out))
         extra = set(mission.workspace.obstacles) & {*self.seen, *self._bodies}
         crew = replace(crew, skirted=frozenset(filter(lambda ball: _skirts(plan, ball), extra)))
-        if len(groups_of(group, ties_in(pieces))) > 1:  # only a bond holds them together
+        if len(groups_of(group, rules.ties(pieces))) > 1:  # only a bond holds them together
             ahead, lap = crew.ahead + crew.cycle, bool(crew.cycle)
             crew = replace(crew, ahead=ahead, in_lap=lap, disbands=bool(ahead))
         elif len(group) > 1 and crew.ahead and crew.cycle:
             later = pieces_of(after(mission, plan.prefix).parts, group)
-            crew = replace(crew, disbands=len(groups_of(group, ties_in(later))) > 1)
+            crew = replace(crew, disbands=len(groups_of(group, rules.ties(later))) > 1)
         return crew, plan
 
     def shut_out(self, plan: Plan) -> list[int]:
@@ -108,7 +108,7 @@ class Former:
                     for k, n in enumerate(plan.robots)
                 ]
             )
-            barred = [self.mission.regions[r] for r in rules.barred(robot, claims.any(axis=0))]
+            barred = [self.mission.regions[r] for r in rules.barred(robot, claims)]
             reach = self.ways.router(self.traffic, robot).reach(
                 start, Fence([(places, apart)], barred)
             )

@@ -30,7 +30,7 @@ class Leg(NamedTuple):
 def leg_of(
     rules: Rules, robots: Sequence[int], path: np.ndarray, compared: Sequence[frozenset[Atom]] = ()
 ) -> Leg:
-    """`compared` has the atoms of each piece of the task to which the order of crossings matters."""
+    """`compared` has the atoms of each piece of the task that orders crossings."""
     points, orders = divided(path, rules.step), np.empty((0, 4), int)
     if len(robots) > 1 and len(points) > 1:
         column = {rules.mission.names[robot]: k for k, robot in enumerate(robots)}

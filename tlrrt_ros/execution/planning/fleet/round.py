@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tlrrt_ros.errors import TlrrtError
-from tlrrt_ros.execution.planning.blockage import KEPT_MARGIN
 from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.cuts import cut
 from tlrrt_ros.execution.planning.fleet.forming import Former, remaining
@@ -20,21 +19,17 @@ from tlrrt_ros.execution.planning.fleet.rules import Rules
 from tlrrt_ros.execution.planning.fleet.serving import Draft, serve
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
+from tlrrt_ros.execution.planning.fleet.upsets import Upsets
 from tlrrt_ros.execution.planning.fleet.ways import Ways
 from tlrrt_ros.execution.protocol import FleetReport, RobotState, RouteChange
-from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of, ties_in
-from tlrrt_ros.mission.check import obstacle_faults
+from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
-from tlrrt_ros.world.distance import divided
 from tlrrt_ros.world.shapes import Shape
-from tlrrt_ros.world.workspace import Workspace
 
 LEAD = 5.0  # seconds of lane below which a robot gets its next leg
 MOST_LEGS = 4  # for one crew in one round
 HORIZON = 2.0  # seconds from a report until a change that is based on it has stopped a robot
-BLIND = 0.6  # seconds for which a robot that is out may have driven on, before it braked
-TRAIL = 1.0  # metres behind its progress within which a stuck robot may try its last move again
 SEARCHING, SERVING = 1.0, 0.5  # seconds after which a round begins no further search, or leg
 
 
@@ -95,7 +90,10 @@ class _Work:
 
     def decide(self) -> Decisions:
         mission = self._given.mission
-        self._cut(self._absences() | self._obstacles())
+        draft = self._draft
+        cuts = Upsets(draft.fleet, draft.traffic, self._report, self._given.seen).cuts()
+        draft.traffic = replace(draft.traffic, out=draft.fleet.out)
+        self._cut(cuts)
         self._settle_displaced()
         fleet, waiting = self._draft.fleet, dict[Piece, str]()
         groups: list[tuple[str, ...]] = []
@@ -115,82 +113,11 @@ class _Work:
         fleet.lanes = self._draft.traffic.lanes
         return Decisions(fleet, self._changes(), tuple(dict.fromkeys(waiting.values())))
 
-    def _absences(self) -> dict[int, float]:
-        """Note who is out. Returns where their lanes are to end."""
-        fleet, report, cuts = self._draft.fleet, self._report, {}
-        was, fleet.out = fleet.out, {}
-        for robot, state in enumerate(report.states):
-            if not state.out:
-                continue
-            body, lane, done = (
-                self._given.mission.robots[robot],
-                self._before[robot],
-                self._progress[robot],
-            )
-            place = np.array([report.positions[robot]])
-            if state is RobotState.STUCK and np.linalg.norm(place - lane.at(done)) < TRAIL:
-                place = divided(np.array([place, [lane.at(done)]]), self._rules.step / 3)[:, 0]
-            known = (
-                robot in was
-                and np.linalg.norm(was[robot][0] - place[0]) < self._rules.tolerance / 2
-            )
-            fleet.out[robot] = was[robot] if known else place
-            if not known:
-                on = body.max_speed * (BLIND + body.max_speed / body.max_acceleration / 2)
-                on_lane = state in (RobotState.SILENT, RobotState.STUCK)
-                cuts[robot] = min([done + on * on_lane, *(wait.at for wait in lane.waits)])
-        if fleet.out.keys() != was.keys() or cuts:
-            fleet.setbacks = {r: each._replace(again=0.0) for r, each in fleet.setbacks.items()}
-            self._draft.traffic = replace(self._draft.traffic, out=fleet.out)
-            self._replan_freed()
-        return cuts
-
-    def _obstacles(self) -> dict[int, float]:
-        """Take note of a new workspace. Returns where the lanes that it blocks are to end."""
-        fleet, workspace, cuts = self._draft.fleet, self._given.mission.workspace, {}
-        old, fleet.workspace = fleet.workspace, workspace
-        if old == workspace:
-            return {}
-        fleet.setbacks = {r: each._replace(again=0.0) for r, each in fleet.setbacks.items()}
-        for robot, lane in enumerate(self._before):
-            if robot not in fleet.out and len(lane.points) > 1:
-                if (step := self._first_fault(old, (robot,), lane.points[:, None])) is not None:
-                    cuts[robot] = min(float(lane.metres[step]), self._horizons[robot])
-        for crew in set(fleet.crews.values()):
-            if any(
-                self._first_fault(old, crew.robots, path) is not None
-                for path in crew.ahead + crew.cycle
-            ):
-                fleet.disband(crew.robots[0])
-        self._replan_freed()
-        return cuts
-
-    def _first_fault(self, old: Workspace, robots: tuple[int, ...], path: np.ndarray) -> int | None:
-        """The first move that the workspace has come to block, or to take the margin from."""
-        mission = self._given.mission
-        names, radii = [mission.names[robot] for robot in robots], mission.radii[[*robots]]
-        for pad in (0.0, KEPT_MARGIN * mission.margin):
-            if faults := obstacle_faults(mission.workspace, names, radii, path, pad):
-                if new := set(faults) - set(obstacle_faults(old, names, radii, path, pad)):
-                    return min(fault.move for fault in new)
-        return None
-
-    def _replan_freed(self) -> None:
-        """A crew whose cycle bends round something that is gone is planned anew after this lap."""
-        fleet = self._draft.fleet
-        for crew in set(fleet.crews.values()):
-            seen = crew.skirted & set(self._given.seen)
-            if crew.skirted and not seen and not crew.knew & fleet.out.keys():
-                fleet.enlist(replace(crew, disbands=True))
-
     def _cut(self, cuts: Mapping[int, float]) -> None:
         if not cuts:
             return
-        rows, draft = self._rules.rows, self._draft
-        ordered = [{rows[name] for name in p.robots} for p in self._given.pieces if p.orders]
-        draft.traffic, changed = cut(
-            draft.traffic, cuts, lambda robot: set().union(*(o for o in ordered if robot in o))
-        )
+        draft = self._draft
+        draft.traffic, changed = cut(draft.traffic, cuts, self._rules.partners)
         for robot in changed:
             self._kept[robot] = draft.traffic.lanes[robot].end
             draft.fleet.disband(robot)
@@ -216,8 +143,8 @@ class _Work:
         fleet, names, rows = self._draft.fleet, self._given.mission.names, self._rules.rows
         present = [name for robot, name in enumerate(names) if robot not in fleet.out]
         bonds = [[names[robot] for robot in bond] for bond in fleet.bonds]
-        groups, cuts = [], {}
-        for group in groups_of(present, [*ties_in([*left, *waiting]), *bonds]):
+        groups, cuts = [], dict[int, float]()
+        for group in groups_of(present, [*self._rules.ties([*left, *waiting]), *bonds]):
             robots = tuple(rows[name] for name in group)
             if all(robot in fleet.crews for robot in robots):
                 continue
@@ -306,9 +233,9 @@ class _Work:
                 late = time.monotonic() - self._began > SERVING and (count or robot != needy[0])
                 if late or self._given.cancel.is_set():
                     return
-                if crew and needs_leg(draft.fleet, crew, self._progress):
-                    if not draft.fleet.waits_to_retry(robot, self._given.now):
-                        self._draft = serve(draft, self._ways, crew, self._given.now)
+                due = crew is not None and needs_leg(draft.fleet, crew, self._progress)
+                if crew and due and not draft.fleet.waits_to_retry(robot, self._given.now):
+                    self._draft = serve(draft, self._ways, crew, self._given.now)
 
     def _changes(self) -> tuple[RouteChange, ...]:
         fleet, changes = self._draft.fleet, []

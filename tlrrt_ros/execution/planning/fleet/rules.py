@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -21,7 +21,7 @@ SETTLING = 0.5  # seconds lost at a stop, beyond braking and turning
 
 
 class Rules:
-    """Robots are numbered as in the mission. A *claim* is a robot's being in an exclusive region."""
+    """Robots are numbered as in the mission. A *claim* is being in an exclusive region."""
 
     def __init__(self, mission: Mission, pieces: Sequence[Piece]) -> None:
         self.mission, self.radii, self.margin = mission, mission.radii, mission.margin
@@ -29,7 +29,13 @@ class Rules:
         self.band, self.tolerance = RELIED_ON * self.margin, tolerance_of(mission)
         extent = mission.workspace.extent
         self.step = min(STEP, float(np.subtract(extent.high, extent.low).max()) / STEPS_ACROSS)
-        pairs = [sorted(piece.atoms) for piece in pieces if piece.excludes]
+        self._turns = {piece for piece in pieces if piece.excludes}
+        self._compared = [
+            {self.rows[n] for n in piece.robots}
+            for piece in pieces
+            if piece.orders and not piece.excludes
+        ]
+        pairs = [sorted(piece.atoms) for piece in self._turns]
         self._atoms = sorted({atom for pair in pairs for atom in pair})
         number = {atom: k for k, atom in enumerate(self._atoms)}
         self.clashes = np.zeros((len(number), len(number)), bool)
@@ -39,6 +45,14 @@ class Rules:
         self._own: dict[int, list[int]] = {}
         for k, (robot, _) in enumerate(self._atoms):
             self._own.setdefault(self.rows[robot], []).append(k)
+
+    def ties(self, pieces: Iterable[Piece]) -> list[frozenset[str]]:
+        """As `ties_in`, but an exclusion that has arisen on the way has no claims, and so ties."""
+        return [piece.robots for piece in pieces if piece not in self._turns]
+
+    def partners(self, robot: int) -> set[int]:
+        """The robots whose crossings the task compares with this one's."""
+        return set().union(*(each for each in self._compared if robot in each)) - {robot}
 
     def apart(self, one: int | np.ndarray, other: int | np.ndarray) -> np.ndarray:
         """The distance that the two robots' routes must keep, unless they are ordered."""
@@ -67,8 +81,8 @@ class Rules:
         return deeper
 
     def barred(self, robot: int, claims: np.ndarray) -> list[str]:
-        """The regions that the robot must keep out of while others have these `claims`."""
-        clashing = self.clashes[claims].any(axis=0)
+        """The regions that a robot must avoid while others make moves with these `claims`."""
+        clashing = np.asarray(self.clashes[claims.any(axis=0)].any(axis=0))
         return [self._atoms[k][1] for k in self._own.get(robot, ()) if clashing[k]]
 
     def seconds(self, robot: int, points: np.ndarray, before: np.ndarray | None) -> np.ndarray:

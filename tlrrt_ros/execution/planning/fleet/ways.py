@@ -49,7 +49,8 @@ class Ways:
         """The crew's next leg. If there is no way to drive it, the one of its plan."""
         rules, path = traffic.rules, crew.path
         assert path is not None
-        if len(crew.robots) > 1 or rules.mission.dimension != 2:
+        # Without a margin, a goal may be touched too briefly for its place on the path to be known.
+        if len(crew.robots) > 1 or rules.mission.dimension != 2 or rules.margin < rules.tolerance:
             return Choice(
                 traffic.fit(leg := crew.leg(rules)), len(leg.points) - 1, *crew.advanced()
             )
@@ -76,7 +77,7 @@ class Ways:
     def aside(
         self, traffic: Traffic, robot: int, off: Leg, goal: np.ndarray | None = None
     ) -> tuple[Fit, np.ndarray] | None:
-        """A way to where the robot is off that leg, and towards its own `goal`. It changes no side."""
+        """A way off that leg, and towards the robot's own `goal`, that changes no side."""
         rules, steps, start = traffic.rules, traffic.steps, traffic.lanes[robot].points[-1]
         wanted = sides_along(rules, start[None], self._fenced[robot])
         if rules.mission.dimension != 2 or not wanted.all():
@@ -86,7 +87,7 @@ class Ways:
         reach = router.reach(start, self._fence(traffic, robot, wanted, standing, start[None]))
         theirs = [(other, off.points[:, k]) for k, other in enumerate(off.robots)]
         discs = [(_dotted(p[:-1], p[1:]), float(rules.apart(robot, o)) + BERTH) for o, p in theirs]
-        claims = np.concatenate([rules.claims(o, p[:-1], p[1:]) for o, p in theirs]).any(axis=0)
+        claims = np.concatenate([rules.claims(o, p[:-1], p[1:]) for o, p in theirs])
         barred = [rules.mission.regions[region] for region in rules.barred(robot, claims)]
         clear = (
             Fence(discs, barred, band=rules.margin + rules.step / 8).clearance(router.nodes) >= 0
@@ -114,7 +115,7 @@ class Ways:
         regions = [rules.mission.regions[region] for region in self._fenced[robot]]
         outside = [shape for shape, side in zip(regions, wanted.T) if (side < 0).all()]
         inside = [shape for shape, side in zip(regions, wanted.T) if (side > 0).all()]
-        for region in rules.barred(robot, steps.claims[rows].any(axis=0)):
+        for region in rules.barred(robot, steps.claims[rows]):
             if depth(shape := rules.mission.regions[region], ends).max() < -rules.margin:
                 outside.append(shape)
         return Fence(

@@ -1,0 +1,106 @@
+"""What has gone wrong since the last round: robots that are out, and obstacles that are new."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tlrrt_ros.execution.planning.blockage import KEPT_MARGIN
+from tlrrt_ros.execution.planning.fleet.state import Fleet
+from tlrrt_ros.execution.planning.fleet.traffic import Traffic
+from tlrrt_ros.execution.protocol import FleetReport, RobotState
+from tlrrt_ros.mission.check import obstacle_faults
+from tlrrt_ros.world.distance import divided
+from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.workspace import Workspace
+
+BLIND = 0.6  # seconds for which a robot that is out may have driven on, before it braked
+TRAIL = 1.0  # metres behind its progress within which a stuck robot may try its last move again
+
+
+@dataclass
+class Upsets:
+    """It notes them in `fleet`. `traffic` is as before them, but for its mission's workspace."""
+
+    fleet: Fleet
+    traffic: Traffic
+    report: FleetReport
+    seen: Collection[Shape]
+
+    def cuts(self) -> dict[int, float]:
+        """Where lanes are to end."""
+        fleet = self.fleet
+        out, workspace = set(fleet.out), fleet.workspace
+        cuts = self._absences()
+        for robot, metres in self._obstacles().items():
+            cuts[robot] = min(metres, cuts.get(robot, metres))
+        if cuts or out != fleet.out.keys() or workspace != fleet.workspace:
+            fleet.setbacks = {r: each._replace(again=0.0) for r, each in fleet.setbacks.items()}
+            # A crew whose cycle bends round something that is gone is planned anew after this lap.
+            for crew in set(fleet.crews.values()):
+                if (
+                    crew.skirted
+                    and crew.skirted.isdisjoint(self.seen)
+                    and crew.knew.isdisjoint(fleet.out)
+                ):
+                    fleet.enlist(replace(crew, disbands=True))
+        return cuts
+
+    def _absences(self) -> dict[int, float]:
+        fleet, traffic, rules, cuts = self.fleet, self.traffic, self.traffic.rules, {}
+        was, fleet.out = fleet.out, {}
+        for robot, state in enumerate(self.report.states):
+            if not state.out:
+                continue
+            place = np.array(self.report.positions[robot])
+            if robot in was and np.linalg.norm(was[robot][0] - place) < rules.tolerance / 2:
+                fleet.out[robot] = was[robot]
+                continue
+            body, lane, done = (
+                rules.mission.robots[robot],
+                traffic.lanes[robot],
+                traffic.progress[robot],
+            )
+            fleet.out[robot] = place[None]
+            if state is RobotState.STUCK and np.linalg.norm(place - lane.at(done)) < TRAIL:
+                fleet.out[robot] = divided(np.array([[place], [lane.at(done)]]), rules.step / 3)[
+                    :, 0
+                ]
+            if state in (RobotState.SILENT, RobotState.STUCK):
+                done += body.max_speed * (BLIND + body.max_speed / body.max_acceleration / 2)
+            cuts[robot] = min([done, *(wait.at for wait in lane.waits)])
+            # Those who were planned with it standing elsewhere cannot rely on that any more.
+            for mate in rules.partners(robot) if robot in was else ():
+                if mate in fleet.crews:
+                    cuts.setdefault(mate, traffic.horizons[mate])
+        return cuts
+
+    def _obstacles(self) -> dict[int, float]:
+        fleet, traffic, cuts = self.fleet, self.traffic, {}
+        old, fleet.workspace = fleet.workspace, traffic.rules.mission.workspace
+        if old == fleet.workspace:
+            return {}
+        for robot, lane in enumerate(traffic.lanes):
+            moves = robot not in fleet.out and len(lane.points) > 1
+            if (
+                moves
+                and (step := self._first_fault(old, (robot,), lane.points[:, None])) is not None
+            ):
+                cuts[robot] = min(float(lane.metres[step]), traffic.horizons[robot])
+        for crew in set(fleet.crews.values()):
+            faults = (self._first_fault(old, crew.robots, path) for path in crew.ahead + crew.cycle)
+            if any(fault is not None for fault in faults):
+                fleet.disband(crew.robots[0])
+        return cuts
+
+    def _first_fault(self, old: Workspace, robots: tuple[int, ...], path: np.ndarray) -> int | None:
+        """The first move that the workspace has come to block, or to take the margin from."""
+        mission = self.traffic.rules.mission
+        names, radii = [mission.names[robot] for robot in robots], mission.radii[[*robots]]
+        for pad in (0.0, KEPT_MARGIN * mission.margin):
+            faults = set(obstacle_faults(mission.workspace, names, radii, path, pad))
+            if faults and (new := faults - set(obstacle_faults(old, names, radii, path, pad))):
+                return min(fault.move for fault in new)
+        return None
