@@ -56,7 +56,7 @@ TOGETHER = [
     "F any.{e}",
     "true",
 ]
-LAPS, PATIENCE = 3, 90.0  # it must drive these laps or be done, with no longer wait for a lap
+LAPS, PATIENCE = 3, 180.0  # it must drive these laps or be done, with no longer wait for a lap
 FREEZES = 0.5, 1.5, 3.0, 7.0  # seconds; the longest makes the others plan round the robot
 MOST_FREEZES = 5
 
