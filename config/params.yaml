@@ -42,6 +42,9 @@
     sigma_angle: 0.02908882086657216
     # Seconds spent on improving a plan while the robots hold. From 0 to 3600. Fixed.
     replan_time: 0.3
+    # Whether the robots move in step or each at its own pace; empty leaves it to the mission. One
+    # of sync, own, "". The launch argument prevails. Fixed.
+    pace: ""
     # While nobody publishes map, use a <robot>/map. Fixed.
     robot_map: false
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -26,9 +25,12 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.executor.clock import ClockCheck
+from tlrrt_ros.nodes.executor.membership import Membership
+from tlrrt_ros.nodes.executor.noticeboard import Noticeboard
 from tlrrt_ros.nodes.executor.outlets import Outlets
 from tlrrt_ros.nodes.executor.parameters import EXECUTOR
 from tlrrt_ros.nodes.executor.real_bases import RealBases
+from tlrrt_ros.nodes.executor.receipts import Receipts
 from tlrrt_ros.nodes.executor.scans import Scans
 from tlrrt_ros.nodes.executor.sights import Sights
 from tlrrt_ros.nodes.executor.wiring import miswiring
@@ -36,12 +38,9 @@ from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.spin import run
-from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
 WATCH = 0.2  # seconds of wall time between looks at the clock and at who is connected
 SURVEY = 1.0  # and between looks at how the robots are wired
-KEEPING = 1.0  # seconds for which the answer to a stop or pause waits for the planner to have it
-_LEVELS: dict[str, bytes] = {ExecutorState.HOLDING: WARN, ExecutorState.FAULT: ERROR}
 
 
 class ExecutorNode(BaseNode):
@@ -55,13 +54,13 @@ class ExecutorNode(BaseNode):
         self._outlets, self._real_bases = Outlets(self), RealBases(self)
         self._clock_check = ClockCheck(self)
         self._scans, self._sights = Scans(self, self._poses), Sights(self)
-        self._status = Status(self, "executor/status", _LEVELS)
+        self._noticeboard, self._receipts = Noticeboard(self), Receipts()
+        self._membership = Membership(self, supervisor, self._receipts, self._report)
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
         self._plans = self.publisher(String, RUNNING_PLAN_TOPIC, LATCHED)
         self._outbox, self._miswiring = Outbox(), ""
         self._plan: Plan | None = None
         self._stepped = -1.0  # the clock at the last step
-        self._halting: list[tuple[float, Reply, Future[Reply]]] = []  # each with its deadline
 
         self.subscribe(String, DIRECTIVE_TOPIC, self._hear_directive, LATCHED)
         self.subscribe(String, WALLS_TOPIC, lambda text: supervisor.hear_walls(text.data), LATCHED)
@@ -81,7 +80,7 @@ class ExecutorNode(BaseNode):
 
     def on_shutdown(self) -> None:
         self._outlets.close(self._supervisor.halt(), self._real_bases.found)
-        self._answer_halts(math.inf)
+        self._receipts.flush()
 
     def _obey(self, action: Callable[[], Reply]) -> Reply:
         reply = action()
@@ -93,19 +92,11 @@ class ExecutorNode(BaseNode):
 
         After it, the halt survives a kill, and a goal is sure to count as sent later.
         """
-        answer: Future[Reply] = Future()
-        self._halting.append((time.monotonic() + KEEPING, self._obey(action), answer))
-        self._answer_halts(time.monotonic())
-        return answer
-
-    def _answer_halts(self, now: float) -> None:
-        while self._halting and (self._supervisor.halts_are_safe or self._halting[0][0] <= now):
-            _, reply, answer = self._halting.pop(0)
-            answer.set_result(reply)
+        return self._receipts.once(lambda: self._supervisor.halts_are_safe, self._obey(action))
 
     def _hear_directive(self, message: String) -> None:
         self._supervisor.hear_directive(message.data)
-        self._answer_halts(time.monotonic())
+        self._receipts.look()
 
     def _tick(self) -> None:
         if self.now() != self._stepped:
@@ -113,7 +104,8 @@ class ExecutorNode(BaseNode):
 
     def _watch(self) -> None:
         """Runs on wall time. While the clock is paused, it keeps the robots still."""
-        self._answer_halts(time.monotonic())
+        self._receipts.look()
+        self._membership.look()
         self._outlets.look()
         self._real_bases.look()
         self._scans.look(self._supervisor.bodies)
@@ -144,6 +136,7 @@ class ExecutorNode(BaseNode):
         twists = supervisor.step(self._stepped, poses, self._poses.motions(), views)
         self._connect(supervisor.robots)
         self._report()  # first, so that no robot moves unknown to the planner if we are killed
+        self._outlets.release(supervisor.withdrawn)
         self._outlets.send(twists, self._real_bases.found)
 
     def _connect(self, robots: tuple[str, ...]) -> None:
@@ -152,6 +145,7 @@ class ExecutorNode(BaseNode):
             self._scans.look(self._supervisor.bodies)
         self._poses.set_robots(robots)
         self._outlets.set_robots(robots)
+        self._membership.set_robots(robots)
         self._real_bases.check(robots)
 
     def _report(self) -> None:
@@ -164,13 +158,7 @@ class ExecutorNode(BaseNode):
         if self._outbox.due(report, time.monotonic()):
             report = replace(report, frames=self._poses.frames())
             self._reports.publish(String(data=report.to_json()))
-            self._status.set(
-                report.state,
-                report.message,
-                waypoint=report.waypoint,
-                laps=report.laps,
-                plan_id=report.plan_id,
-            )
+        self._noticeboard.show(report, self._supervisor.robots, time.monotonic())
 
 
 def main() -> int:

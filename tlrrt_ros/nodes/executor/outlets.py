@@ -34,6 +34,7 @@ class _Outlet:
     other: Publisher | None = None  # the twin's, of the other type
     listeners: int = 0
     moving: bool = False  # whether the last command was one to move
+    released: bool = False  # whether its robot is left to others
     sent: float = -math.inf  # when that was
     stop_until: float = -math.inf  # until then, zero is sent if nothing else is
     born: float = field(default_factory=time.monotonic)  # of the newer publisher
@@ -78,6 +79,13 @@ class Outlets:
             if recent and (retyped or outlet.listeners > before):  # it may have missed a stop
                 outlet.stop_until = now + LINGER
 
+    def release(self, robots: Collection[str]) -> None:
+        """Leave these robots, and no others, to somebody else, once they have been stopped."""
+        for name, outlet in self._outlets.items():
+            if name in robots and not outlet.released:
+                outlet.stop_until = time.monotonic() + LINGER
+            outlet.released = name in robots
+
     def send(self, twists: np.ndarray | None, barred: Collection[str] = ()) -> None:
         """`twists` has a row for each robot. A `barred` one gets nothing, but for a stop if it
         was last told to move.
@@ -85,9 +93,9 @@ class Outlets:
         now = time.monotonic()
         rows = [] if twists is None else (twists + 0.0).tolist()
         for index, (name, outlet) in enumerate(self._outlets.items()):
-            if name in barred and outlet.moving:
+            if (name in barred or outlet.released) and outlet.moving:
                 outlet.stop_until = now + LINGER
-            if rows and name not in barred:
+            if rows and name not in barred and (outlet.moving or not outlet.released):
                 self._publish(outlet, rows[index])
                 outlet.sent = now
             elif now < outlet.stop_until:

@@ -16,6 +16,7 @@ from tlrrt_ros.nodes.launch.arguments import NAME, PACKAGE, Argument, Process, V
 from tlrrt_ros.nodes.launch.isolation import this_machine_only
 
 LOG_LEVELS = ("debug", "info", "warn", "error", "fatal")
+PACES = ("sync", "own")
 # What our nodes read from a robot, or send to it.
 ROBOT_TOPICS = ("odom", "amcl_pose", "scan", "cmd_vel", "cmd_vel_nav", "tf", "tf_static")
 ASIDE = "plan:=team_plan"  # Nav2 publishes its own `plan`, a Path, in the robot's namespace
@@ -29,6 +30,7 @@ ARGUMENTS = (
     Argument("rviz", "false", "open RViz", switch=True),
     Argument("use_sim_time", "false", "follow /clock", switch=True),
     Argument("autostart", "", "move without a call of executor/start (default: as sim)", True),
+    Argument("pace", "", f"{' or '.join(PACES)}, for every task (default: the mission's)"),
     Argument("map_server", "", "publish the mission's map (default: as sim)", switch=True),
     Argument("map_frame", "map", "the frame of the map, the regions and the plan"),
     Argument("params_file", "", "a file of node parameters, like config/params.yaml"),
@@ -59,6 +61,8 @@ def describe(given: Mapping[str, str]) -> System:
     if values["log_level"].lower() not in LOG_LEVELS:
         levels = ", ".join(LOG_LEVELS)
         raise InputError(f"log_level must be one of {levels}, not {values['log_level']!r}")
+    if values["pace"] not in ("", *PACES):
+        raise InputError(f"pace must be {' or '.join(PACES)}, not {values['pace']!r}")
 
     def node(executable: str, name: str, **parameters: object) -> Process:
         common = {"mission": str(mission), "map_frame": values["map_frame"]}
@@ -68,11 +72,12 @@ def describe(given: Mapping[str, str]) -> System:
         words = values.ros_arguments(remaps, **common, **parameters)
         return Process(PACKAGE, executable, words + level)
 
-    # Without nav2, these two are left to `params_file`.
+    # Unless an argument calls for them, these are left to `params_file`.
+    pace = {"pace": values["pace"]} if values["pace"] else {}
     maps = {"robot_map": True} if on["nav2"] else {}
     commands = {"cmd_vel_topic": "cmd_vel_nav"} if on["nav2"] else {}
     processes = [
-        node("planner_node", "planner", **maps),
+        node("planner_node", "planner", **pace, **maps),
         node("executor_node", "executor", autostart=on["autostart"], sim=on["sim"], **commands),
     ]
     environment = {}

@@ -38,7 +38,7 @@ class Recording(NamedTuple):
     mission: Mission
     times: np.ndarray
     positions: np.ndarray  # (times, robots, dimension)
-    plan: Plan
+    plan: Plan | None  # None at own pace, where the robots drive other routes than the plan's
 
 
 class Observer(BaseNode):
@@ -89,7 +89,8 @@ class Observer(BaseNode):
         if self._plan is None or len(self._samples) < 2 or not self._mission.workspace.known:
             return None
         times, positions = map(np.array, zip(*self._samples))
-        return Recording(self._mission, times - times[0], positions, self._plan)
+        driven = None if self._report.fleet else self._plan
+        return Recording(self._mission, times - times[0], positions, driven)
 
     def on_shutdown(self) -> None:
         if self._console.is_terminal:
@@ -137,10 +138,19 @@ class Observer(BaseNode):
     def _show(self) -> None:
         report, plan = self._report, self._plan
         words, total = self._planner.get("state", "starting"), None
+        done = report.progress
         if plan is not None and report.plan_id == plan.id:
-            total = len(plan.waypoints) - 1
-            words = f"{report.state}: lap {report.laps + 1}, waypoint {report.waypoint} of {total}"
-        self._progress.update(self._bar, description=words, total=total, completed=report.progress)
+            if report.fleet:
+                done, total = (
+                    sum(laps > report.laps for laps in report.fleet.laps),
+                    len(plan.robots),
+                )
+                detail = f"finished by {done} of {total} robots"
+            else:
+                total = len(plan.waypoints) - 1
+                detail = f"waypoint {report.waypoint} of {total}"
+            words = f"{report.state}: lap {report.laps + 1}, {detail}"
+        self._progress.update(self._bar, description=words, total=total, completed=done)
         if self._laps and total and words != self._shown and not self._console.is_terminal:
             self._shown = words
             self.say(words)

@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
-from nav_msgs.msg import Path
-from rclpy.publisher import Publisher
 from visualization_msgs.msg import MarkerArray
 
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.nodes.planner import markers
+from tlrrt_ros.nodes.planner.paths import Paths
+from tlrrt_ros.nodes.support.activities import Activity
 from tlrrt_ros.nodes.support.base_node import BaseNode
-from tlrrt_ros.nodes.support.conversions import paths_to_msgs
 from tlrrt_ros.nodes.support.qos import LATCHED
 
 
 class Display:
-    """Live markers and the tree are drawn only while somebody listens."""
+    """Live markers, the tree and a fleet's routes are drawn only while somebody listens."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
@@ -26,33 +24,38 @@ class Display:
             node.publisher(MarkerArray, topic, LATCHED)
             for topic in ("markers", "markers/live", "markers/tree")
         )
-        self._paths: dict[str, Publisher] = {}
+        self.paths = Paths(node)
         self._shown: tuple[object, ...] = ()
+        self._backdrop = MarkerArray()  # the scene, without a fleet's routes
+        self._drawn: object = None  # the routes that are on it
         self._edges: np.ndarray | None = None
         self._tree_is_stale = False
 
-    def show_paths(self, plan: Plan) -> None:
-        header = self._node.header()
-        for name in self._paths.keys() - set(plan.robots):
-            self._paths[name].publish(Path(header=header))  # the robot has left the team
-        for name, path in zip(plan.robots, paths_to_msgs(plan, header)):
-            if name not in self._paths:
-                self._paths[name] = self._node.publisher(Path, f"{name}/path", LATCHED)
-            self._paths[name].publish(path)
-
-    def show_scene(self, mission: Mission, plan: Plan | None) -> None:
-        shown = mission.workspace, mission.regions, plan
+    def show_scene(self, mission: Mission) -> None:
+        plan = self.paths.plan
+        shown = mission.workspace, mission.regions, plan, self.paths.in_step
         if shown != self._shown:
-            self._shown = shown
-            self._scene.publish(markers.scene(mission, plan, self._node.map_frame))
+            self._shown, self._drawn = shown, None
+            driven = plan if self.paths.in_step else None
+            self._backdrop = markers.scene(mission, driven, self._node.map_frame)
+            self._scene.publish(self._backdrop)
 
     def set_tree(self, edges: np.ndarray | None) -> None:
         self._edges, self._tree_is_stale = edges, True
 
-    def refresh(self, mission: Mission, positions: Mapping[str, markers.Place], state: str) -> None:
-        frame = self._node.map_frame
+    def refresh(
+        self,
+        mission: Mission,
+        positions: Mapping[str, markers.Place],
+        state: str,
+        doing: Mapping[str, Activity],
+    ) -> None:
+        frame, routes = self._node.map_frame, self.paths.routes
         if self._live.get_subscription_count():
-            self._live.publish(markers.team(mission, positions, state, frame))
+            self._live.publish(markers.team(mission, positions, state, frame, doing))
+        if routes and routes is not self._drawn and self._scene.get_subscription_count():
+            self._drawn = routes
+            self._scene.publish(markers.with_routes(self._backdrop, mission, routes, frame))
         if self._tree_is_stale and self._tree.get_subscription_count():
             self._tree_is_stale = False
             self._tree.publish(markers.tree(mission, self._edges, frame))

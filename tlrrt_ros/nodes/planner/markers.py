@@ -14,6 +14,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.nodes.support.activities import Activity
 from tlrrt_ros.nodes.support.conversions import point_to_msg, pose_to_msg
 from tlrrt_ros.world.mask import strips
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
@@ -22,6 +23,7 @@ Colour = tuple[float, float, float]
 Place = Sequence[float] | np.ndarray
 
 INK, WALL, KEEPOUT = (0.1, 0.1, 0.1), (0.3, 0.3, 0.3), (0.65, 0.12, 0.3)
+WAIT = (0.9, 0.45, 0.0)
 # Markers are made in the node's thread, which must not be kept from its services for long.
 MAX_TREE_LINES = 5_000
 MAX_SHAPES = 1_000  # regions, and again obstacles
@@ -60,16 +62,44 @@ def scene(mission: Mission, plan: Plan | None, frame: str) -> MarkerArray:
     return canvas.array
 
 
-def team(mission: Mission, positions: Mapping[str, Place], state: str, frame: str) -> MarkerArray:
-    """Each robot's body and name, and the `state` as a caption. An unheard robot is faint."""
+def with_routes(
+    backdrop: MarkerArray, mission: Mission, routes: Sequence[np.ndarray], frame: str
+) -> MarkerArray:
+    """A `scene` without a plan, and on it the route that each robot drives at its own pace."""
     canvas = _Canvas(mission, frame)
+    for index, route in enumerate(routes):
+        if len(route) > 1 and route.shape[1] == mission.dimension:
+            canvas.lines("routes", Marker.LINE_STRIP, route, colour(index), 1.0, width=0.12)
+    return MarkerArray(markers=[*backdrop.markers, *canvas.array.markers[1:]])
+
+
+def team(
+    mission: Mission,
+    positions: Mapping[str, Place],
+    state: str,
+    frame: str,
+    doing: Mapping[str, Activity] | None = None,
+) -> MarkerArray:
+    """Each robot's body and name, what it is `doing`, an arrow to the robot that it waits for,
+    and the `state` as a caption. An unheard robot is faint.
+    """
+    canvas = _Canvas(mission, frame)
+    places = {
+        robot.name: np.array(positions.get(robot.name, robot.start)[: mission.dimension], float)
+        for robot in mission.robots
+    }
     for index, robot in enumerate(mission.robots):
-        place = np.array(positions.get(robot.name, robot.start)[: mission.dimension], float)
+        place = places[robot.name].copy()
         radius = max(robot.radius, 0.2 * canvas.unit)
         alpha = 1.0 if robot.name in positions else 0.3
         canvas.shape("robots", Ball(tuple(place), radius), colour(index), alpha, thickness=0.5)
         place[-1] += radius + 0.6 * canvas.unit
         canvas.text("robot names", robot.name, place, colour(index))
+        if activity := (doing or {}).get(robot.name):
+            place[-1] -= 2 * (radius + 0.6 * canvas.unit)
+            canvas.text("robot states", activity.state, place, INK, height=0.7)
+            if activity.waits_for is not None and activity.waits_for in places:
+                canvas.arrow("waits", places[robot.name], places[activity.waits_for], WAIT)
     top = _centre(canvas.extent)
     top[-1] = canvas.extent.high[-1] + 3 * canvas.unit
     canvas.text("state", state, top, INK)
@@ -139,8 +169,14 @@ class _Canvas:
         marker = self._add(group, kind, rgb, alpha, (0, 0, lift), (width * self.unit, 0, 0))
         marker.points = [point_to_msg(point) for point in points]
 
-    def text(self, group: str, words: str, place: Place, rgb: Colour) -> None:
-        size = 0.3 * self.unit, 0, self.unit  # RViz takes x as the width of a space
+    def arrow(self, group: str, tail: Place, head: Place, rgb: Colour) -> None:
+        lift = 0.55 * self.unit if self.flat else 0.0  # above the bodies
+        size = np.array([0.12, 0.4, 0.5]) * self.unit  # shaft's width, head's width and length
+        marker = self._add(group, Marker.ARROW, rgb, 1.0, (0, 0, lift), size)
+        marker.points = [point_to_msg(tail), point_to_msg(head)]
+
+    def text(self, group: str, words: str, place: Place, rgb: Colour, height: float = 1.0) -> None:
+        size = np.array([0.3, 0, 1]) * height * self.unit  # RViz takes x as the width of a space
         at = (*place, 0.6 * self.unit)[:3]
         self._add(group, Marker.TEXT_VIEW_FACING, rgb, 1.0, at, size).text = words
 

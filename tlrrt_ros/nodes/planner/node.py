@@ -13,10 +13,11 @@ from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution import protocol
-from tlrrt_ros.execution.planning.coordinator import Coordinator
+from tlrrt_ros.execution.planning.coordinator import Coordinator, Work
+from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.execution.planning.job import Ticket
-from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
+from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
@@ -25,6 +26,7 @@ from tlrrt_ros.nodes.planner.display import Display
 from tlrrt_ros.nodes.planner.maps import Maps
 from tlrrt_ros.nodes.planner.parameters import PARAMS
 from tlrrt_ros.nodes.planner.searches import Searches
+from tlrrt_ros.nodes.support.activities import activities
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
 from tlrrt_ros.nodes.support.poses import PoseSource
@@ -33,6 +35,7 @@ from tlrrt_ros.nodes.support.spin import run
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
 STEP, REDRAW, SURVEY = 0.05, 0.1, 1.0  # seconds
+REROUTE = 0.25  # seconds between looks at a fleet's routes, each of which reads them all
 
 
 class PlannerNode(BaseNode):
@@ -40,7 +43,9 @@ class PlannerNode(BaseNode):
         super().__init__("planner", PARAMS)
         path = self.setting("mission")
         mission = load_mission(path, partial=True) if path else None
-        self._coordinator = coordinator = Coordinator(mission, self.setting("replan_time"))
+        pace = Pace(self.setting("pace")) if self.setting("pace") else None
+        coordinator = Coordinator(mission, self.setting("replan_time"), pace=pace)
+        self._coordinator = coordinator
         self._poses = PoseSource(self, self.map_frame, mission.names if mission else ())
         self._callers: list[tuple[Ticket, Future[Reply]]] = []
         # A fault of the node's own, shown for as long as the coordinator's status is this one.
@@ -69,6 +74,7 @@ class PlannerNode(BaseNode):
         self._service, self._action = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
         self.every(REDRAW, self._draw, wall=True)
+        self.every(REROUTE, self._show_routes, wall=True)
         self._survey = self.every(SURVEY, self._check_plan_topic, wall=True)
         self._report()
 
@@ -119,7 +125,7 @@ class PlannerNode(BaseNode):
         self.step()
         return stopped, "the search was cancelled" if stopped else "no search is running"
 
-    def _finish(self, search: SearchRequest, outcome: Outcome) -> None:
+    def _finish(self, search: Work, outcome: Outcome | Decisions) -> None:
         self._coordinator.finish(search, outcome)
         self.step()
 
@@ -141,9 +147,16 @@ class PlannerNode(BaseNode):
         if plan is not None and plan is not self._plan:
             self._plan = plan
             self._plans.publish(String(data=plan_to_json(plan)))
-            self._display.show_paths(plan)
+        if plan is not None:
+            self._display.paths.follow(plan, self._coordinator.report)
         if mission := self._coordinator.mission:
-            self._display.show_scene(mission, plan)
+            self._display.show_scene(mission)
+
+    def _show_routes(self) -> None:
+        report, routes = self._coordinator.report, self._coordinator.routes
+        if report is not None and routes is not None:
+            over = report.state.over  # the rest will not be driven
+            self._display.paths.show([route[:1] if over else route for route in routes])
 
     def _report(self) -> None:
         status = self._coordinator.status
@@ -183,7 +196,13 @@ class PlannerNode(BaseNode):
             if report is not None:
                 lines.append(f"executor: {report.state}, laps: {report.laps}")
                 lines.append(report.message[:100])
-            self._display.refresh(mission, self._poses.positions(), "\n".join(lines))
+            plan = self._plan
+            doing = (
+                activities(report, plan.robots)
+                if report and plan and report.plan_id == plan.id
+                else {}
+            )
+            self._display.refresh(mission, self._poses.positions(), "\n".join(lines), doing)
 
 
 def _typed_calls(desk: Desk) -> tuple[Any, Any]:

@@ -7,6 +7,7 @@ from dataclasses import Field, fields
 from typing import Any
 
 from tlrrt_ros.execution.planning.coordinator import REPLAN_TIME
+from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.nodes.support.parameters import Param
 from tlrrt_ros.search.options import Options
 
@@ -30,6 +31,13 @@ PARAMS = (
         REPLAN_TIME,
         "seconds spent on improving a plan while the robots hold",
         range=(0, 3600),
+        fixed=True,
+    ),
+    Param(
+        "pace",
+        "",
+        "whether the robots move in step or each at its own pace; empty leaves it to the mission",
+        choices=(*map(str, Pace), ""),
         fixed=True,
     ),
     Param("robot_map", False, "while nobody publishes map, use a <robot>/map", fixed=True),

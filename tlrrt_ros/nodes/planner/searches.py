@@ -1,4 +1,4 @@
-"""Runs the coordinator's searches in threads, once the kernels are compiled."""
+"""Runs the coordinator's searches and rounds in threads, once the kernels are compiled."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 import tlrrt_ros
-from tlrrt_ros.execution.planning.search_request import SearchRequest
+from tlrrt_ros.execution.planning.coordinator import Work
+from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.nodes.planner.parameters import options_from
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.outcomes import Outcome, guarded
@@ -25,12 +26,12 @@ class Searches:
     def __init__(
         self,
         node: BaseNode,
-        finish: Callable[[SearchRequest, Outcome], object],
+        finish: Callable[[Work, Outcome | Decisions], object],
         show_tree: Callable[[np.ndarray], object],
     ) -> None:
         self._node, self._finish, self._show_tree = node, finish, show_tree
         self._workers = ThreadPoolExecutor(WORKERS)
-        self._newest: SearchRequest | None = None
+        self._newest: Work | None = None
         self.best_cost = 0.0  # of the newest search that somebody waits for
         self.compiling = ""  # the announcement, while that goes on
         # Searches wait for this, or one of them might do the compiling, unannounced.
@@ -40,7 +41,7 @@ class Searches:
     def options(self) -> dict[str, Any]:
         return options_from(self._node.setting)
 
-    def begin(self, search: SearchRequest) -> None:
+    def begin(self, search: Work) -> None:
         self._newest = search
         if not search.background:
             self.best_cost = 0.0
@@ -62,7 +63,7 @@ class Searches:
             self._node.post(partial(self._node.survive, error))
         announce("")
 
-    def _work(self, search: SearchRequest, options: dict[str, Any]) -> None:
+    def _work(self, search: Work, options: dict[str, Any]) -> None:
         """In a worker."""
 
         def on_progress(progress: Progress) -> None:

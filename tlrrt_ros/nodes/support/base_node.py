@@ -111,9 +111,10 @@ class BaseNode(SimTimeNode):
         callback: Callable[[Any], Any],
         failed: Callable[[str], Any],
         respond: Callable[[Any], Any] = lambda response: response,
-    ) -> None:
+        create: Callable[..., Any] = create_late_service,
+    ) -> Any:
         """Offer a service. `callback(request)` returns an answer or a Future of one, and
-        `respond` makes that a response.
+        `respond` makes that a response. Returns the service, which `create` makes.
 
         Every caller is answered: if anything raises on the way, with `failed(message)`.
         """
@@ -129,13 +130,20 @@ class BaseNode(SimTimeNode):
             except Exception as error:
                 send(respond(failed(self.survive(error))))
 
-        create_late_service(
+        return create(
             self, kind, name, lambda request, send: answer(partial(callback, request), send)
         )
 
-    def trigger(self, name: str, callback: Callable[[], Reply | Future[Reply]]) -> None:
+    def trigger(
+        self,
+        name: str,
+        callback: Callable[[], Reply | Future[Reply]],
+        create: Callable[..., Any] = create_late_service,
+    ) -> Any:
         """Offer a Trigger service. `callback()` returns (success, message), or a Future of it."""
-        self.serve(Trigger, name, lambda _: callback(), lambda words: (False, words), _triggered)
+        return self.serve(
+            Trigger, name, lambda _: callback(), lambda words: (False, words), _triggered, create
+        )
 
     def post(self, callback: Callable[[], object]) -> None:
         """Have `callback` run in the node's thread. Any thread may call this."""

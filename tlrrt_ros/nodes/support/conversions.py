@@ -15,6 +15,7 @@ from std_msgs.msg import Header
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.control.measurements import Mount
+from tlrrt_ros.mission.mission import Robot
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.grid import Grid
 
@@ -116,18 +117,32 @@ def paths_to_msgs(plan: Plan, header: Header) -> list[Path]:
     speed. Each pose faces along the robot's next move.
     """
     waypoints = plan.waypoints
-    moves = np.diff(waypoints, axis=0)
     robots = plan.mission.robots if plan.mission else ()
     speeds = np.array([robot.max_speed for robot in robots] or [1.0])
-    durations = np.clip((np.linalg.norm(moves, axis=2) / speeds).max(axis=1), 1e-3, 1e4)
-    times = time_from_msg(header.stamp) + np.concatenate([[0.0], durations.cumsum()])
-    headers = [Header(stamp=time_to_msg(time), frame_id=header.frame_id) for time in times]
-    paths = []
-    for index in range(len(plan.robots)):
-        yaw, poses = robots[index].heading if robots else 0.0, []
-        for k, position in enumerate(waypoints[:, index]):
-            if k < len(moves) and moves[k, index, :2].any():
-                yaw = math.atan2(moves[k, index, 1], moves[k, index, 0])
-            poses.append(PoseStamped(header=headers[k], pose=pose_to_msg(position, yaw)))
-        paths.append(Path(header=header, poses=poses))
-    return paths
+    seconds = (np.linalg.norm(np.diff(waypoints, axis=0), axis=2) / speeds).max(axis=1)
+    headers = _stamped(header, seconds)
+    return [
+        _path(waypoints[:, index], robots[index].heading if robots else 0.0, header, headers)
+        for index in range(len(plan.robots))
+    ]
+
+
+def route_to_msg(route: np.ndarray, robot: Robot, header: Header) -> Path:
+    """As `paths_to_msgs`, for a robot that drives at its own top speed."""
+    seconds = np.linalg.norm(np.diff(route, axis=0), axis=1) / robot.max_speed
+    return _path(route, robot.heading, header, _stamped(header, seconds))
+
+
+def _stamped(header: Header, seconds: np.ndarray) -> list[Header]:
+    """A header for each end of moves that take these `seconds`."""
+    times = time_from_msg(header.stamp) + np.r_[0.0, np.clip(seconds, 1e-3, 1e4).cumsum()]
+    return [Header(stamp=time_to_msg(time), frame_id=header.frame_id) for time in times]
+
+
+def _path(points: np.ndarray, yaw: float, header: Header, headers: list[Header]) -> Path:
+    moves, poses = np.diff(points, axis=0), []
+    for k, position in enumerate(points):
+        if k < len(moves) and moves[k, :2].any():
+            yaw = math.atan2(moves[k, 1], moves[k, 0])
+        poses.append(PoseStamped(header=headers[k], pose=pose_to_msg(position, yaw)))
+    return Path(header=header, poses=poses)

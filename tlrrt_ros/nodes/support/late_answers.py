@@ -15,9 +15,11 @@ import rclpy.executors
 from rclpy.action import ActionServer
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
+from rclpy.service import Service
 from rclpy.task import Future
 
 Send = Callable[[Any], object]
+Handle = Callable[[Any, Send], object]
 
 
 def executor_calls_send_response() -> bool:
@@ -34,9 +36,7 @@ def goals_go_through_notify_execute() -> bool:
     return method is not None and len(inspect.signature(method).parameters) == 3
 
 
-def create_late_service(
-    node: Node, kind: Any, name: str, handle: Callable[[Any, Send], object]
-) -> None:
+def create_late_service(node: Node, kind: Any, name: str, handle: Handle) -> Service:
     """`handle(request, send)` calls `send(response)` once, at any time, in the node's thread."""
     if executor_calls_send_response():
         service: Any = node.create_service(kind, name, lambda request, _: request)
@@ -44,14 +44,14 @@ def create_late_service(
         service.send_response = lambda request, header: handle(
             request, lambda response: send(response, header)
         )
-        return
+        return service
 
     async def wait(request: Any, _: Any) -> Any:
         answer: Future = Future()
         handle(request, answer.set_result)
         return await answer
 
-    node.create_service(kind, name, wait, callback_group=ReentrantCallbackGroup())
+    return node.create_service(kind, name, wait, callback_group=ReentrantCallbackGroup())
 
 
 class LateActionServer:

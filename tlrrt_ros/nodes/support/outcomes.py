@@ -5,6 +5,7 @@ from __future__ import annotations
 import traceback
 from collections.abc import Callable
 from enum import IntEnum
+from typing import TypeVar
 
 from tlrrt_ros.errors import CancelledError, ImpossibleError, InputError, NoPlanError, TlrrtError
 from tlrrt_ros.mission.plan import Plan
@@ -12,6 +13,7 @@ from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.words import describe
 
 Outcome = Plan | TlrrtError
+_T = TypeVar("_T")
 
 
 class Code(IntEnum):
@@ -43,7 +45,7 @@ def summary(outcome: Outcome) -> str:
     return outcome.summary if isinstance(outcome, Plan) else str(outcome)
 
 
-def guarded(node: BaseNode, search: Callable[[], Outcome]) -> Outcome:
+def guarded(node: BaseNode, search: Callable[[], _T]) -> _T | TlrrtError:
     """What `search` returns or raises, so that whoever waits for it gets an answer."""
     try:
         return search()

@@ -26,7 +26,7 @@ class Param:
     def allowed(self) -> str:
         """The values that it takes, in words."""
         if self.choices:
-            return "one of " + ", ".join(self.choices)
+            return "one of " + ", ".join(choice or '""' for choice in self.choices)
         noun = _NOUNS[type(self.default)]
         form = "" if isinstance(self.default, int) else "g"
         return (

@@ -34,7 +34,10 @@ class Status:
     def set(
         self, state: str, message: str, *, level: bytes | None = None, log: bool = True, **more: Any
     ) -> None:
-        """Report `state`, with `more` as further JSON keys. New words are also logged."""
+        """Report `state`, with `more` as further JSON keys. New words are also logged.
+
+        A key that holds an object, which may be large, is left out of the diagnostics.
+        """
         message = sendable(message)
         before, self.fields = self.fields, {"state": str(state), "message": message, **more}
         self._level = self._levels.get(state, OK) if level is None else level
@@ -68,7 +71,7 @@ class Status:
             values=[
                 KeyValue(key=key, value=str(value))
                 for key, value in self.fields.items()
-                if key != "message"
+                if key != "message" and not isinstance(value, dict)
             ],
         )
         array = DiagnosticArray(status=[report])
