@@ -91,6 +91,15 @@ def test_a_lap_ends_the_run_and_leaves_an_animation(ros):
     assert Image.open(ros.folder / "out/lap.gif").n_frames > 10
 
 
+def test_laps_at_own_pace_end_the_run_too(ros):
+    task = "GF bob.home & GF bob.shelf & F ann.desk"
+    file = rooms.write(ros.folder, workspace=rooms.OPEN, task=task, planner=BRIEF)
+    run = ros.run(*TLRRT, "run", file, "--pace", "own", "--laps", "1", "--record", "lap.gif")
+    assert run.wait() == 0 and group_has_ended(run)
+    assert "lap 1, finished by 0 of 2 robots" in run.output and "Laps driven: 1." in run.output
+    assert Image.open(ros.folder / "lap.gif").n_frames > 10
+
+
 def test_a_run_of_laps_ends_with_the_planner_s_verdict(ros):
     file = rooms.write(ros.folder, workspace=rooms.OPEN, task="F (ann.desk & ann.shelf)")
     run = ros.run(*TLRRT, "run", file, "--laps", "1")

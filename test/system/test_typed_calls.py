@@ -199,6 +199,13 @@ def test_a_goal_straight_after_a_stop_lifts_it(client):
     client.ros.result(handle.cancel_goal_async())
 
 
+def test_a_goal_at_own_pace_ends_after_its_laps(client):
+    handle, feedback = client.send(task=f"task: {PATROL}\nexecution: {{pace: own}}", laps=1)
+    feedback.wait(lambda each: "its own pace" in each.message)
+    status, result = client.result(handle)
+    assert (status, result.code, result.laps) == (GoalStatus.STATUS_SUCCEEDED, Code.SUCCESS, 1)
+
+
 def altered_planner(ros, sourced, change):
     """A planner in which `change` has been made, with an executor and robots."""
     ros.use(sourced)

@@ -6,6 +6,7 @@ import pytest
 
 from tlrrt_ros import examples
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.nodes.launch import bringup
 from tlrrt_ros.nodes.launch.description import ARGUMENTS, describe
 
@@ -37,6 +38,12 @@ def test_real_robots_wait_for_a_start_and_keep_the_network():
     assert {"autostart:=false", "use_sim_time:=true"} <= set(nodes["executor_node"])
 
 
+def test_the_pace_reaches_the_planner_only_if_it_is_given():
+    assert not [word for word in arguments_of(describe({}))["planner_node"] if "pace:=" in word]
+    for pace in Pace:
+        assert f'pace:="{pace}"' in arguments_of(describe({"pace": str(pace)}))["planner_node"]
+
+
 def test_rviz_opens_the_config_in_the_team_s_namespace_and_frame():
     words = arguments_of(describe({"rviz": "true", "namespace": "east/", "map_frame": "f"}))[
         "rviz2"
@@ -53,6 +60,7 @@ def test_rviz_opens_the_config_in_the_team_s_namespace_and_frame():
         ({"mission": "nowhere.yaml"}, "no file .*nowhere.yaml"),
         ({"params_file": "nowhere.yaml"}, "params_file: there is no file"),
         ({"log_level": "loud"}, "log_level must be one of debug, info"),
+        ({"pace": "fast"}, "pace must be sync or own, not 'fast'"),
         ({"nav2": "true"}, "set sim:=false too"),
         ({"nav2": "true", "sim": "false"}, "nav2 needs a mission"),
         ({"lone_robot": "/tb"}, "lone_robot must be the name of one"),

@@ -13,9 +13,11 @@ from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker
 
 from tlrrt_ros import examples
+from tlrrt_ros.execution.protocol import RobotState
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.read import load_mission, parse_mission
 from tlrrt_ros.nodes.planner import markers
+from tlrrt_ros.nodes.support.activities import Activity
 from tlrrt_ros.world.shapes import Polygon
 
 
@@ -41,6 +43,9 @@ def test_every_array_replaces_the_last_and_suits_rviz(name):
         markers.scene(mission, plan, "floor"),
         markers.team(mission, {}, "idle", "floor"),
         markers.tree(mission, plan.prefix[None], "floor"),
+        markers.with_routes(
+            markers.scene(mission, None, "floor"), mission, plan.cycle.swapaxes(0, 1), "floor"
+        ),
     ]:
         assert serialize_message(array)
         assert array.markers[0].action == Marker.DELETEALL and not array.markers[0].ns
@@ -117,3 +122,17 @@ def test_the_keepout_mask_is_drawn_where_it_lies():
     assert shapely.area(drawn).sum() == pytest.approx(area_of(mask).area)
     assert area_of(mask).buffer(1e-6).contains(drawn).all() and serialize_message(array)
     assert not group(markers.scene(mission, None, "map"), "keepout")
+
+
+def test_an_arrow_leads_from_a_waiting_robot_to_the_one_that_it_waits_for():
+    mission = load_mission(examples.path("demo"))
+    first, second = mission.names[:2]
+    doing = {
+        first: Activity(RobotState.WAITING, second, 0),
+        second: Activity(RobotState.STUCK, None, 0),
+    }
+    array = markers.team(mission, {first: (1, 2), second: (3, 4)}, "", "map", doing)
+    assert serialize_message(array)
+    [arrow] = group(array, "waits")
+    assert arrow.type == Marker.ARROW and [(p.x, p.y) for p in arrow.points] == [(1, 2), (3, 4)]
+    assert [each.text for each in group(array, "robot states")] == ["waiting", "stuck"]

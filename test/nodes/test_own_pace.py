@@ -1,0 +1,167 @@
+"""Two robots at their own pace, with every node in a process of its own.
+
+The tests share one running team, and each leaves it driving.
+"""
+
+import time
+
+import numpy as np
+import pytest
+import shapely
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+import rooms
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry, Path
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from ros_harness import LATCHED
+from visualization_msgs.msg import MarkerArray
+
+from tlrrt_ros.execution.driving.commands import LINGER
+from tlrrt_ros.nodes.support.conversions import point_from_msg
+
+STATIONS = {"a1": (0.6, 0.6), "a2": (1.6, 0.6), "b1": (0.6, 2.2), "b2": (1.6, 2.2)}
+TASK = "GF ann.a1 & GF ann.a2 & GF bob.b1 & GF bob.b2"
+
+
+def place(message):
+    return point_from_msg(message.pose.pose.position, 2)
+
+
+def corners(path):
+    return [point_from_msg(each.pose.position, 2) for each in path.poses]
+
+
+class Team:
+    def __init__(self, ros):
+        regions = {name: {"center": list(at), "radius": 0.25} for name, at in STATIONS.items()}
+        self.file = rooms.write(ros.folder, workspace=rooms.OPEN, regions=regions, task=TASK)
+        self.ros, self.status = ros, ros.status("executor")
+        self.commands = ros.listen(Twist, "bob/cmd_vel")
+        self.track = ros.listen(Odometry, "bob/odom", convert=place)
+        self.paths = ros.listen(Path, "bob/path", LATCHED, corners)
+        ros.start("simulator_node", mission=self.file)
+        self.start_planner()
+        self.start_executor()
+
+    def start_planner(self):
+        self.planner = self.ros.start("planner_node", mission=self.file, pace="own", time_limit=0.3)
+
+    def start_executor(self):
+        self.executor = self.ros.start("executor_node", mission=self.file, autostart=True)
+
+    def simulate(self, **values):
+        changes = [Parameter(key, value=value).to_parameter_msg() for key, value in values.items()]
+        request = SetParameters.Request(parameters=changes)
+        results = self.ros.call(SetParameters, "simulator/set_parameters", request).results
+        assert all(result.successful for result in results)
+
+    def robot(self, name):
+        return self.status.last["robots"][name]
+
+    def until(self, name, state):
+        self.ros.until(lambda: self.status.messages and self.robot(name)["state"] == state)
+
+    def laps(self, name, more=1):
+        """Wait until the robot has finished further laps."""
+        goal = self.robot(name)["laps"] + more
+        self.ros.until(lambda: self.robot(name)["laps"] >= goal)
+
+
+@pytest.fixture(scope="module")
+def team(module_ros, compiled):
+    team = Team(module_ros)
+    team.until("bob", "driving")
+    yield team
+    assert "fault" not in {status["state"] for status in team.status.messages}
+    assert not [each for each in module_ros.processes if "Traceback" in each.output]
+
+
+def test_the_paths_and_markers_show_the_legs_as_they_come(team):
+    scene = team.ros.listen(MarkerArray, "markers", LATCHED)
+    live = team.ros.listen(MarkerArray, "markers/live", LATCHED)
+    team.laps("bob")
+    assert set(team.robot("bob")) == {"state", "job", "waits_for", "laps"}
+    assert team.paths.messages[0] == []  # the joint plan is not what it drives
+    team.paths.skip()
+    team.paths.wait(lambda route: len(route) > 1)
+    routes = [route for route in team.paths.messages if len(route) > 1]
+    assert len(routes) > 1
+    strays = shapely.distance(shapely.MultiLineString(routes), shapely.points(team.track.messages))
+    assert strays.max() < 0.1
+
+    drawn = scene.wait(lambda array: sum(each.ns == "routes" for each in array.markers) == 2)
+    assert not {"prefix", "cycle"} & {each.ns for each in drawn.markers}
+    live.wait(lambda array: ("robot states", "driving") in {(m.ns, m.text) for m in array.markers})
+
+
+def test_a_stalled_robot_holds_up_nobody_else(team):
+    team.simulate(stalled="bob")
+    team.laps("ann")
+    laps = team.robot("bob")["laps"]
+    team.laps("ann")
+    assert team.robot("bob")["laps"] == laps and team.status.last["state"] == "running"
+    team.simulate(stalled="")
+    team.commands.skip()
+    start = team.track.last
+    team.track.skip()
+    team.track.wait(lambda at: np.linalg.norm(at - start) > 0.3)
+
+
+def test_a_dead_robot_is_sent_zero_while_the_other_goes_on_and_then_rejoins(team):
+    team.simulate(silent="bob")
+    team.until("bob", "silent")
+    team.commands.messages.clear()
+    team.laps("ann")
+    assert all(command == Twist() for command in team.commands.messages)
+    heard = len(team.commands.messages)
+    team.ros.until(lambda: len(team.commands.messages) > heard)
+    assert "the pose of bob is unknown" in team.status.last["message"]
+    team.simulate(silent="")
+    team.laps("bob")
+
+
+def test_a_withdrawn_robot_is_left_to_others_through_a_restart_of_the_executor(team):
+    ros, commands = team.ros, team.commands
+
+    def until_left_alone():
+        ros.until(lambda: not team.commands.messages or commands.last == Twist())
+        for _ in range(20):
+            heard = len(commands.messages)
+            time.sleep(LINGER / 2)
+            if len(commands.messages) == heard:
+                return
+        raise AssertionError("bob is still being commanded")
+
+    assert ros.trigger("executor/bob/withdraw").success
+    team.executor.kill()  # the answer has promised that the planner knows
+    team.status.skip()
+    plan = team.status.last["plan_id"]
+    team.start_executor()
+    team.status.wait(lambda status: status["plan_id"] not in ("", plan), state="running")
+    assert team.robot("bob")["state"] == "withdrawn"
+    until_left_alone()
+
+    heard, start, nudge = len(commands.messages), team.track.last, Twist()
+    nudge.linear.y = -0.5
+    teleoperation, sent = ros.node.create_publisher(Twist, "bob/cmd_vel", 1), []
+    ros.until(
+        lambda: sent.append(teleoperation.publish(nudge)) or team.track.last[1] < start[1] - 0.2
+    )
+    team.laps("ann")
+    assert all(command == nudge for command in commands.messages[heard:])
+    assert ros.trigger("executor/bob/rejoin").success
+    team.laps("bob")
+
+
+def test_the_laps_go_on_after_a_restart_of_the_planner(team):
+    before = team.status.last
+    team.planner.kill()
+    team.start_planner()
+    team.status.skip()
+    team.status.wait(lambda status: status["plan_id"] != before["plan_id"], state="running")
+    assert team.status.last["laps"] >= before["laps"]
+    team.laps("ann")
+    team.laps("bob")
