@@ -104,7 +104,6 @@ def test_a_stalled_robot_holds_up_nobody_else(team):
     team.laps("ann")
     assert team.robot("bob")["laps"] == laps and team.status.last["state"] == "running"
     team.simulate(stalled="")
-    team.commands.skip()
     start = team.track.last
     team.track.skip()
     team.track.wait(lambda at: np.linalg.norm(at - start) > 0.3)
@@ -123,45 +122,35 @@ def test_a_dead_robot_is_sent_zero_while_the_other_goes_on_and_then_rejoins(team
     team.laps("bob")
 
 
-def test_a_withdrawn_robot_is_left_to_others_through_a_restart_of_the_executor(team):
-    ros, commands = team.ros, team.commands
+def test_a_withdrawn_robot_is_left_to_others_through_a_restart_of_each_node(team):
+    ros, commands, status = team.ros, team.commands, team.status
 
-    def until_left_alone():
-        ros.until(lambda: not team.commands.messages or commands.last == Twist())
-        for _ in range(20):
-            heard = len(commands.messages)
-            time.sleep(LINGER / 2)
-            if len(commands.messages) == heard:
-                return
-        raise AssertionError("bob is still being commanded")
+    def left_alone():
+        heard = len(commands.messages)
+        time.sleep(LINGER / 2)
+        return len(commands.messages) == heard
 
-    assert ros.trigger("executor/bob/withdraw").success
-    team.executor.kill()  # the answer has promised that the planner knows
-    team.status.skip()
-    plan = team.status.last["plan_id"]
+    assert ros.trigger("executor/bob/withdraw").success  # so the planner knows
+    team.executor.kill()
+    before = status.last
     team.start_executor()
-    team.status.wait(lambda status: status["plan_id"] not in ("", plan), state="running")
-    assert team.robot("bob")["state"] == "withdrawn"
-    until_left_alone()
+    status.skip()
+    after = status.wait(
+        lambda each: each["plan_id"] not in ("", before["plan_id"]), state="running"
+    )
+    assert after["robots"]["bob"]["state"] == "withdrawn" and after["laps"] >= before["laps"]
+
+    team.planner.kill()
+    team.start_planner()
+    assert any(left_alone() for _ in range(20)) and commands.last == Twist()
 
     heard, start, nudge = len(commands.messages), team.track.last, Twist()
     nudge.linear.y = -0.5
-    teleoperation, sent = ros.node.create_publisher(Twist, "bob/cmd_vel", 1), []
-    ros.until(
-        lambda: sent.append(teleoperation.publish(nudge)) or team.track.last[1] < start[1] - 0.2
-    )
+    teleoperation = ros.node.create_publisher(Twist, "bob/cmd_vel", 1)
+    ros.until(lambda: teleoperation.publish(nudge) or team.track.last[1] < start[1] - 0.2)
+    ros.until(lambda: status.last["plan_id"] != after["plan_id"])
     team.laps("ann")
+    assert team.robot("bob")["state"] == "withdrawn"
     assert all(command == nudge for command in commands.messages[heard:])
     assert ros.trigger("executor/bob/rejoin").success
-    team.laps("bob")
-
-
-def test_the_laps_go_on_after_a_restart_of_the_planner(team):
-    before = team.status.last
-    team.planner.kill()
-    team.start_planner()
-    team.status.skip()
-    team.status.wait(lambda status: status["plan_id"] != before["plan_id"], state="running")
-    assert team.status.last["laps"] >= before["laps"]
-    team.laps("ann")
     team.laps("bob")
