@@ -231,8 +231,11 @@ class Coordinator:
         made = None if self.report else self._attempts.made
         if made and made.assumed and not made.fits(self._placed(job)):
             request = "the robots are not at the mission's starts"
-        if self._fleet_report and not self._dispatcher:
-            request = request or "the planner was restarted"
+        if (report := self.report) and self._fleet_report and not report.state.over:
+            if self._dispatcher is None:
+                request = request or "the planner was restarted"
+            elif self._dispatcher.executor not in ("", report.executor):
+                request = request or "the executor was restarted"
         called = "planner/plan was called" if job.awaited else ""
         reason = self._out.lookout.blocked or request or called
         return job if reason else None, f"replanning: {reason}"

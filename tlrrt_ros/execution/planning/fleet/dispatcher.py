@@ -36,6 +36,7 @@ class Dispatcher:
         if plan.mission.resume and plan.mission.resume.excused:  # the plan undoes a breach
             self._fleet.bonds.append(frozenset(range(len(plan.robots))))
         self.amendment = Amendment()
+        self.executor = ""  # the one that has been sent the lanes; no other knows them
         self._round: Round | None = None
         self._proposed: Fleet | None = None
         self._judged: FleetReport | None = None  # the last report that called for no round
@@ -70,7 +71,7 @@ class Dispatcher:
         self, last: Report, mission: Mission, seen: tuple[Shape, ...], options: Mapping[str, Any]
     ) -> Round | None:
         """A round to run, if one is due. `last` is the executor's report on this plan."""
-        report = last.fleet
+        report, self.executor = last.fleet, last.executor
         if report is None or report.handled != self.amendment.number or self._round is not None:
             return None
         if self._proposed is not None:
