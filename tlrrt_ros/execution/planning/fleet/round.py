@@ -102,9 +102,9 @@ class _Work:
             groups = self._groups_to_plan(left, waiting)
         needy = self._needy()
         # Searches and legs take turns. A search would also outlast the horizons.
-        fleet.searched = bool(groups) and not (
-            self._kept.keys() - self._anew or (needy and fleet.searched)
-        )
+        lanes = self._draft.traffic.lanes
+        urgent = any(lanes[r] is not self._before[r] for r in self._kept.keys() - self._anew)
+        fleet.searched = bool(groups) and not (urgent or (needy and fleet.searched))
         if fleet.searched:
             self._form(groups, left)
         else:
