@@ -36,11 +36,17 @@ class OwnRun(Run):
         self._order, self.roster = RightOfWay(count), Roster(count)
         self._handled, self._refused = 0, False
         self._finished, self._held = np.zeros((2, count), bool)
+        self._spare = np.zeros(count, bool)  # it had nothing left to do when it was last heard
         self._marks: list[list[float]] = [[] for _ in range(count)]  # where each lap ends
         self._next_marks, self._lapped = np.full(count, np.inf), np.zeros(count, int)
         self._fewest, self._awaited = 0, np.full(count, -1)
         self._team: Team | None = None
         self.idle = 0.0  # seconds for which no robot has had anywhere to go
+
+    def follow(self, plan: Plan, ends_lap: bool = False) -> None:
+        spare = self._spare
+        super().follow(plan, ends_lap)
+        self._spare = spare
 
     @property
     def laps(self) -> int:
@@ -52,7 +58,8 @@ class OwnRun(Run):
 
     @property
     def ends(self) -> bool:
-        return bool(self._finished.all())
+        finished = self._finished | self._left_out
+        return bool(finished.all() and (self._finished.all() or self.task.unmet() is None))
 
     @property
     def request(self) -> str:
@@ -147,7 +154,8 @@ class OwnRun(Run):
         self.idle = 0.0 if busy.any() else self.idle + dt
         arrived = self._finished & (follower.passed >= self._routes.ends - EPS) & roster.resting
         lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
-        self.done = bool((arrived | (roster.withdrawn & self._unneeded)).all()) or lapped
+        ended = (arrived | self._left_out).all() and (arrived.all() or self.task.unmet() is None)
+        self.done = bool(ended) or lapped
         if self.done and self.ends:
             self._check_end()
         return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
@@ -191,9 +199,9 @@ class OwnRun(Run):
         )
 
     @property
-    def _unneeded(self) -> np.ndarray:
-        """The robots that the task asks nothing more of, if it asks nothing of anybody."""
-        return np.full(len(self._held), self.roster.withdrawn.any() and self.task.unmet() is None)
+    def _left_out(self) -> np.ndarray:
+        """The robots that the run can end without, if the task is met where they are."""
+        return self.roster.withdrawn | (self.roster.silent & self._spare)
 
     def _sound(self, change: RouteChange) -> bool:
         count, size = len(self._held), self.mission.dimension + 1
@@ -248,7 +256,9 @@ class OwnRun(Run):
             self._marks[row].pop(0)
             self._lapped[row] += 1
             self._next_marks[row] = min(self._marks[row], default=np.inf)
-        counted = ~self.roster.withdrawn & ~(self._finished & (passed >= self._routes.ends - EPS))
+        through = self._finished & (passed >= self._routes.ends - EPS)
+        self._spare = np.where(self.roster.absent, self._spare, through)
+        counted = ~(self.roster.withdrawn | self._spare)
         if counted.any():
             self._fewest = max(self._fewest, int(self._lapped[counted].min()))
         self._lapped = np.where(counted, self._lapped, np.maximum(self._lapped, self._fewest))
