@@ -59,7 +59,7 @@ from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.logic.parse import Parser, whole_text
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.mission import Mission, Robot
 from tlrrt_ros.world.grid import Grid
 
 DIRECTIVE_TOPIC = "planner/directive"
@@ -73,6 +73,7 @@ SILENCE = 4.0
 GRACE = 1.5
 
 LEAST_TOLERANCE = 0.02  # metres; a plan with a smaller margin is tracked as if it had this one
+BLIND = 0.6  # seconds for which a robot that is out may have driven on, before it braked
 
 _M = TypeVar("_M", bound="_Message")
 
@@ -80,6 +81,11 @@ _M = TypeVar("_M", bound="_Message")
 def tolerance_of(mission: Mission) -> float:
     """How far, in metres, a robot may be from where a plan puts it."""
     return max(mission.margin, LEAST_TOLERANCE)
+
+
+def stopping_distance(robot: Robot) -> float:
+    """How far, in metres, a robot may have gone on since it was last heard."""
+    return robot.max_speed * (BLIND + robot.max_speed / robot.max_acceleration / 2)
 
 
 class ExecutorState(TextEnum):
@@ -159,6 +165,8 @@ class FleetReport(_Message):
     progress: tuple[float, ...] = ()  # metres
     positions: tuple[tuple[float, ...], ...] = ()  # those that `Report.owed` is the state at
     laps: tuple[int, ...] = ()
+    # Not one for each: a robot that fell silent under an earlier plan, and a point it may be at.
+    unseen: tuple[tuple[int, tuple[float, ...]], ...] = ()
 
 
 @dataclass(frozen=True)

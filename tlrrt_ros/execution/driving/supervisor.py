@@ -310,6 +310,7 @@ class Supervisor:
 
     def _take(self, offered: Plan, directive: Directive) -> None:
         plan, old = runnable(offered, self._mission), self._run
+        unseen = old.unseen() if isinstance(old, OwnRun) else {}
         if old is not None and old.id == directive.run:
             old.follow(plan, directive.ends_lap)
         else:
@@ -327,6 +328,8 @@ class Supervisor:
                 self.withdrawn |= set(echo.withdrawn)
             mid_run = old is not None and not old.over
             self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
+        if isinstance(self._run, OwnRun):
+            self._run.miss(unseen)
         self._commands.clear(len(self.robots))
         self._standstill.forget()
         self.orders.follow(directive)

@@ -26,6 +26,7 @@ class Roster:
         self._anchors: np.ndarray | None = None
         self.stuck: dict[int, Stuck] = {}  # each watches one robot
         self._excused = np.zeros(robots, int)
+        self.unseen: dict[int, np.ndarray] = {}  # where those absent since an earlier plan may be
 
     @property
     def silent(self) -> np.ndarray:
@@ -45,6 +46,10 @@ class Roster:
         troubled[[row for row, each in self.stuck.items() if each.trouble]] = True
         return troubled
 
+    def miss(self, row: int, points: np.ndarray) -> None:
+        """A robot that was absent under the last plan is silent under this one, until it is heard."""
+        self.unseen[row], self._absence[row] = points, np.nextafter(ABSENCE, np.inf)
+
     def pin(self, rows: Collection[int]) -> None:
         self._pinned[:] = 0.0
         self._pinned[list(rows)] = PINNED
@@ -63,6 +68,7 @@ class Roster:
 
     def watch(self, team: Team, sent: np.ndarray, tolerance: float, dt: float) -> None:
         self._absence = (self._absence + dt) * self.absent
+        self.unseen = {row: points for row, points in self.unseen.items() if self.absent[row]}
         self._pinned -= dt
         self._excused[team.slips == 0] = 0
         self.distrusted = team.slips > self._excused

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -18,7 +18,13 @@ from tlrrt_ros.execution.driving.surroundings import STANDOFF, Surroundings
 from tlrrt_ros.execution.driving.team import Team
 from tlrrt_ros.execution.driving.timetable import THRUST
 from tlrrt_ros.execution.driving.tracker import FORESIGHT, STRIDE
-from tlrrt_ros.execution.protocol import Amendment, FleetReport, RobotState, RouteChange
+from tlrrt_ros.execution.protocol import (
+    Amendment,
+    FleetReport,
+    RobotState,
+    RouteChange,
+    stopping_distance,
+)
 from tlrrt_ros.mission.plan import Plan
 
 OVERRUN = 0.4  # the share of the tolerance by which a robot may be past a stop that is news to it
@@ -85,6 +91,24 @@ class OwnRun(Run):
         roster.absent = np.array([name in absent for name in names])
         was, roster.withdrawn = roster.withdrawn, np.array([name in withdrawn for name in names])
         roster.astray |= was & ~roster.withdrawn
+
+    def unseen(self) -> dict[str, np.ndarray]:
+        """Points of the way that each absent robot may have gone on by. A new plan has no trace."""
+        found, progress = {}, self._follower.progress
+        for row in np.flatnonzero(self.roster.absent).tolist() if self.begun else ():
+            body = self.mission.robots[row]
+            most = min(self._order.limits[row], self._routes.ends[row]) - progress[row]
+            most = min(max(most, 0.0), stopping_distance(body))
+            ahead = np.linspace(0, most, 1 + int(np.ceil(most / self.tolerance)))
+            way = self._routes.at(progress + ahead[:, None])[:, row]
+            found[body.name] = self.roster.unseen.get(row, way)
+        return found
+
+    def miss(self, unseen: Mapping[str, np.ndarray]) -> None:
+        """Take over what was `unseen` under the last plan."""
+        for row, name in enumerate(self.plan.robots):
+            if name in unseen and unseen[name].shape[1] == self.mission.dimension:
+                self.roster.miss(row, unseen[name])
 
     def amend(self, amendment: Amendment) -> None:
         """Take the next amendment whole, or refuse it whole if a robot can no longer obey it."""
@@ -196,6 +220,7 @@ class OwnRun(Run):
             if self._team is None or positions is None
             else tuple(map(tuple, positions.tolist())),
             tuple((self._laps + self._lapped).tolist()),
+            tuple((row, tuple(p)) for row, way in roster.unseen.items() for p in way.tolist()),
         )
 
     @property

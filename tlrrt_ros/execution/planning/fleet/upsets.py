@@ -10,13 +10,12 @@ import numpy as np
 from tlrrt_ros.execution.planning.blockage import KEPT_MARGIN
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
-from tlrrt_ros.execution.protocol import FleetReport, RobotState
+from tlrrt_ros.execution.protocol import FleetReport, RobotState, stopping_distance
 from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.world.distance import divided
 from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.workspace import Workspace
 
-BLIND = 0.6  # seconds for which a robot that is out may have driven on, before it braked
 TRAIL = 1.0  # metres behind its progress within which a stuck robot may try its last move again
 
 
@@ -63,13 +62,14 @@ class Upsets:
                 traffic.lanes[robot],
                 traffic.progress[robot],
             )
-            fleet.out[robot] = place[None]
+            unseen = [point for whose, point in self.report.unseen if whose == robot]
+            fleet.out[robot] = np.array([place, *unseen])
             if state is RobotState.STUCK and np.linalg.norm(place - lane.at(done)) < TRAIL:
                 fleet.out[robot] = divided(np.array([[place], [lane.at(done)]]), rules.step / 3)[
                     :, 0
                 ]
             if state in (RobotState.SILENT, RobotState.STUCK):
-                done += body.max_speed * (BLIND + body.max_speed / body.max_acceleration / 2)
+                done += stopping_distance(body)
             cuts[robot] = min([done, *(wait.at for wait in lane.waits)])
             # Those who were planned with it standing elsewhere cannot rely on that any more.
             for mate in rules.partners(robot) if robot in was else ():
