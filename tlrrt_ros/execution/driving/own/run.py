@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -18,7 +18,13 @@ from tlrrt_ros.execution.driving.surroundings import STANDOFF, Surroundings
 from tlrrt_ros.execution.driving.team import Team
 from tlrrt_ros.execution.driving.timetable import THRUST
 from tlrrt_ros.execution.driving.tracker import FORESIGHT, STRIDE
-from tlrrt_ros.execution.protocol import Amendment, FleetReport, RobotState, RouteChange
+from tlrrt_ros.execution.protocol import (
+    Amendment,
+    FleetReport,
+    RobotState,
+    RouteChange,
+    stopping_distance,
+)
 from tlrrt_ros.mission.plan import Plan
 
 OVERRUN = 0.4  # the share of the tolerance by which a robot may be past a stop that is news to it
@@ -36,11 +42,17 @@ class OwnRun(Run):
         self._order, self.roster = RightOfWay(count), Roster(count)
         self._handled, self._refused = 0, False
         self._finished, self._held = np.zeros((2, count), bool)
+        self._spare = np.zeros(count, bool)  # it had nothing left to do when it was last heard
         self._marks: list[list[float]] = [[] for _ in range(count)]  # where each lap ends
         self._next_marks, self._lapped = np.full(count, np.inf), np.zeros(count, int)
         self._fewest, self._awaited = 0, np.full(count, -1)
         self._team: Team | None = None
         self.idle = 0.0  # seconds for which no robot has had anywhere to go
+
+    def follow(self, plan: Plan, ends_lap: bool = False) -> None:
+        spare = self._spare
+        super().follow(plan, ends_lap)
+        self._spare = spare
 
     @property
     def laps(self) -> int:
@@ -52,7 +64,8 @@ class OwnRun(Run):
 
     @property
     def ends(self) -> bool:
-        return bool(self._finished.all())
+        finished = self._finished | self._left_out
+        return bool(finished.all() and (self._finished.all() or self.task.unmet() is None))
 
     @property
     def request(self) -> str:
@@ -78,6 +91,24 @@ class OwnRun(Run):
         roster.absent = np.array([name in absent for name in names])
         was, roster.withdrawn = roster.withdrawn, np.array([name in withdrawn for name in names])
         roster.astray |= was & ~roster.withdrawn
+
+    def unseen(self) -> dict[str, np.ndarray]:
+        """Points of the way that each absent robot may have gone on by. A new plan has no trace."""
+        found, progress = {}, self._follower.progress
+        for row in np.flatnonzero(self.roster.absent).tolist() if self.begun else ():
+            body = self.mission.robots[row]
+            most = min(self._order.limits[row], self._routes.ends[row]) - progress[row]
+            most = min(max(most, 0.0), stopping_distance(body))
+            ahead = np.linspace(0, most, 1 + int(np.ceil(most / self.tolerance)))
+            way = self._routes.at(progress + ahead[:, None])[:, row]
+            found[body.name] = self.roster.unseen.get(row, way)
+        return found
+
+    def miss(self, unseen: Mapping[str, np.ndarray]) -> None:
+        """Take over what was `unseen` under the last plan."""
+        for row, name in enumerate(self.plan.robots):
+            if name in unseen and unseen[name].shape[1] == self.mission.dimension:
+                self.roster.miss(row, unseen[name])
 
     def amend(self, amendment: Amendment) -> None:
         """Take the next amendment whole, or refuse it whole if a robot can no longer obey it."""
@@ -147,7 +178,8 @@ class OwnRun(Run):
         self.idle = 0.0 if busy.any() else self.idle + dt
         arrived = self._finished & (follower.passed >= self._routes.ends - EPS) & roster.resting
         lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
-        self.done = bool((arrived | (roster.withdrawn & self._unneeded)).all()) or lapped
+        ended = (arrived | self._left_out).all() and (arrived.all() or self.task.unmet() is None)
+        self.done = bool(ended) or lapped
         if self.done and self.ends:
             self._check_end()
         return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
@@ -188,12 +220,13 @@ class OwnRun(Run):
             if self._team is None or positions is None
             else tuple(map(tuple, positions.tolist())),
             tuple((self._laps + self._lapped).tolist()),
+            tuple((row, tuple(p)) for row, way in roster.unseen.items() for p in way.tolist()),
         )
 
     @property
-    def _unneeded(self) -> np.ndarray:
-        """The robots that the task asks nothing more of, if it asks nothing of anybody."""
-        return np.full(len(self._held), self.roster.withdrawn.any() and self.task.unmet() is None)
+    def _left_out(self) -> np.ndarray:
+        """The robots that the run can end without, if the task is met where they are."""
+        return self.roster.withdrawn | (self.roster.silent & self._spare)
 
     def _sound(self, change: RouteChange) -> bool:
         count, size = len(self._held), self.mission.dimension + 1
@@ -248,7 +281,9 @@ class OwnRun(Run):
             self._marks[row].pop(0)
             self._lapped[row] += 1
             self._next_marks[row] = min(self._marks[row], default=np.inf)
-        counted = ~self.roster.withdrawn & ~(self._finished & (passed >= self._routes.ends - EPS))
+        through = self._finished & (passed >= self._routes.ends - EPS)
+        self._spare = np.where(self.roster.absent, self._spare, through)
+        counted = ~(self.roster.withdrawn | self._spare)
         if counted.any():
             self._fewest = max(self._fewest, int(self._lapped[counted].min()))
         self._lapped = np.where(counted, self._lapped, np.maximum(self._lapped, self._fewest))
