@@ -33,8 +33,8 @@ quick: lint
 	$(BIN)/python -m pytest -m "not process" -n auto --maxprocesses 8 --dist worksteal $(ARGS)
 
 # The tests with processes run one at a time, since they depend on the nodes keeping their rates.
-test: quick
-	$(BIN)/python -m pytest -m process $(ARGS)
+test: $(if $(ARGS),lint,quick)
+	$(BIN)/python -m pytest $(or $(ARGS),-m process)
 
 lint: .venv/for-test
 	$(BIN)/ruff check .
