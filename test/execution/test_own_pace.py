@@ -190,3 +190,71 @@ def test_in_step_no_robot_can_be_withdrawn():
 @pytest.mark.parametrize("seed", [3, 32, 33, 52, 65, 66])
 def test_a_sample_of_the_random_missions_under_delays(seed):
     assert trial(seed)[1] == []
+
+
+@pytest.mark.parametrize("event", ["executor", "planner", "call"])
+def test_a_restart_or_a_replan_before_the_start_loses_no_leg(event):
+    loop = ClosedLoop(floor("open", LANES, "sw nw"), iterations=20)
+    loop.start_executor(autostart=False)
+    loop.run(2)
+    if event == "executor":
+        loop.start_executor(autostart=False)
+    else:
+        loop.start_planner() if event == "planner" else loop.coordinator.request_plan()
+    loop.run(3)
+    assert loop.supervisor.start()[0] and loop.run(15, laps(1)) and faults_of(loop) == []
+
+
+def test_a_restarted_planner_leaves_a_run_alone_that_is_done():
+    loop = fleet(floor("open", "F a.w & F b.w", "sw nw"))
+    assert loop.run(15, done)
+    loop.start_planner()
+    assert not loop.run(4, lambda report: not done(report))
+
+
+@pytest.mark.parametrize("fault", ["silent", "withdrawn"])
+def test_a_run_is_done_although_a_robot_with_nothing_left_to_do_is_out(fault):
+    loop = fleet(floor("open", "F a.w & F(b.ne & F b.nw)", "sw nw"))
+    assert loop.run(5, state_of(0, "done"))
+    loop.silent = {"a"} if fault == "silent" else set()
+    assert fault == "silent" or loop.supervisor.withdraw("a")[0]
+    assert loop.run(12, done) and loop.report.message == "the plan is done"
+
+
+def test_laps_count_on_when_a_robot_with_nothing_left_to_do_falls_silent():
+    loop = fleet(floor("open", "F a.se & GF b.w & GF b.nw", "e nw"))
+    assert loop.run(5, state_of(0, "done"))
+    loop.silent = {"a"}
+    assert loop.run(20, laps(loop.report.laps + 4))
+
+
+def test_the_others_get_plans_while_a_withdrawn_robot_is_driven_away():
+    loop = fleet(floor("open", "GF a.w & GF a.e & GF b.sw & GF b.se", "w sw"))
+    loop.run(0.2)
+    loop.supervisor.withdraw("b")
+    loop.run(1)
+    loop.coordinator.request_plan()
+    assert loop.run(3, lambda _: len(loop.plans) == 2)
+    first = len(loop.track)
+    for _ in range(120):
+        loop.simulator.positions[1, 0] += 0.015
+        loop.step()
+    assert np.ptp(loop.track[first:, 0, 0]) > 2
+
+
+@pytest.mark.parametrize("event", ["planner", "task"])
+def test_a_silent_robots_stopping_distance_outlasts_a_new_plan(event):
+    mission = floor("open", "F a.e & GF b.ne & GF b.se", "w ne", max_acceleration=1)
+    loop = fleet(mission)
+    assert loop.run(10, lambda _: loop.positions[0, 0] > 1.7)
+    loop.silent = {"a"}
+    loop.run(4)
+    heard, truly = loop.report.fleet.positions[0], loop.positions[0]
+    assert truly[0] - heard[0] > 0.3
+    task = "GF b.nw & GF b.se & GF b.ne & GF b.sw"
+    loop.start_planner() if event == "planner" else loop.coordinator.set_task(task)
+    assert loop.run(8, lambda _: len(loop.plans) == 2)
+    loop.run(3)
+    kept_off = loop.coordinator._dispatcher._fleet.out[0]
+    assert np.linalg.norm(kept_off - truly, axis=1).min() < 0.1
+    assert way_of(loop, 12)[1] > 2 and faults_of(loop) == []
