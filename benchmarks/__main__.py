@@ -29,7 +29,8 @@ from tlrrt_ros.errors import InputError, TlrrtError
 def main(words: Sequence[str] | None = None) -> int:
     args = _arguments(words)
     try:
-        setup = Setup(args.out / "missions", args.time_limit, _files(args.missions), args.replan)
+        files, fleets = _files(args.missions), _files(args.fleets)
+        setup = Setup(args.out / "missions", args.time_limit, files, args.replan, fleets)
         tables = {name: SECTIONS[name](setup) for name in args.sections}
         for table in tables.values():
             table.rows = [row for row in table.rows if args.rows.search(row.name)]
@@ -70,6 +71,7 @@ def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
     add("--minutes", type=float, default=20.0, help="when to stop adding seeds (default: 20)")
     add("--missions", type=Path, nargs="+", default=[], help="files or folders, for `further`")
     add("--replan", type=Path, default=examples.path("demo"), help="a mission on a map, for `ros`")
+    add("--fleets", type=Path, nargs="+", default=[], help="shuttle missions, for `pace`")
     add("--out", type=Path, default=Path("out/bench"), help="a folder (default: out/bench)")
     args = parser.parse_args(words)
     if unknown := [name for name in args.sections if name not in SECTIONS]:

@@ -44,6 +44,7 @@ class Setup:
     time_limit: float
     further: tuple[Path, ...]
     replan: Path
+    fleets: tuple[Path, ...] = ()
 
     def row(self, name: str, draw: Draw, facts: dict[str, Any], **options: Any) -> Row:
         """A row that plans the drawn missions with `options`."""
@@ -238,9 +239,28 @@ def _program(name: str, *words: str) -> Row:
 def execution(setup: Setup) -> Table:
     rows = [
         _program("Noise, lag and stalls", "benchmarks.execution", "sweep", "--seeds", "2"),
+        _program("Localisation and lasers", "benchmarks.execution", "scenes", "--seeds", "1"),
+        _program("The plan after a replan", "benchmarks.replanning"),
         _program("A thousand laps", "benchmarks.execution", "laps"),
     ]
     return Table("Execution", "In simulation, without ROS.", {}, rows)
+
+
+def pace(setup: Setup) -> Table:
+    fleets = [str(file.resolve()) for file in setup.fleets]
+    teams = {Path(file).stem: [file] for file in fleets} or {
+        f"{count} robots in a hall": ["--robots", str(count)] for count in (12, 30)
+    }
+    rows = [
+        _program(f"{name}, {each}", "benchmarks.fleets", *words, "--pace", each)
+        for name, words in teams.items()
+        for each in ("own", "sync")
+    ]
+    rows += [
+        _program("One control step", "benchmarks.control_step"),
+        _program("Random missions under delays", "benchmarks.delays", "50"),
+    ]
+    return Table("Own pace", "In simulation, without ROS.", {}, rows)
 
 
 def ros(setup: Setup) -> Table:
@@ -256,5 +276,5 @@ def ros(setup: Setup) -> Table:
 
 SECTIONS = {
     section.__name__: section
-    for section in (paper, baseline, uniform, ompl, growth, process, further, execution, ros)
+    for section in (paper, baseline, uniform, ompl, growth, process, further, execution, pace, ros)
 }

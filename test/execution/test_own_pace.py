@@ -258,3 +258,22 @@ def test_a_silent_robots_stopping_distance_outlasts_a_new_plan(event):
     kept_off = loop.coordinator._dispatcher._fleet.out[0]
     assert np.linalg.norm(kept_off - truly, axis=1).min() < 0.1
     assert way_of(loop, 12)[1] > 2 and faults_of(loop) == []
+
+
+def test_a_withdrawal_before_the_start_outlives_the_executor():
+    loop = ClosedLoop(floor("open", LANES, "sw nw"), iterations=20)
+    loop.start_executor(autostart=False)
+    loop.run(2)
+    assert loop.supervisor.withdraw("b")[0]
+    loop.run(1)
+    loop.start_executor(autostart=False)
+    assert loop.run(3, lambda report: report.withdrawn == ("b",))
+
+
+def test_each_robot_keeps_its_laps_through_a_replan_of_the_team():
+    loop = fleet(floor("open", "GF a.sw & GF a.w & GF b.nw & GF b.se", "sw nw"))
+    assert loop.run(30, laps(1))
+    before = loop.report.fleet.laps
+    loop.coordinator.request_plan()
+    assert loop.run(5, lambda report: report.plan_id == loop.plans[-1].id != loop.plans[0].id)
+    assert before[0] > before[1] and (np.array(loop.report.fleet.laps) >= before).all()

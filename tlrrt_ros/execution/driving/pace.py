@@ -10,7 +10,7 @@ import numpy as np
 from tlrrt_ros.execution.control.drives.drive import STANDING
 from tlrrt_ros.execution.driving.progress import WINDOW
 from tlrrt_ros.execution.driving.team import Team
-from tlrrt_ros.execution.driving.timetable import THRUST, Leg
+from tlrrt_ros.execution.driving.timetable import THRUST, TimedLeg
 
 # Shares of the tolerance.
 SLOW, HALT = 0.45, 0.75  # errors at which the team slows, and halts with room left to brake
@@ -69,7 +69,7 @@ class Pacer:
 
 
 def safe_rate(
-    leg: Leg, fitted: float, reference: float, room: Latitude, tolerance: float, latency: float
+    leg: TimedLeg, fitted: float, reference: float, room: Latitude, tolerance: float, latency: float
 ) -> float:
     """The highest rate at which the team halts in time: where the way ends, or for a robot that
     stops dead.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
-from tlrrt_ros.execution.driving.timetable import Leg
+from tlrrt_ros.execution.driving.timetable import TimedLeg
 
 # Seconds of cruising, before and after the team, within which a robot is looked for. It covers
 # the robots' delay, and is short enough that a route which crosses itself is not cut short.
@@ -18,7 +18,7 @@ class FittedProgress:
     def __init__(self, robots: int) -> None:
         self.shared, self.own = 0.0, np.zeros(robots)
 
-    def fit(self, leg: Leg, positions: np.ndarray, reference: float) -> np.ndarray:
+    def fit(self, leg: TimedLeg, positions: np.ndarray, reference: float) -> np.ndarray:
         """Project onto the leg, near the last fit and the `reference`. Returns each robot's
         distance from that part of its route.
         """

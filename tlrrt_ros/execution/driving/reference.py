@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
-from tlrrt_ros.execution.driving.timetable import THRUST, Leg
+from tlrrt_ros.execution.driving.timetable import THRUST, TimedLeg
 
 JITTER = 1.5  # steps by which a command and its odometry may each miss their tick
 
@@ -48,7 +48,7 @@ class Reference:
             return np.minimum.reduce([speeds for _, _, speeds in self._past])
         return None
 
-    def advance(self, leg: Leg, pace: float, dt: float) -> np.ndarray:
+    def advance(self, leg: TimedLeg, pace: float, dt: float) -> np.ndarray:
         """Move on at a rate of at most `pace`. Returns each robot's velocity for that."""
         before, limit = self.s, leg.accelerations[leg.segment(self.s)] * dt
         wanted = min(pace, leg.fastest(self.s + self.rate * dt))

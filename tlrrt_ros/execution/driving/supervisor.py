@@ -314,18 +314,20 @@ class Supervisor:
         if old is not None and old.id == directive.run:
             old.follow(plan, directive.ends_lap)
         else:
-            echo = directive.echo
-            echo = echo if echo and echo.begun and echo.run == directive.run else None
+            last = (
+                directive.echo if directive.echo and directive.echo.run == directive.run else None
+            )
+            echo = last if last and last.begun else None
             # A plan from elsewhere has no planner to deal out its legs.
             own = plan.mission and plan.mission.pace is Pace.OWN and directive.run != plan.id
             self._run = (OwnRun if own else Run)(
                 directive.run, plan, self._latency, offered.mission is not None, echo
             )
             self._run.lap_limit = directive.lap_limit
+            self.withdrawn |= set(last.withdrawn if last else ())
             self.withdrawn &= set(plan.robots if own else ())
             if echo is not None:
                 self.surroundings.recall(echo, self._now or 0.0)
-                self.withdrawn |= set(echo.withdrawn)
             mid_run = old is not None and not old.over
             self._permission.begin_run(directive, echo, autostart=self.autostart, mid_run=mid_run)
         if isinstance(self._run, OwnRun):

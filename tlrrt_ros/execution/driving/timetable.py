@@ -32,7 +32,7 @@ _SPREAD = np.linspace(-1, 1, 9)  # where a stretch is sampled for its mean headi
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class TimedLeg:
     """K segments for N robots in D dimensions, from rest to rest."""
 
     points: np.ndarray  # (K + 1, N, D)
@@ -75,7 +75,7 @@ class Leg:
         return float(np.interp(s, *self.marks))
 
 
-def legs_of(path: np.ndarray, limits: Limits, tolerance: float, first: int = 0) -> list[Leg]:
+def legs_of(path: np.ndarray, limits: Limits, tolerance: float, first: int = 0) -> list[TimedLeg]:
     """The legs of `path` (waypoints, robots, dimension), whose waypoints count from `first`."""
     cruise, slack = CRUISE * limits.speed, _slack(tolerance)
     times = np.concatenate([[0.0], (norms(np.diff(path, axis=0)) / cruise).max(axis=1).cumsum()])
@@ -99,7 +99,7 @@ def legs_of(path: np.ndarray, limits: Limits, tolerance: float, first: int = 0) 
         rates[k] = min(rates[k], braking)
     marks = np.array([np.interp(times, times[kept], knots), first + np.arange(len(path))])
     return [
-        Leg(
+        TimedLeg(
             points[a : b + 1],
             knots[a : b + 1] - knots[a],
             velocities[a:b],
@@ -167,7 +167,7 @@ def _strokes(route: np.ndarray, slack: float) -> np.ndarray:
 def _headings(
     points: np.ndarray, faces_way: np.ndarray, slack: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`Leg.headings`, `Leg.driving`, and the angle turned at the beginning of each segment."""
+    """A leg's `headings` and `driving`, and the angle turned as each segment begins."""
     shape = len(points) - 1, points.shape[1]
     headings, driving, turns = np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape)
     for robot in np.flatnonzero(faces_way):

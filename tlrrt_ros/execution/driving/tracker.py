@@ -22,7 +22,7 @@ from tlrrt_ros.execution.driving.pace import SLOW, Latitude, Pacer, safe_rate
 from tlrrt_ros.execution.driving.progress import FittedProgress
 from tlrrt_ros.execution.driving.reference import Reference
 from tlrrt_ros.execution.driving.team import Team
-from tlrrt_ros.execution.driving.timetable import THRUST, Leg, corner_time, legs_of
+from tlrrt_ros.execution.driving.timetable import THRUST, TimedLeg, corner_time, legs_of
 from tlrrt_ros.mission.plan import Plan
 
 DEFAULT_LATENCY = 0.25  # seconds
@@ -139,7 +139,7 @@ class Tracker:
         return self._steering.steer(aim, team.headings, gain)
 
     @property
-    def _leg(self) -> Leg | None:
+    def _leg(self) -> TimedLeg | None:
         """None once a plan that ends in a stay has been driven."""
         return self._legs[self._index] if self._index < len(self._legs) else None
 
@@ -156,7 +156,7 @@ class Tracker:
         self.locate(team.positions)
 
     def _pace(
-        self, leg: Leg, team: Team, errors: np.ndarray, room: Latitude, latency: float
+        self, leg: TimedLeg, team: Team, errors: np.ndarray, room: Latitude, latency: float
     ) -> float:
         reference, s = self._reference, self._reference.s
         # On a fresh leg, the steering has not seen its course yet.
@@ -166,7 +166,9 @@ class Tracker:
         pace = self._pacer.pace(team, errors, sent, turning, s >= leg.length)
         return min(pace, safe_rate(leg, self._fitted.shared, s, room, self._tolerance, latency))
 
-    def _keep_to_routes(self, aim: Aim, leg: Leg, positions: np.ndarray, target: float) -> None:
+    def _keep_to_routes(
+        self, aim: Aim, leg: TimedLeg, positions: np.ndarray, target: float
+    ) -> None:
         """Turn the aim of a robot that is far behind along its route, not across a corner."""
         errors, own = norms(aim.offset), self._fitted.own
         for robot in np.flatnonzero((errors > self._tolerance) & (own < target)):

@@ -90,7 +90,7 @@ class PieceAutomaton(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class Consequence:
     """A consequence, in negation normal form, of the part of the task with the number `part`."""
 
     formula: Formula
@@ -137,10 +137,12 @@ class Piece:
         )
 
 
-def pieces_of(part: Formula, number: int, words: Vocabulary, effort: Effort) -> Iterator[Piece]:
+def pieces_of(
+    part: Formula, number: int, words: Vocabulary, effort: Effort
+) -> Iterator[Consequence]:
     for conjunct in _split(normal_form(part, words.robots)):
         for formula in [conjunct] if is_quick(conjunct) else _consequences(conjunct, effort):
-            yield Piece(formula, number, words)
+            yield Consequence(formula, number, words)
 
 
 def _split(formula: Formula) -> list[Formula]:

@@ -11,7 +11,7 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.search.proof.effort import Effort, Stopped
 from tlrrt_ros.search.proof.explain import explain
 from tlrrt_ros.search.proof.facts import Fact, Facts
-from tlrrt_ros.search.proof.pieces import Piece, Vocabulary, pieces_of
+from tlrrt_ros.search.proof.pieces import Consequence, Vocabulary, pieces_of
 from tlrrt_ros.search.proof.refute import Refutation
 from tlrrt_ros.search.proof.survey import Survey
 
@@ -43,7 +43,7 @@ def prove_impossible(
     effort = Effort(stop)
     words = Vocabulary(mission.names, mission.parts)
     try:
-        pieces: list[Piece] = []
+        pieces: list[Consequence] = []
         for number, part in enumerate(mission.parts):
             with effort.at_most(_QUICK.total):
                 pieces += pieces_of(part, number, words, effort)
@@ -57,7 +57,7 @@ def prove_impossible(
 
 
 def _survey(
-    mission: Mission, words: Vocabulary, pieces: Sequence[Piece], effort: Effort
+    mission: Mission, words: Vocabulary, pieces: Sequence[Consequence], effort: Effort
 ) -> Survey | None:
     robots = sorted({atom.robot for piece in pieces for atom in piece.atoms})
     if not robots or not mission.workspace.known or len(words.regions) > _MAX_SURVEYED_REGIONS:
@@ -66,7 +66,7 @@ def _survey(
 
 
 def _attempt(
-    pieces: Sequence[Piece], facts: Facts, effort: Effort, budget: _Budget
+    pieces: Sequence[Consequence], facts: Facts, effort: Effort, budget: _Budget
 ) -> ImpossibleError | None:
     def refute(parts: Sequence[int], allowed: Sequence[Fact] | None = None) -> set[int] | None:
         """On success, `needed` becomes the facts that were used."""

@@ -11,10 +11,10 @@ from tlrrt_ros.search.proof.effort import Effort
 from tlrrt_ros.search.proof.facts import Facts
 from tlrrt_ros.search.proof.layout import bits, mask_of
 from tlrrt_ros.search.proof.letters import Letters
-from tlrrt_ros.search.proof.pieces import Junction, Piece, junction, robots_of
+from tlrrt_ros.search.proof.pieces import Consequence, Junction, junction, robots_of
 from tlrrt_ros.search.proof.runs import Runs
 
-Group = tuple[Piece, ...]
+Group = tuple[Consequence, ...]
 
 
 class Refutation:
@@ -23,7 +23,9 @@ class Refutation:
     No single attempt takes more than `share` steps, so one hard group cannot starve the rest.
     """
 
-    def __init__(self, pieces: Sequence[Piece], facts: Facts, effort: Effort, share: int) -> None:
+    def __init__(
+        self, pieces: Sequence[Consequence], facts: Facts, effort: Effort, share: int
+    ) -> None:
         self._facts, self._effort, self._share = facts, effort, share
         self._pieces = [piece for piece in pieces if piece.invariant is None]
         self._invariants = [rule for piece in pieces if (rule := piece.invariant) is not None]
@@ -75,7 +77,7 @@ class Refutation:
                 self._learn(frozenset(needs), group[0])
         return False
 
-    def _learn(self, needs: frozenset[int], piece: Piece) -> None:
+    def _learn(self, needs: frozenset[int], piece: Consequence) -> None:
         """Every instant meets one of the `needs`: `G(a -> F b)` gives `G !a` if b is ruled out."""
         if needs not in self._learnt:
             self._learnt.add(needs)
@@ -105,7 +107,7 @@ class Refutation:
             for piece in graph:
                 yield from ((piece, *pair) for pair in itertools.combinations(graph[piece], 2))
 
-    def _ties(self, keys: Callable[[Piece], Iterable[Hashable]]) -> nx.Graph:
+    def _ties(self, keys: Callable[[Consequence], Iterable[Hashable]]) -> nx.Graph:
         """Joins the pieces that share a key, unless both are goals."""
         graph = nx.Graph()
         graph.add_nodes_from(self._pieces)
@@ -116,7 +118,7 @@ class Refutation:
             graph.add_edges_from((one, other) for other in tied if other is not one)
         return graph
 
-    def _concerns(self) -> Callable[[Piece], list[Hashable]]:
+    def _concerns(self) -> Callable[[Consequence], list[Hashable]]:
         """A piece's regions and robots, and the robots that an invariant ties to those."""
         pending, couplings = list(self._invariants), set()
         while pending:
@@ -127,7 +129,7 @@ class Refutation:
             else:
                 couplings.add(robots_of(rule))
 
-        def concerns(piece: Piece) -> list[Hashable]:
+        def concerns(piece: Consequence) -> list[Hashable]:
             self._effort.spend(len(couplings) + len(piece.atoms))
             robots = named = mask_of(atom.robot for atom in piece.atoms)
             for coupled in couplings:

@@ -18,7 +18,7 @@ from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
 from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
 from tlrrt_ros.search.traffic.pace import pace
-from tlrrt_ros.search.traffic.yielding import Traffic, detour, lay, swerve
+from tlrrt_ros.search.traffic.yielding import Yielder, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
 _MOST_SLICES = 48  # of a leg; each multiplies the states of a detour's search
@@ -169,7 +169,7 @@ class LegPlanner:
                 geodesics.duties(i, invariant),
             )
             walls = problem.space.walls
-            traffic = Traffic(walls, duties, motion, problem.radii, planned, i, place, goal.exact)
+            traffic = Yielder(walls, duties, motion, problem.radii, planned, i, place, goal.exact)
             if not swerve(traffic, self._kernel_rng):
                 fenced = geodesics.fenced_for(i, invariant)
                 far = fenced.to_point(geodesics.radii[i], as_vector(motion[-1, i])).far

@@ -40,7 +40,7 @@ _GREED = 1.6  # the weight of A*'s heuristic: any way soon is worth more than th
 _UNREACHABLE = 1e6  # metres to go from a node with no way, which may still serve to step aside
 
 
-class Traffic(NamedTuple):
+class Yielder(NamedTuple):
     walls: Walls
     duties: Circuit  # the invariant that the robot must help to keep
     motion: F3  # the robot's own column is its wish
@@ -52,7 +52,7 @@ class Traffic(NamedTuple):
 
 
 @inner
-def _free(traffic: Traffic, k: int, later: int, a: V, b: V, scratch: Scratch) -> bool:
+def _free(traffic: Yielder, k: int, later: int, a: V, b: V, scratch: Scratch) -> bool:
     """Whether the robot may go from `a` to `b` while the team goes from slice `k` to `later`."""
     starts, ends, robot = traffic.motion[k], traffic.motion[later], traffic.robot
     return (
@@ -88,7 +88,7 @@ def lay(motion: F3, robot: int, way: F2, share: float) -> None:
 
 
 @entry
-def swerve(traffic: Traffic, rng: I1) -> bool:
+def swerve(traffic: Yielder, rng: I1) -> bool:
     """Keep to the wished motion if it is free, or else to lanes beside, before and behind it."""
     motion, robot, scratch = traffic.motion, traffic.robot, scratch_for(traffic.duties)
     slices = len(motion) - 1
@@ -127,7 +127,7 @@ def swerve(traffic: Traffic, rng: I1) -> bool:
 
 @entry
 def _graph(
-    traffic: Traffic, roadmap: Roadmap, far: F1
+    traffic: Yielder, roadmap: Roadmap, far: F1
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The roadmap's nodes, then the wished points; their distances to go; the latter's links."""
     nodes, motion = len(far), traffic.motion
@@ -176,7 +176,7 @@ def _neighbours(roadmap: Roadmap, points: F2, links: I2, n: int, out: I1) -> int
 
 @entry
 def detour(
-    traffic: Traffic, roadmap: Roadmap, far: F1, haste: float, effort: int
+    traffic: Yielder, roadmap: Roadmap, far: F1, haste: float, effort: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Weighted A* over pairs of a node and a slice. `far` leads to the wished end.
 

@@ -47,7 +47,7 @@ class Roster:
         return troubled
 
     def miss(self, row: int, points: np.ndarray) -> None:
-        """A robot that was absent under the last plan is silent under this one, until it is heard."""
+        """One that was absent under the last plan is silent under this one, until it is heard."""
         self.unseen[row], self._absence[row] = points, np.nextafter(ABSENCE, np.inf)
 
     def pin(self, rows: Collection[int]) -> None:

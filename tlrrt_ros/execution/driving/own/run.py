@@ -50,9 +50,9 @@ class OwnRun(Run):
         self.idle = 0.0  # seconds for which no robot has had anywhere to go
 
     def follow(self, plan: Plan, ends_lap: bool = False) -> None:
-        spare = self._spare
+        spare, lead = self._spare, np.maximum(self._lapped - self._fewest, 0)
         super().follow(plan, ends_lap)
-        self._spare = spare
+        self._spare, self._lapped = spare, lead
 
     @property
     def laps(self) -> int:

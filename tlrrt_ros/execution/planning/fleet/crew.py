@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from tlrrt_ros.execution.planning.fleet.leg import Leg, leg_of, sides
-from tlrrt_ros.execution.planning.fleet.rules import Rules
+from tlrrt_ros.execution.planning.fleet.rules import FleetRules
 from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.ties import Piece
 from tlrrt_ros.mission.plan import Plan
@@ -44,7 +44,7 @@ class Crew:
     def finished(self) -> bool:
         return not (self.ahead or self.cycle or self.disbands)
 
-    def leg(self, rules: Rules) -> Leg:
+    def leg(self, rules: FleetRules) -> Leg:
         assert self.path is not None
         return leg_of(rules, self.robots, self.path, self.compared)
 
@@ -72,7 +72,7 @@ class Crew:
         return self if self.ahead else replace(self, ahead=self.cycle, in_lap=True)
 
 
-def crew_of(rules: Rules, plan: Plan, pieces: Sequence[Piece]) -> Crew:
+def crew_of(rules: FleetRules, plan: Plan, pieces: Sequence[Piece]) -> Crew:
     robots = tuple(rules.rows[name] for name in plan.robots)
     paths = [plan.prefix, plan.cycle]
     if len(robots) > 1:
@@ -85,7 +85,7 @@ def crew_of(rules: Rules, plan: Plan, pieces: Sequence[Piece]) -> Crew:
     return Crew(robots, tuple(ahead), tuple(cycle), compared, returns=returns)
 
 
-def sides_along(rules: Rules, way: np.ndarray, regions: Sequence[str]) -> np.ndarray:
+def sides_along(rules: FleetRules, way: np.ndarray, regions: Sequence[str]) -> np.ndarray:
     """(changes + 1, regions): the `sides` that a robot is on, one after another."""
     points = divided(way[:, None], rules.tolerance / 4)[:, 0] if regions else way[:1]
     found = np.array([sides(rules, region, points) for region in regions], int)
@@ -93,7 +93,7 @@ def sides_along(rules: Rules, way: np.ndarray, regions: Sequence[str]) -> np.nda
     return found[np.r_[True, (found[1:] != found[:-1]).any(axis=1)]]
 
 
-def _between_goals(rules: Rules, path: np.ndarray, regions: Sequence[str]) -> list[np.ndarray]:
+def _between_goals(rules: FleetRules, path: np.ndarray, regions: Sequence[str]) -> list[np.ndarray]:
     """A lone robot's path, cut once in each stretch in which it is surely within some regions."""
     corners = lengths_along(path[:, 0])
     if corners[-1] == 0:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from tlrrt_ros.execution.planning.fleet.rules import Rules
+from tlrrt_ros.execution.planning.fleet.rules import FleetRules
 from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.world.distance import between_moves, depth, divided
 
@@ -28,7 +28,10 @@ class Leg(NamedTuple):
 
 
 def leg_of(
-    rules: Rules, robots: Sequence[int], path: np.ndarray, compared: Sequence[frozenset[Atom]] = ()
+    rules: FleetRules,
+    robots: Sequence[int],
+    path: np.ndarray,
+    compared: Sequence[frozenset[Atom]] = (),
 ) -> Leg:
     """`compared` has the atoms of each piece of the task that orders crossings."""
     points, orders = divided(path, rules.step), np.empty((0, 4), int)
@@ -47,14 +50,14 @@ def leg_of(
     return Leg(tuple(robots), points, orders)
 
 
-def sides(rules: Rules, region: str, points: np.ndarray) -> np.ndarray:
+def sides(rules: FleetRules, region: str, points: np.ndarray) -> np.ndarray:
     """1 where a robot is surely in the region, -1 where it is surely not, and 0 between."""
     depths = depth(rules.mission.regions[region], points)
     return (depths >= rules.band).astype(int) - (depths < -rules.band)
 
 
 def _refined(
-    rules: Rules, robots: np.ndarray, points: np.ndarray, watched: Sequence[tuple[int, str]]
+    rules: FleetRules, robots: np.ndarray, points: np.ndarray, watched: Sequence[tuple[int, str]]
 ) -> np.ndarray:
     """Halve each step in which two robots come too near to be ordered, or a side may change."""
     one, other = np.triu_indices(len(robots), 1)
@@ -80,7 +83,7 @@ def _refined(
     return points
 
 
-def _collision_orders(rules: Rules, robots: np.ndarray, points: np.ndarray) -> np.ndarray:
+def _collision_orders(rules: FleetRules, robots: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Of two steps that come too near, the one that the plan has first goes first."""
     step, column = np.nonzero((points[1:] != points[:-1]).any(axis=2))
     a, b = points[step, column], points[step + 1, column]

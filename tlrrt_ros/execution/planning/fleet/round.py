@@ -15,8 +15,8 @@ from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.cuts import cut
 from tlrrt_ros.execution.planning.fleet.forming import Former, remaining
 from tlrrt_ros.execution.planning.fleet.lane import Lane
-from tlrrt_ros.execution.planning.fleet.rules import Rules
-from tlrrt_ros.execution.planning.fleet.serving import Draft, serve
+from tlrrt_ros.execution.planning.fleet.rules import FleetRules
+from tlrrt_ros.execution.planning.fleet.serving import Proposal, serve
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.planning.fleet.upsets import Upsets
@@ -58,7 +58,7 @@ class Round:
 
     def run(self, on_progress: Callable[..., object] | None = None, **options: Any) -> Decisions:
         """As `SearchRequest.run`. This round's own options prevail over `options`."""
-        return _Work(self, {**options, **self.options}).decide()
+        return _Decider(self, {**options, **self.options}).decide()
 
 
 def needs_leg(fleet: Fleet, crew: Crew, progress: Sequence[float]) -> bool:
@@ -68,10 +68,10 @@ def needs_leg(fleet: Fleet, crew: Crew, progress: Sequence[float]) -> bool:
     return max(fleet.lanes[robot].seconds_from(progress[robot]) for robot in crew.robots) < LEAD
 
 
-class _Work:
+class _Decider:
     def __init__(self, given: Round, options: Mapping[str, Any]) -> None:
         self._given, self._options, self._report = given, options, given.report
-        self._rules, fleet = Rules(given.mission, given.pieces), given.fleet.copy()
+        self._rules, fleet = FleetRules(given.mission, given.pieces), given.fleet.copy()
         self._progress = progress = list(given.report.progress)
         self._before = tuple(lane.left(done, progress) for lane, done in zip(fleet.lanes, progress))
         self._horizons = [
@@ -79,7 +79,7 @@ class _Work:
             for done, robot in zip(progress, given.mission.robots)
         ]
         traffic = Traffic(self._rules, self._before, progress, self._horizons, fleet.out)
-        self._draft, self._began = Draft(fleet, traffic), time.monotonic()
+        self._draft, self._began = Proposal(fleet, traffic), time.monotonic()
         self._kept: dict[int, float] = {}  # the metres up to which a lane is as it was
         self._anew: set[int] = set()
         fenced: dict[int, set[str]] = {robot: set() for robot in range(len(progress))}

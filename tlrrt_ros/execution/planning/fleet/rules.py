@@ -20,7 +20,7 @@ CRUISE, SHARP = 0.9, 0.35  # the share of its top speed, and the radians at whic
 SETTLING = 0.5  # seconds lost at a stop, beyond braking and turning
 
 
-class Rules:
+class FleetRules:
     """Robots are numbered as in the mission. A *claim* is being in an exclusive region."""
 
     def __init__(self, mission: Mission, pieces: Sequence[Piece]) -> None:

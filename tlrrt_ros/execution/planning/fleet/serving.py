@@ -17,15 +17,15 @@ MOST_EARLY = 2  # legs of its own that a robot is given early, before it is move
 
 
 @dataclass
-class Draft:
+class Proposal:
     """Changes that stand or fall together."""
 
     fleet: Fleet
     traffic: Traffic
     laps: list[tuple[int, float]] = field(default_factory=list)  # robots, and where a lap ends
 
-    def copy(self) -> Draft:
-        return Draft(self.fleet.copy(), self.traffic, list(self.laps))
+    def copy(self) -> Proposal:
+        return Proposal(self.fleet.copy(), self.traffic, list(self.laps))
 
     def commit(self, choice: Choice) -> None:
         ways = lengths_along(choice.fit.leg.points)[choice.goal]
@@ -38,7 +38,7 @@ class Draft:
         self.fleet.enlist(choice.crew)
 
 
-def serve(draft: Draft, ways: Ways, crew: Crew, now: float) -> Draft:
+def serve(draft: Proposal, ways: Ways, crew: Crew, now: float) -> Proposal:
     """With the crew's next leg, or else with what is to be done for want of one."""
     trial, early, met = draft.copy(), Counter[int](), set[int]()
     for _ in range(MOST_MOVES):
@@ -53,7 +53,7 @@ def serve(draft: Draft, ways: Ways, crew: Crew, now: float) -> Draft:
     return _without_a_leg(draft.copy(), crew, sorted(met), now)
 
 
-def _move_on(trial: Draft, ways: Ways, robot: int, fit: Fit, early: Counter[int]) -> bool:
+def _move_on(trial: Proposal, ways: Ways, robot: int, fit: Fit, early: Counter[int]) -> bool:
     """Get a robot off the leg: by its own next leg, or else by a step aside."""
     fleet, crew = trial.fleet, trial.fleet.crews.get(robot)
     if robot in fleet.out or (crew is None and robot not in fleet.setbacks):
@@ -73,7 +73,7 @@ def _move_on(trial: Draft, ways: Ways, robot: int, fit: Fit, early: Counter[int]
     return True
 
 
-def _without_a_leg(draft: Draft, crew: Crew, blockers: list[int], now: float) -> Draft:
+def _without_a_leg(draft: Proposal, crew: Crew, blockers: list[int], now: float) -> Proposal:
     fleet, names = draft.fleet, draft.traffic.rules.mission.names
     out = [robot for robot in blockers if robot in fleet.out]
     coming = [r for r in blockers if r not in fleet.crews and r not in fleet.setbacks]

@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 
 from tlrrt_ros.execution.planning.fleet.lane import EPS, Lane, Wait, timetable
 from tlrrt_ros.execution.planning.fleet.leg import Leg
-from tlrrt_ros.execution.planning.fleet.rules import Rules
+from tlrrt_ros.execution.planning.fleet.rules import FleetRules
 from tlrrt_ros.world.distance import between_moves, lengths_along
 
 HEADWAY = 0.7  # seconds that are left between two robots, so that the second need not brake
@@ -63,7 +63,7 @@ class Traffic:
     A robot that is `out` is somewhere on its lane or at the given points, and may stay for ever.
     """
 
-    rules: Rules
+    rules: FleetRules
     lanes: tuple[Lane, ...]
     progress: Sequence[float]
     horizons: Sequence[float]
