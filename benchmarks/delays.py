@@ -120,14 +120,15 @@ def trial(seed: int) -> tuple[ClosedLoop, list[str] | None]:
     loop = ClosedLoop(mission, Disturbance(0.003, 0.05, stalls), seed=seed, search_delay=0.1)
     loop.options |= {"iterations": 30, "time_limit": 1.0, "refine": bool(seed % 3 == 0)}
     adversary, marks = None if stalls else Adversary(mission, junctions, seed), [0]
-    while loop.report.laps < LAPS and not loop.report.state.over:
+    while len(marks) <= LAPS and not loop.report.state.over:
+        laps = loop.report.laps
         loop.step()
         assert loop.coordinator is not None
         if not loop.plans and loop.coordinator.status.error:
             return loop, None
         if adversary:
             adversary.act(loop)
-        if loop.report.laps >= len(marks):
+        if loop.report.laps > laps:  # by several, when the robot with the fewest is done
             marks.append(round(loop.time / PERIOD))
         if loop.time - marks[-1] * PERIOD > PATIENCE:
             return loop, [f"no progress: {loop.report.message}"]
