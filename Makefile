@@ -3,6 +3,7 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+PARALLEL := -n auto --maxprocesses 8
 
 OLD_ROS := $(shell $(PYTHON) -Bc "from tlrrt_ros.nodes.entry import old_ros; print(old_ros())")
 ifneq ($(and $(OLD_ROS),$(filter-out clean,$(or $(MAKECMDGOALS),demo))),)
@@ -30,11 +31,10 @@ demo: .venv/for-demo
 	$(BIN)/tlrrt run --laps 1 --record out/demo.gif $(ARGS)
 
 quick: lint
-	$(BIN)/python -m pytest -m "not process" -n auto --maxprocesses 8 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -m "not (process or scene)" $(PARALLEL) --dist worksteal $(ARGS)
 
-# The tests with processes run one at a time, since they depend on the nodes keeping their rates.
-test: $(if $(ARGS),lint,quick)
-	$(BIN)/python -m pytest $(or $(ARGS),-m process)
+test: lint
+	$(BIN)/python -m pytest $(or $(ARGS),$(PARALLEL) --dist loadgroup)
 
 lint: .venv/for-test
 	$(BIN)/ruff check .

@@ -118,7 +118,7 @@ def trial(seed: int) -> tuple[ClosedLoop, list[str] | None]:
     data, junctions = random_mission(seed)
     mission, stalls = parse_mission(data), 0.05 * (seed % 2)
     loop = ClosedLoop(mission, Disturbance(0.003, 0.05, stalls), seed=seed, search_delay=0.1)
-    loop.options |= {"iterations": 30, "time_limit": 1.0, "refine": bool(seed % 3 == 0)}
+    loop.options |= {"iterations": 30, "time_limit": 1.0, "first": bool(seed % 5)}
     adversary, marks = None if stalls else Adversary(mission, junctions, seed), [0]
     while len(marks) <= LAPS and not loop.report.state.over:
         laps = loop.report.laps

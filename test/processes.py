@@ -33,6 +33,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if _FIXTURES & set(item.fixturenames) or _names_subprocess(item.function, set()):
             item.add_marker("process")
+        # They run one at a time, since they depend on the nodes keeping their rates.
+        if item.get_closest_marker("process"):
+            item.add_marker(pytest.mark.xdist_group("process"))
 
 
 def _audit(event, _arguments):

@@ -49,7 +49,7 @@ import math
 import types
 import zlib
 from dataclasses import dataclass, fields, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -300,10 +300,16 @@ class Outbox:
 
 def owed_in(report: Report, mission: Mission) -> tuple[Formula, ...]:
     """The task's state in a report. Raises InputError if it is not about this mission."""
-    parser = Parser(mission.names, mission.regions, {}, 3)  # what is owed can outgrow the task
+    return _parsed(report.owed, mission.names, tuple(mission.regions))
+
+
+@lru_cache(maxsize=4)  # a fleet's planner asks for each leg, and the answer seldom changes
+def _parsed(
+    owed: tuple[tuple[str, str], ...], robots: tuple[str, ...], regions: tuple[str, ...]
+) -> tuple[Formula, ...]:
+    parser = Parser(robots, regions, {}, 3)  # what is owed can outgrow the task
     return tuple(
-        parser.parse(whole_text(text, "the task's state")).labelled(label)
-        for label, text in report.owed
+        parser.parse(whole_text(text, "the task's state")).labelled(label) for label, text in owed
     )
 
 
@@ -315,6 +321,8 @@ def _typed(value: Any, kind: Any) -> Any:
     """`value`, fresh from JSON, as the annotation `kind`. Raises ValueError if it is not one."""
     if kind is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
+    if kind in (str, bool) and type(value) is kind:
+        return value
     origin, args = _parts(kind)
     if origin is types.UnionType:
         return None if value is None else _typed(value, args[0])
@@ -330,7 +338,5 @@ def _typed(value: Any, kind: Any) -> Any:
     if origin is None and issubclass(kind, TextEnum) and isinstance(value, str):
         return kind(value)
     if kind is int and type(value) is int and 0 <= value < 2**31:
-        return value
-    if kind in (str, bool) and type(value) is kind:
         return value
     raise ValueError(f"unexpected {value!r:.40}")

@@ -57,7 +57,7 @@ class _Channel:
         self, wanted: np.ndarray, sent: np.ndarray, moved: np.ndarray, dt: float, latency: float
     ) -> np.ndarray:
         size = norms(wanted)
-        self._learn(wanted, sent, moved, dt, latency)
+        self._learn(wanted, size, sent, moved, dt, latency)
         small = (size > 0) & (size < self._pulse)
         if not small.any():
             self._owed[:] = 0.0
@@ -72,11 +72,18 @@ class _Channel:
         return wanted * np.where(small, height, 1.0)[:, None]
 
     def _learn(
-        self, wanted: np.ndarray, sent: np.ndarray, moved: np.ndarray, dt: float, latency: float
+        self,
+        wanted: np.ndarray,
+        size: np.ndarray,
+        sent: np.ndarray,
+        moved: np.ndarray,
+        dt: float,
+        latency: float,
     ) -> None:
-        size = norms(wanted)
-        steady = (np.maximum(size, norms(sent)) <= self._highest + 1e-9) & (size > 0)
-        steady &= ((wanted * self._before).sum(axis=1) > 0) & ((wanted * sent).sum(axis=1) >= 0)
+        steady = (size > 0) & (size <= self._highest + 1e-9)
+        if steady.any():
+            steady &= (norms(sent) <= self._highest + 1e-9) & ((wanted * sent).sum(axis=1) >= 0)
+            steady &= (wanted * self._before).sum(axis=1) > 0
         self._before = wanted
         self._sizes.append(size * steady)
         while len(self._sizes) > (latency + SETTLING) / dt + 1:
@@ -84,9 +91,12 @@ class _Channel:
         # Only what has been asked for throughout the latency can show in the odometry.
         lasting = np.minimum.reduce(self._sizes)
         counts = lasting > 0
+        self._pulse *= math.exp(-dt / MEMORY)
+        if not counts.any():
+            self._asked[:] = self._made[:] = 0.0
+            return
         self._asked = (self._asked + lasting * dt) * counts
         self._made = (self._made + (moved * wanted).sum(axis=1) / np.maximum(size, 1e-12)) * counts
-        self._pulse *= math.exp(-dt / MEMORY)
         if (judged := self._asked > self._evidence).any():
             ignored = judged & (abs(self._made) < DEAF * self._asked)
             higher = np.minimum(RAISE * np.maximum(self._pulse, size), self._highest)

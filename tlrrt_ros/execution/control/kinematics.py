@@ -57,7 +57,7 @@ def rotate_each(vectors: np.ndarray, angles: np.ndarray) -> np.ndarray:
 
 def norms(vectors: np.ndarray) -> np.ndarray:
     """Lengths along the last axis."""
-    return np.sqrt((vectors * vectors).sum(axis=-1))
+    return np.sqrt(np.add.reduce(vectors * vectors, -1))
 
 
 def within(points: np.ndarray, centres: np.ndarray, radii: np.ndarray | float) -> np.ndarray:

@@ -138,7 +138,9 @@ class Localiser:
         """The pose at `now`, or why it is unknown."""
         pose = self.odometer.pose(now, timeout)
         if isinstance(pose, str) or self.absolute:
-            return pose if isinstance(pose, str) else pose._replace(slips=self._slips)
+            if isinstance(pose, str) or not self._slips:
+                return pose
+            return pose._replace(slips=self._slips)
         if self._stale is not None and self.blend is None:
             return "its odometry was reset, and TF still holds the transform from before"
         if self._bad_fix or self.blend is None:

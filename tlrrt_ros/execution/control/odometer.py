@@ -35,10 +35,10 @@ class Odometer:
         self._invalid = ""
 
     def add(self, odometry: Odometry, now: float) -> Break | None:
-        if not all(abs(value) < ABSURD for value in (*odometry.position, odometry.heading)):
+        if not math.hypot(*odometry.position, odometry.heading) < ABSURD:
             self._invalid = "its odometry is not a finite pose"
             return None
-        if not all(abs(value) < ABSURD_SPEED for value in (*odometry.velocity, odometry.turn_rate)):
+        if not math.hypot(*odometry.velocity, odometry.turn_rate) < ABSURD_SPEED:
             odometry = odometry._replace(velocity=(0.0, 0.0, 0.0), turn_rate=0.0)
         frame, broken = odometry.frame.lstrip("/"), None
         if self._smoother is None or frame != self.frame:
@@ -71,8 +71,9 @@ class Odometer:
         if age > timeout:
             return "its odometry has fallen silent"
         ahead, smooth = min(age, LONGEST_GUESS), self._smoother
-        x, y, z = (p + v * ahead for p, v in zip(smooth.position, smooth.velocity))
-        return Pose((x, y, z), smooth.heading, smooth.speed, smooth.turn_rate)
+        (x, y, z), (u, v, w) = smooth.position, smooth.velocity
+        place = x + u * ahead, y + v * ahead, z + w * ahead
+        return Pose(place, smooth.heading, smooth.speed, smooth.turn_rate)
 
     def _was_reset(self, odometry: Odometry, last: Smoother, dt: float) -> bool:
         step = math.dist(last.position[:2], odometry.position[:2])

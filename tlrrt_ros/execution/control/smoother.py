@@ -33,16 +33,18 @@ class Smoother:
         # Velocity and turn rate as reported, or else as the pose changes.
         self.motion: tuple[float, ...] = (*first.velocity, first.turn_rate)
         self._last = first
-        self._step: list[float] | None = None
+        self._step: Vector | None = None
         self._noise, self._count = FIRST_NOISE, 1
         self._has_twist = False
 
     def update(self, odometry: Odometry, dt: float) -> None:
         last, self._last = self._last, odometry
         self._has_twist = self._has_twist or any((*odometry.velocity, odometry.turn_rate))
-        self.velocity = (*rotate(odometry.velocity, odometry.heading), odometry.velocity[2])
-        guess = [p + v * dt for p, v in zip(self.position, self.velocity)]
-        step = [a - b - v * dt for a, b, v in zip(odometry.position, last.position, self.velocity)]
+        u, v, w = self.velocity = *rotate(odometry.velocity, odometry.heading), odometry.velocity[2]
+        # Axis by axis, since a fleet's odometry comes by the thousand a second.
+        (x, y, z), (a, b, c), (p, q, r) = odometry.position, last.position, self.position
+        guess = p, q, r = p + u * dt, q + v * dt, r + w * dt
+        step = x - a - u * dt, y - b - v * dt, z - c - w * dt
         if math.dist(guess, odometry.position) > PUSH + PUSH_SIGMAS * self._noise:  # pushed
             self._count = 1
         elif self._step is not None:
@@ -52,7 +54,7 @@ class Smoother:
         self._step = step
         floor = LEAST_GAIN if self._has_twist else LEAST_GAIN_WITHOUT_TWIST
         gain = min(max(2 * (WANTED_NOISE / (self._noise + 1e-9)) ** 2, 1 / self._count, floor), 1)
-        x, y, z = (g + gain * (p - g) for g, p in zip(guess, odometry.position))
+        x, y, z = p + gain * (x - p), q + gain * (y - q), r + gain * (z - r)
         if self._has_twist:
             self.speed, self.turn_rate = math.hypot(*self.velocity), odometry.turn_rate
             self.motion = (*odometry.velocity, odometry.turn_rate)
