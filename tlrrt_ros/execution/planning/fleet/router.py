@@ -22,6 +22,7 @@ from tlrrt_ros.world.workspace import Workspace
 GRAZE = 0.95  # of the margin; the ends of a plan's legs keep exactly all of it from the walls
 FINEST = 0.02  # metres at which a move is checked against discs and regions
 FAR = 1.5  # metres of clearance beyond which more makes no difference
+CONTESTED = 4.0  # metres of way round that are worth one metre on an oncoming robot's lane
 JOINS = 24  # nodes that are tried, to get from a point onto the roadmap
 
 
@@ -81,20 +82,29 @@ class Router:
         self._sources = np.repeat(np.arange(len(self.nodes)), np.diff(self._map.first))
         self._tree = KDTree(self.nodes)
 
-    def reach(self, start: np.ndarray, fence: Fence) -> Reach:
-        nodes, graph, count = self.nodes, self._map, len(self.nodes)
-        room, lengths = fence.clearance(nodes), graph.length.copy()
-        ends = np.array([room[self._sources], room[graph.target]])
-        near = np.flatnonzero((ends[0] + ends[1] < lengths) | (np.minimum(*ends) < 0))
-        allowed = fence.allows(nodes[self._sources[near]], nodes[graph.target[near]], ends[:, near])
-        lengths[near[~allowed]] = np.inf
+    def reach(self, start: np.ndarray, fence: Fence, rather: Fence | None = None) -> Reach:
+        """Ways keep to `fence`, and to the stricter `rather` where that is not too far round."""
+        graph, count = self._map, len(self.nodes)
+        lengths = np.where(self._allowed(fence), graph.length, np.inf)
+        if rather is not None:
+            lengths[~self._allowed(rather)] *= CONTESTED
         joins, ways = self.joins(start, fence)
         rows = np.append(graph.first, graph.first[-1] + len(joins))
         edges = np.append(lengths, ways + 1e-9), np.append(graph.target, joins), rows
         found = dijkstra(
             csr_matrix(edges, (count + 1, count + 1)), indices=count, return_predecessors=True
         )
-        return Reach(self, start, fence, found[0][:-1], found[1])
+        return Reach(self, start, fence, rather or fence, found[0][:-1], found[1])
+
+    def _allowed(self, fence: Fence) -> np.ndarray:
+        """Which of the roadmap's edges keep to it."""
+        nodes, graph = self.nodes, self._map
+        room, allowed = fence.clearance(nodes), np.ones(len(graph.length), bool)
+        ends = np.array([room[self._sources], room[graph.target]])
+        near = np.flatnonzero((ends[0] + ends[1] < graph.length) | (np.minimum(*ends) < 0))
+        a, b = nodes[self._sources[near]], nodes[graph.target[near]]
+        allowed[near] = fence.allows(a, b, ends[:, near])
+        return allowed
 
     def joins(self, point: np.ndarray, fence: Fence) -> tuple[np.ndarray, np.ndarray]:
         """The nodes in sight of a point, and how far each is."""
@@ -119,13 +129,14 @@ class Reach:
     router: Router
     start: np.ndarray
     fence: Fence
+    rather: Fence
     metres: np.ndarray  # to each node
     _before: np.ndarray
 
     def way_to(self, goal: np.ndarray) -> np.ndarray | None:
         """A route with few corners, if there is any."""
         router = self.router
-        if router.sees(self.start, goal[None], self.fence)[0]:
+        if router.sees(self.start, goal[None], self.rather)[0]:
             return np.array([self.start, goal])
         joins, ways = router.joins(goal, self.fence)
         if not np.isfinite(self.metres[joins]).any():
@@ -136,7 +147,11 @@ class Reach:
             node = self._before[node]
         rest, route = np.array(way[::-1]), [self.start]
         while len(rest):
-            furthest = np.flatnonzero(router.sees(route[-1], rest, self.fence)).max(initial=0)
+            seen = router.sees(route[-1], rest, self.rather)
+            if not seen.any():  # straight across the contested stretch, and no further
+                beyond = np.flatnonzero(self.rather.clearance(rest) >= 0).min(initial=len(rest))
+                seen = router.sees(route[-1], rest[: beyond + 1], self.fence)
+            furthest = np.flatnonzero(seen).max(initial=0)
             route.append(rest[furthest])
             rest = rest[furthest + 1 :]
         return np.array(route)

@@ -17,6 +17,7 @@ from tlrrt_ros.world.distance import depth
 from tlrrt_ros.world.workspace import Workspace
 
 WORTH = 2.5  # seconds of waiting that are worth a search for another way
+WORTH_THE_LONG_WAY = 10.0  # likewise for a way that shares not even a door with the others
 DETOURS = 5  # that are tried, each round more robots than the last
 COINCIDE = 3.0  # seconds within which another robot counts as being there at the same time
 BERTH = 0.05  # metres added round another robot's steps, of which only some points are known
@@ -61,17 +62,25 @@ class Ways:
             if best.fit.delay < WORTH and (attempt or not crew.aside):
                 break
             more = np.union1d(avoided, _in_the_way(traffic, last.fit))
-            if attempt and len(more) == len(avoided):
+            # Ways keep off the others where there is room. Only the last goes round them all.
+            strict = attempt == DETOURS - 1 or (attempt > 0 and len(more) == len(avoided))
+            if strict and best.fit.delay < WORTH_THE_LONG_WAY:
                 break
-            avoided = more
-            fence = self._fence(traffic, robot, wanted, avoided, way[[0, -1]])
-            other = self.router(traffic, robot).reach(way[0], fence).way_to(way[-1])
+            avoided, ends = more, way[[0, -1]]
+            fence = rather = self._fence(traffic, robot, wanted, avoided, ends)
+            if not strict:
+                standing = avoided[np.isinf(traffic.steps.until[avoided])]
+                fence = self._fence(traffic, robot, wanted, standing, ends)
+            reach = self.router(traffic, robot).reach(way[0], fence, None if strict else rather)
+            other = reach.way_to(way[-1])
             if other is None or not np.array_equal(
                 sides_along(rules, other, self._fenced[robot]), wanted
             ):
                 break
             last = _by(traffic, crew, other)
             best = last if last.cost < best.cost else best
+            if strict:
+                break
         return best
 
     def aside(
