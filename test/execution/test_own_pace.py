@@ -277,3 +277,24 @@ def test_each_robot_keeps_its_laps_through_a_replan_of_the_team():
     loop.coordinator.request_plan()
     assert loop.run(5, lambda report: report.plan_id == loop.plans[-1].id != loop.plans[0].id)
     assert before[0] > before[1] and (np.array(loop.report.fleet.laps) >= before).all()
+
+
+def test_a_stall_does_not_make_a_holonomic_base_seem_differential():
+    loop = fleet(floor("open", "GF a.sw & GF a.nw", "sw", drive="holonomic"))
+    assert loop.run(10, lambda _: loop.positions[0, 1] > 1.2)
+    loop.simulator.stalls[0] = 4.0
+    assert not loop.run(4, says("sideways"))
+
+
+def test_robots_that_meet_in_a_door_keep_apart_before_it_rather_than_wait():
+    ends = {"w": {"center": [1, 4], "radius": 0.3}, "e": {"center": [29, 4], "radius": 0.3}}
+    wall = [{"box": [[14.8, 0], [15.2, 3.6]]}, {"box": [[14.8, 4.4], [15.2, 8]]}]
+    body = {"radius": 0.2, "max_speed": 1.5}
+    mission = {
+        "workspace": {"bounds": [[0, 0], [30, 8]], "obstacles": wall},
+        "regions": ends,
+        "robots": {"a": {"start": [2, 4], **body}, "b": {"start": [28, 4], **body}},
+        "task": "F a.e & F b.w",
+        "execution": {"pace": "own"},
+    }
+    assert fleet(parse_mission(mission)).run(30, done)  # 20 s alone, and 40 s one after the other

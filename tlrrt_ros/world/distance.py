@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from tlrrt_ros.world.shapes import Ball, Box, Shape
 
@@ -28,6 +29,31 @@ def between_moves(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) ->
     t = ((uv * s + vw) / np.maximum(vv, tiny)).clip(0, 1)
     s = ((uv * t - uw) / np.maximum(uu, tiny)).clip(0, 1)
     return np.linalg.norm(w + s[..., None] * u - t[..., None] * v, axis=-1)
+
+
+class Moves:
+    """Short straight moves from `start` to `end`, a row each, indexed by their middles."""
+
+    def __init__(self, start: np.ndarray, end: np.ndarray) -> None:
+        self.start, self.end = start, end
+        self.halves, self.tree = np.linalg.norm(end - start, axis=1) / 2, KDTree((start + end) / 2)
+
+    def pairs_within(
+        self, other: Moves, needed: np.ndarray | float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of these and of the `other` moves that come nearer than what the latter need."""
+        needed = np.broadcast_to(needed, len(other.halves))
+        reach = self.halves.max(initial=0) + (needed + other.halves).max(initial=0)
+        near = self.tree.sparse_distance_matrix(other.tree, reach + 1e-9, output_type="ndarray")
+        i, j = near["i"], near["j"]
+        spare = near["v"] - needed[j]
+        meet, k = (
+            spare < 0,
+            np.flatnonzero((spare >= 0) & (spare < self.halves[i] + other.halves[j])),
+        )
+        gaps = between_moves(self.start[i[k]], self.end[i[k]], other.start[j[k]], other.end[j[k]])
+        meet[k] = gaps < needed[j[k]]
+        return i[meet], j[meet]
 
 
 def lengths_along(path: np.ndarray) -> np.ndarray:

@@ -40,11 +40,28 @@ class Trouble(NamedTuple):
     given_up: bool
 
 
+class Sidesteps:
+    """Which robots have been seen to move sideways on command."""
+
+    def __init__(self, robots: int) -> None:
+        self._metres, self._last = np.zeros(robots), np.full((robots, 2), np.nan)
+
+    @property
+    def seen(self) -> np.ndarray:
+        return self._metres >= SIDESTEP
+
+    def watch(self, team: Team, sent: np.ndarray) -> None:
+        before, self._last = self._last, team.uncorrected[:, :2]
+        if (asked := (abs(sent[:, 1]) > PUSHED[0]) & ~self.seen).any():
+            aside = rotate_each(np.nan_to_num(self._last - before), -team.headings)[:, 1]
+            self._metres += aside * np.sign(sent[:, 1]) * asked
+
+
 class Stuck:
     def __init__(self, robots: int) -> None:
         self._anchors = np.full((robots, 4), np.nan)  # where each robot last budged to
-        self._strain, self._sidestepped, self._askew = np.zeros((3, robots))
-        self._last, self._sent = self._anchors, np.zeros((robots, 4))
+        self._strain, self._askew = np.zeros((2, robots))
+        self._sidesteps, self._sent = Sidesteps(robots), np.zeros((robots, 4))
         self._excused = np.zeros(robots, int)  # the slips that the operator has answered for
         self._again: list[Moment] = []  # the move that a spinning robot is to make again
         self._left: deque[Moment] = deque()
@@ -63,7 +80,7 @@ class Stuck:
     @property
     def not_holonomic(self) -> int | None:
         """A robot that is pushed sideways in vain, and has never been seen to move that way."""
-        likely = (self._strain > NOTICED) & (self._askew > 0) & (self._sidestepped < SIDESTEP)
+        likely = (self._strain > NOTICED) & (self._askew > 0) & ~self._sidesteps.seen
         return int(likely.argmax()) if likely.any() else None
 
     @property
@@ -94,9 +111,7 @@ class Stuck:
         """`sent` are the twists of the last `dt` seconds."""
         poses = team.uncorrected
         sent = self._sent = self._sent + (sent - self._sent) * min(dt / MEAN_OVER, 1.0)
-        step, self._last = np.nan_to_num(poses - self._last), poses
-        aside = rotate_each(step[:, :2], -team.headings)[:, 1]
-        self._sidestepped += aside * np.sign(sent[:, 1]) * (abs(sent[:, 1]) > PUSHED[0])
+        self._sidesteps.watch(team, sent)
         off = poses - self._anchors
         budged = ~((norms(off[:, :3]) < BUDGED[0]) & (abs(wrap(off[:, 3])) < BUDGED[1]))
         pushed = (norms(sent[:, :3]) > PUSHED[0]) | (abs(sent[:, 3]) > PUSHED[1])

@@ -10,7 +10,7 @@ from tlrrt_ros.execution.control.drives.drive import STANDING
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.driving.hindsight import Moment
 from tlrrt_ros.execution.driving.leeway import TURNING
-from tlrrt_ros.execution.driving.stuck import PUSHED, Stuck
+from tlrrt_ros.execution.driving.stuck import PUSHED, Sidesteps, Stuck
 from tlrrt_ros.execution.driving.team import Team
 
 ABSENCE = 2.0  # seconds without odometry or scans, after which the others plan round a robot
@@ -25,7 +25,7 @@ class Roster:
         self._absence, self._standing, self._in_vain, self._pinned = np.zeros((4, robots))
         self._anchors: np.ndarray | None = None
         self.stuck: dict[int, Stuck] = {}  # each watches one robot
-        self._excused = np.zeros(robots, int)
+        self._excused, self._sidesteps = np.zeros(robots, int), Sidesteps(robots)
         self.unseen: dict[int, np.ndarray] = {}  # where those absent since an earlier plan may be
 
     @property
@@ -45,6 +45,11 @@ class Roster:
         troubled = self.distrusted.copy()
         troubled[[row for row, each in self.stuck.items() if each.trouble]] = True
         return troubled
+
+    @property
+    def not_holonomic(self) -> int | None:
+        suspects = (row for row, each in self.stuck.items() if each.not_holonomic is not None)
+        return next((row for row in suspects if not self._sidesteps.seen[row]), None)
 
     def miss(self, row: int, points: np.ndarray) -> None:
         """One that was absent under the last plan is silent under this one, until it is heard."""
@@ -70,6 +75,7 @@ class Roster:
         self._absence = (self._absence + dt) * self.absent
         self.unseen = {row: points for row, points in self.unseen.items() if self.absent[row]}
         self._pinned -= dt
+        self._sidesteps.watch(team, sent)
         self._excused[team.slips == 0] = 0
         self.distrusted = team.slips > self._excused
         anchors = team.positions if self._anchors is None else self._anchors

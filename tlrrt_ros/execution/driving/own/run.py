@@ -77,10 +77,7 @@ class OwnRun(Run):
 
     @property
     def not_holonomic(self) -> int | None:
-        suspects = (
-            row for row, each in self.roster.stuck.items() if each.not_holonomic is not None
-        )
-        return next(suspects, None)
+        return self.roster.not_holonomic
 
     def release(self, team: Team | None) -> None:
         self.roster.release(range(len(self._held)), team)

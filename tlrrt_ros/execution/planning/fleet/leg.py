@@ -7,14 +7,14 @@ of regions that one piece of the task compares. The order is always the plan's o
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from tlrrt_ros.execution.planning.fleet.rules import FleetRules
 from tlrrt_ros.logic.lenient import Atom
-from tlrrt_ros.world.distance import between_moves, depth, divided
+from tlrrt_ros.world.distance import Moves, between_moves, depth, divided
 
 FINEST = 0.07  # of the tolerance: under half of what `RELIED_ON` leaves over
 
@@ -87,15 +87,13 @@ def _collision_orders(rules: FleetRules, robots: np.ndarray, points: np.ndarray)
     """Of two steps that come too near, the one that the plan has first goes first."""
     step, column = np.nonzero((points[1:] != points[:-1]).any(axis=2))
     a, b = points[step, column], points[step + 1, column]
-    reach = 2 * rules.radii[robots].max() + 2 * rules.band + rules.step
     found = [np.empty((0, 4), int)]
-    trees = {k: (np.flatnonzero(column == k)) for k in np.unique(column).tolist()}
-    built = {k: KDTree((a[rows] + b[rows]) / 2) for k, rows in trees.items()}
-    for one, other in ((k, m) for k in trees for m in trees if k < m):
-        near = built[one].sparse_distance_matrix(built[other], reach, output_type="ndarray")
-        i, j = trees[one][near["i"]], trees[other][near["j"]]
-        meet = between_moves(a[i], b[i], a[j], b[j]) < rules.apart(robots[one], robots[other])
-        for first, second in ((i[meet], j[meet]), (j[meet], i[meet])):
+    rows = {k: np.flatnonzero(column == k) for k in np.unique(column).tolist()}
+    moves = {k: Moves(a[own], b[own]) for k, own in rows.items()}
+    for one, other in combinations(rows, 2):
+        i, j = moves[one].pairs_within(moves[other], rules.apart(robots[one], robots[other]))
+        i, j = rows[one][i], rows[other][j]
+        for first, second in ((i, j), (j, i)):
             first, second = (each[step[first] < step[second]] for each in (first, second))
             latest = np.full(len(step), -1)
             np.maximum.at(latest, second, first)

@@ -15,12 +15,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from tlrrt_ros.execution.planning.fleet.lane import EPS, Lane, Wait, timetable
 from tlrrt_ros.execution.planning.fleet.leg import Leg
 from tlrrt_ros.execution.planning.fleet.rules import FleetRules
-from tlrrt_ros.world.distance import between_moves, lengths_along
+from tlrrt_ros.world.distance import Moves, between_moves, lengths_along
 
 HEADWAY = 0.7  # seconds that are left between two robots, so that the second need not brake
 
@@ -94,24 +93,18 @@ class Traffic:
         return Steps(*map(np.concatenate, zip(*rows)))
 
     @cached_property
-    def _tree(self) -> KDTree:
-        return KDTree((self.steps.start + self.steps.end) / 2)
+    def _moves(self) -> Moves:
+        return Moves(self.steps.start, self.steps.end)
 
     def meetings(self, robot: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Pairs of one of these moves and a row of another robot's that must not come together."""
         steps, rules = self.steps, self.rules
-        reach = float(rules.apart(robot, int(rules.radii.argmax()))) + rules.step + EPS
-        near = KDTree((start + end) / 2).sparse_distance_matrix(
-            self._tree, reach, output_type="ndarray"
-        )
-        near = near[steps.robot[near["j"]] != robot]
-        move, row = near["i"], near["j"]
-        needed = rules.apart(robot, steps.robot[row])
+        needed = np.where(steps.robot == robot, 0.0, rules.apart(robot, steps.robot))
         # A robot that begins too near to one that stands may still leave.
-        at_first = between_moves(start[0], start[0], steps.start[row], steps.end[row])
-        needed = np.where(np.isinf(steps.until[row]), np.minimum(needed, at_first - EPS), needed)
-        meet = between_moves(start[move], end[move], steps.start[row], steps.end[row]) < needed
-        found = np.c_[move[meet], row[meet]]
+        stay = np.flatnonzero(np.isinf(steps.until))
+        at_first = between_moves(start[0], start[0], steps.start[stay], steps.end[stay])
+        needed[stay] = np.minimum(needed[stay], at_first - EPS)
+        found = np.c_[Moves(start, end).pairs_within(self._moves, needed)]
         if (claims := rules.claims(robot, start, end)).any():
             moves, rows = (
                 np.flatnonzero(claims.any(axis=1)),
@@ -138,9 +131,19 @@ class Traffic:
         meetings, each = np.concatenate(found), np.array(seconds).T
         ready = max(self.times[robot][-1] for robot in leg.robots)
         free = ready + np.append(0.0, each.max(axis=1).cumsum())
-        rows = meetings[:, 2]
-        taken = np.c_[meetings[:, 0], steps.since[rows] - HEADWAY, steps.until[rows] + HEADWAY]
-        return Fit(leg, each, _earliest(free, taken), free, meetings)
+        return Fit(leg, each, _earliest(free, self._taken(meetings)), free, meetings)
+
+    def _taken(self, meetings: np.ndarray) -> np.ndarray:
+        """Rows of a step and two times between which it is barred, one for each passing robot."""
+        steps = self.steps
+        step, row = np.divmod(
+            np.unique(meetings[:, 0] * len(steps.robot) + meetings[:, 2]), len(steps.robot)
+        )
+        new = (np.diff(step) != 0) | (np.diff(row) != 1) | (np.diff(steps.robot[row]) != 0)
+        first, last = (np.r_[each][: len(row)] for each in ((True, new), (new, True)))
+        return np.c_[
+            step[first], steps.since[row[first]] - HEADWAY, steps.until[row[last]] + HEADWAY
+        ]
 
     def blockers(self, fit: Fit) -> list[int]:
         """The robots that stand for good on the leg, in the order in which it meets them."""
@@ -162,17 +165,24 @@ class Traffic:
         # Standing somewhere needs no wait of its own: the moves there and away have theirs.
         step, column, row = fit.meetings.T
         moving = (metres[step + 1, column] > metres[step, column]) & np.isfinite(steps.until[row])
-        for step, column, row in fit.meetings[moving].tolist():
-            robot, other = leg.robots[column], int(steps.robot[row])
-            if steps.until[row] <= fit.times[step]:
-                waits[robot].append(Wait(metres[step, column], other, steps.ends[row]))
-            else:
-                waits[other].append(Wait(steps.begins[row], robot, metres[step + 1, column]))
+        step, column, row = fit.meetings[moving].T
+        own = np.c_[np.array(leg.robots)[column], metres[step, column], metres[step + 1, column]]
+        theirs = np.c_[steps.robot[row], steps.begins[row], steps.ends[row]]
+        after = (steps.until[row] <= fit.times[step])[:, None]
+        second, first = np.where(after, own, theirs), np.where(after, theirs, own)
+        for robot, at, other, until in _strictest(np.c_[second[:, :2], first[:, ::2]]).tolist():
+            waits[int(robot)].append(Wait(at, int(other), until))
         for column, robot in enumerate(leg.robots):
             lanes[robot] = lanes[robot].extended(leg.points[:, column], fit.seconds[:, column])
         for robot, more in waits.items():
             lanes[robot] = lanes[robot].waiting(more)
         return replace(self, lanes=tuple(lanes))
+
+
+def _strictest(rows: np.ndarray) -> np.ndarray:
+    """Of the rows that agree but for their last number, the one in which that is the greatest."""
+    rows = rows[np.lexsort(rows.T[::-1])]
+    return rows[np.r_[(rows[1:, :-1] != rows[:-1, :-1]).any(axis=1), True][: len(rows)]]
 
 
 def _earliest(free: np.ndarray, taken: np.ndarray) -> np.ndarray | None:
