@@ -131,6 +131,23 @@ def test_a_robot_that_is_carried_into_anothers_way_replans_alone_and_is_not_hit(
     assert np.linalg.norm(loop.track[first:, 0] - loop.track[first:, 1], axis=1).min() > 0.3
 
 
+@pytest.mark.parametrize("withdrawn", [False, True])
+@pytest.mark.parametrize("x", [1.0, 2.1])
+def test_a_robot_stops_short_when_its_escort_is_carried_out_again(x, withdrawn):
+    task = "G(a.east -> b.east) & F(a.se & F a.sw)"
+    loop = fleet(floor("open", task, "sw ne", max_speed=0.5))
+    assert loop.run(20, lambda _: loop.positions[0, 0] > x) and loop.positions[1, 0] > 2.8
+    if withdrawn:
+        loop.supervisor.withdraw("b")
+        loop.run(0.3)
+    loop.simulator.positions[1, :2] = 2.0, 2.6
+    if withdrawn:
+        loop.run(5)
+        assert loop.positions[0, 0] < 2.8 and loop.supervisor.rejoin("b")[0]
+    assert loop.run(30, done)
+    assert not ((loop.track[:, 0, 0] > 2.8) & (loop.track[:, 1, 0] < 2.8)).any()
+
+
 def test_a_crate_replans_only_the_robot_that_it_blocks():
     mission = floor("open", LANES, "sw nw", max_speed=0.6, laser=[0, 0])
     loop, others = fleet(mission), set()

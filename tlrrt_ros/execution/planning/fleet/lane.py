@@ -40,7 +40,7 @@ class Lane:
     def end(self) -> float:
         return float(self.metres[-1])
 
-    def at(self, metres: float) -> np.ndarray:
+    def at(self, metres: float | np.ndarray) -> np.ndarray:
         return np.array([np.interp(metres, self.metres, axis) for axis in self.points.T])
 
     def corners(self, begin: float) -> np.ndarray:

@@ -30,11 +30,7 @@ class FleetRules:
         extent = mission.workspace.extent
         self.step = min(STEP, float(np.subtract(extent.high, extent.low).max()) / STEPS_ACROSS)
         self._turns = {piece for piece in pieces if piece.excludes}
-        self._compared = [
-            {self.rows[n] for n in piece.robots}
-            for piece in pieces
-            if piece.orders and not piece.excludes
-        ]
+        self._compared = [piece for piece in pieces if piece.orders and not piece.excludes]
         pairs = [sorted(piece.atoms) for piece in self._turns]
         self._atoms = sorted({atom for pair in pairs for atom in pair})
         number = {atom: k for k, atom in enumerate(self._atoms)}
@@ -50,9 +46,18 @@ class FleetRules:
         """As `ties_in`, but an exclusion that has arisen on the way has no claims, and so ties."""
         return [piece.robots for piece in pieces if piece not in self._turns]
 
+    def compared(self, robot: int) -> dict[int, set[str]]:
+        """Each robot's regions in the pieces that order this one's crossings, its own included."""
+        regions: dict[int, set[str]] = {}
+        own = self.mission.robots[robot].name
+        for piece in self._compared:
+            for name, region in piece.atoms if own in piece.robots else ():
+                regions.setdefault(self.rows[name], set()).add(region)
+        return regions
+
     def partners(self, robot: int) -> set[int]:
         """The robots whose crossings the task compares with this one's."""
-        return set().union(*(each for each in self._compared if robot in each)) - {robot}
+        return self.compared(robot).keys() - {robot}
 
     def apart(self, one: int | np.ndarray, other: int | np.ndarray) -> np.ndarray:
         """The distance that the two robots' routes must keep, unless they are ordered."""

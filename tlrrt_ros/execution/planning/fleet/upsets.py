@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tlrrt_ros.execution.planning.blockage import KEPT_MARGIN
+from tlrrt_ros.execution.planning.fleet.leg import sides
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.protocol import FleetReport, RobotState, stopping_distance
@@ -75,6 +76,28 @@ class Upsets:
             for mate in rules.partners(robot) if robot in was else ():
                 if mate in fleet.crews:
                     cuts.setdefault(mate, traffic.horizons[mate])
+        for robot, places in fleet.out.items():
+            lane, done = traffic.lanes[robot], traffic.progress[robot]
+            counted = was[robot][0] if robot in was else lane.at(done)
+            for mate, metres in self._let_down(robot, np.array([counted, places[0]])).items():
+                cuts[mate] = min(metres, cuts.get(mate, metres))
+        return cuts
+
+    def _let_down(self, robot: int, move: np.ndarray) -> dict[int, float]:
+        """Where its partners must stop, if this move off its lane has changed one of its sides.
+
+        Their waits for its earlier crossings are over, so nothing else holds them back.
+        """
+        traffic, rules, cuts = self.traffic, self.traffic.rules, {}
+        regions = rules.compared(robot)
+        if not any(np.ptp(sides(rules, region, move)) for region in regions.pop(robot, ())):
+            return {}
+        for mate in regions.keys() - self.fleet.out.keys():
+            metres = np.arange(traffic.progress[mate], traffic.horizons[mate], rules.tolerance / 4)
+            points = traffic.lanes[mate].at(metres).T
+            found = np.array([sides(rules, region, points) for region in regions[mate]])
+            crossed = metres[(found != found[:, :1]).any(axis=0)]
+            cuts[mate] = float((crossed - rules.tolerance).min(initial=traffic.horizons[mate]))
         return cuts
 
     def _obstacles(self) -> dict[int, float]:
