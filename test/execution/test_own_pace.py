@@ -120,6 +120,12 @@ def test_a_robot_whose_partner_is_out_holds_and_a_third_drives_on():
     assert loop.run(20, laps(2)) and faults_of(loop) == []
 
 
+def test_a_robot_that_is_shut_in_says_who_is_out():
+    loop = fleet(floor("door", "GF a.e & GF a.w", "w gap"))
+    loop.supervisor.withdraw("b")
+    assert loop.run(6, says("a has no way on with b out of service"))
+
+
 def test_a_robot_that_is_carried_into_anothers_way_replans_alone_and_is_not_hit():
     loop = fleet(floor("open", LANES + " & GF c.w & GF c.e", "sw nw w", max_speed=0.6))
     assert loop.run(10, lambda _: loop.positions[1, 0] > 1.2)

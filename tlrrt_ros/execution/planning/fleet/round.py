@@ -22,6 +22,7 @@ from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.planning.fleet.upsets import Upsets
 from tlrrt_ros.execution.planning.fleet.ways import Ways
 from tlrrt_ros.execution.protocol import FleetReport, RobotState, RouteChange
+from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -200,7 +201,9 @@ class _Decider:
             formed = former.crew(group, tries, use_team)
             fleet.bonds = [bond for bond in fleet.bonds if bond.isdisjoint(robots)]
             if isinstance(formed, TlrrtError):
-                fleet.set_back(robots, f"has no way on: {formed}", given.now)
+                out = [mission.names[robot] for robot in sorted(fleet.out)]
+                meanwhile = f" with {listed(out)} out of service" if out else ""
+                fleet.set_back(robots, f"has no way on{meanwhile}: {formed}", given.now)
             elif others := former.shut_out(formed[1]):
                 fleet.bonds.append(frozenset(robots).union(*map(fleet.mates, others)))
                 for robot in others:
