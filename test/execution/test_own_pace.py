@@ -321,3 +321,14 @@ def test_robots_that_meet_in_a_door_keep_apart_before_it_rather_than_wait():
         "execution": {"pace": "own"},
     }
     assert fleet(parse_mission(mission)).run(30, done)  # 20 s alone, and 40 s one after the other
+
+
+def test_of_a_crew_only_those_hold_whose_part_needs_the_robot_that_is_out():
+    task = "G(a.east -> b.east) & GF a.se & GF a.sw & GF(a.w & b.nw) & (!a.east U c.gap)"
+    loop = fleet(floor("open", f"{task} & GF c.ne & GF c.e", "sw nw e"))
+    loop.run(0.2)
+    loop.supervisor.withdraw("b")
+    assert loop.run(30, lambda report: report.fleet.laps[2] >= 2)
+    assert loop.report.fleet.waits_for == (2, 0, 0) and "a holds" in loop.report.message
+    loop.supervisor.rejoin("b")
+    assert loop.run(60, lambda report: report.fleet.laps[0] >= 1) and faults_of(loop) == []

@@ -243,6 +243,7 @@ class Directive(_Message):
     ends_lap: bool = False  # the plan's prefix is the rest of a lap, and counts as one
     amendment: Amendment = Amendment()  # the last, at `pace: own`
     notes: tuple[str, ...] = ()  # why robots get no legs, in words
+    awaited: tuple[tuple[int, int], ...] = ()  # such a robot, and the one that is the cause
     hold: str = ""  # a token, new for each hold
     reason: str = ""  # for the hold
     blocked: bool = False  # the rest of the plan runs into an obstacle

@@ -217,7 +217,9 @@ class Supervisor:
     def report(self) -> Report:
         run, permission, orders = self._run, self._permission, self.orders
         around = self.surroundings
-        fleet = run.report(around.hindered) if isinstance(run, OwnRun) else None
+        fleet = (
+            run.report(around.hindered, orders.current.awaited) if isinstance(run, OwnRun) else None
+        )
         hindered = next(iter(around.hindered), None)
         hitches = Hitches(
             self._unlocated, around.blind, hindered, self._delayed, fleet, self._team is None

@@ -77,7 +77,11 @@ class Coordinator:
         if fleet is None:
             return directive
         return replace(
-            directive, amendment=fleet.amendment, notes=fleet.notes, blocked=fleet.shut_in
+            directive,
+            amendment=fleet.amendment,
+            notes=fleet.notes,
+            awaited=fleet.awaited,
+            blocked=fleet.shut_in,
         )
 
     @property

@@ -28,6 +28,9 @@ BUDGED = 0.02  # metres that show a robot not to be at rest
 RESTING = 0.02, 0.1  # m/s and rad/s below which a robot is waiting
 FOR_A_PLAN, FOR_NOBODY = "a new plan", "its own way"  # no robot's name has a space
 _CAUSES = {RobotState.RESTING: FOR_A_PLAN, RobotState.DONE: ""}
+_CAUSES |= dict.fromkeys(
+    (RobotState.STUCK, RobotState.SILENT, RobotState.WITHDRAWN), "its own fault"
+)
 
 
 def simulate(

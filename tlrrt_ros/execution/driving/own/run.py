@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -185,7 +185,8 @@ class OwnRun(Run):
         self._follower.interrupt()
         self._deadband.interrupt()
 
-    def report(self, hindered: Collection[int]) -> FleetReport:
+    def report(self, hindered: Collection[int], awaited: Iterable[tuple[int, int]]) -> FleetReport:
+        """`awaited` is as in the directive."""
         roster, follower, near = self.roster, self._follower, AWAY * self.tolerance
         at_end = follower.passed >= self._routes.ends - EPS
         waits = (self._order.limits - follower.progress <= near) & ~at_end
@@ -206,6 +207,9 @@ class OwnRun(Run):
         ]:
             states[robots] = _STATES.index(state)
         waits_for[states != _STATES.index(RobotState.WAITING)] = -1
+        for row, other in awaited:
+            if max(row, other) < len(states) and _STATES[states[row]] is RobotState.RESTING:
+                waits_for[row] = other
         positions = self.task.positions if self.begun else self.positions
         return FleetReport(
             self._handled,

@@ -54,6 +54,12 @@ class Dispatcher:
         return *filter(None, [self._fault]), *self._waiting, *held
 
     @property
+    def awaited(self) -> tuple[tuple[int, int], ...]:
+        """Each robot that gets no leg because of another, and that one."""
+        setbacks = self._fleet.setbacks.items()
+        return tuple((robot, each.whom) for robot, each in setbacks if each.whom is not None)
+
+    @property
     def shut_in(self) -> bool:
         """Whether some robot has no way on."""
         return any(setback.why for setback in self._fleet.setbacks.values())

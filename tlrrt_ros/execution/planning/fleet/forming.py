@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +17,6 @@ from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.planning.fleet.ways import Ways
 from tlrrt_ros.execution.planning.forecast import after
 from tlrrt_ros.execution.planning.search_request import SearchRequest
-from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.formula import FALSE, TRUE
 from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
@@ -32,12 +31,33 @@ HASTE, MOST_HASTE, PATIENCE = 0.2, 1.0, 2.0
 SKIRTED = 0.15  # metres beyond the margin within which a path counts as bent round an obstacle
 
 
-def remaining(traffic: Traffic, pieces: Sequence[Piece]) -> tuple[list[Piece], dict[Piece, str]]:
+def remaining(
+    traffic: Traffic, pieces: Sequence[Piece], unplanned: Collection[str], stranded: Collection[str]
+) -> tuple[list[Piece], dict[Piece, list[str]]]:
     """The pieces that are left while the robots that are out stay where they are, and those that
-    cannot be met meanwhile, each with the words for that.
+    cannot be met meanwhile, each with the robots that it waits for.
+
+    The `unplanned` robots of such a piece hold, so the rest is planned as if they stayed too.
+    `stranded` has the labels of further parts that are known not to be met.
     """
-    rules, steps, names = traffic.rules, traffic.steps, traffic.rules.mission.names
-    out, left, waiting = {names[robot] for robot in traffic.out}, [], {}
+    out = {traffic.rules.mission.names[robot] for robot in traffic.out}
+    waiting: dict[Piece, list[str]] = {}
+    while True:
+        left, unmet = _without(traffic, pieces, out)
+        unmet += [piece for piece in left if piece.formula.label in stranded]
+        left = [piece for piece in left if piece.formula.label not in stranded]
+        holding = {name for piece in unmet for name in piece.robots if name in unplanned} - out
+        news = [piece for piece in unmet if not (waiting and piece.robots <= out)]
+        waiting = {piece: sorted(piece.robots & out or out) for piece in news} | waiting
+        if not holding:
+            return left, waiting
+        out |= holding
+
+
+def _without(
+    traffic: Traffic, pieces: Sequence[Piece], out: set[str]
+) -> tuple[list[Piece], list[Piece]]:
+    rules, steps, left, unmet = traffic.rules, traffic.steps, [], []
     for piece in pieces:
         truth: dict[Atom, bool] = {}
         for name, region in (atom for atom in piece.atoms if atom[0] in out):
@@ -47,11 +67,10 @@ def remaining(traffic: Traffic, pieces: Sequence[Piece]) -> tuple[list[Piece], d
                 truth[name, region] = bool(side.max() >= 0)
         given = piece.given(truth)
         if given.formula == FALSE or given.robots & out:
-            whom = listed(sorted(piece.robots & out))
-            waiting[piece] = f"`{piece.formula.label}` waits for {whom}"
+            unmet.append(piece)
         elif given.formula != TRUE:
             left.append(given)
-    return left, waiting
+    return left, unmet
 
 
 @dataclass

@@ -6,11 +6,12 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.errors import ImpossibleError, TlrrtError
 from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.cuts import cut
 from tlrrt_ros.execution.planning.fleet.forming import Former, remaining
@@ -96,11 +97,15 @@ class _Decider:
         draft.traffic = replace(draft.traffic, out=draft.fleet.out)
         self._cut(cuts)
         self._settle_displaced()
-        fleet, waiting = self._draft.fleet, dict[Piece, str]()
+        fleet, waiting = self._draft.fleet, dict[Piece, list[str]]()
         groups: list[tuple[str, ...]] = []
         if len(fleet.crews) < len(mission.robots):
-            left, waiting = remaining(self._draft.traffic, pieces_of(mission.parts, mission.names))
-            groups = self._groups_to_plan(left, waiting)
+            unplanned = {name for k, name in enumerate(mission.names) if k not in fleet.crews}
+            owed = pieces_of(mission.parts, mission.names)
+            left, waiting = remaining(self._draft.traffic, owed, unplanned, fleet.stranded)
+        self._hold(waiting)
+        if len(fleet.crews) < len(mission.robots):
+            groups = self._groups_to_plan(left)
         needy = self._needy()
         # Searches and legs take turns. A search would also outlast the horizons.
         lanes = self._draft.traffic.lanes
@@ -112,7 +117,20 @@ class _Decider:
             self._serve(needy)
         fleet = self._draft.fleet
         fleet.lanes = self._draft.traffic.lanes
-        return Decisions(fleet, self._changes(), tuple(dict.fromkeys(waiting.values())))
+        return Decisions(
+            fleet, self._changes(), tuple(dict.fromkeys(starmap(_waits, waiting.items())))
+        )
+
+    def _hold(self, waiting: Mapping[Piece, list[str]]) -> None:
+        fleet, rows, now = self._draft.fleet, self._rules.rows, self._given.now
+        causes = {rows[name]: piece for piece in reversed([*waiting]) for name in piece.robots}
+        fleet.holding = frozenset(causes.keys() - fleet.crews.keys() - fleet.out.keys())
+        for robot in fleet.holding:
+            if not fleet.waits_to_retry(robot, now):
+                whom = waiting[causes[robot]]
+                fleet.set_back(
+                    (robot,), f"holds, since {_waits(causes[robot], whom)}", now, rows[whom[0]]
+                )
 
     def _cut(self, cuts: Mapping[int, float]) -> None:
         if not cuts:
@@ -129,6 +147,7 @@ class _Decider:
         for robot, state in enumerate(self._report.states):
             if state is RobotState.DISPLACED:
                 del fleet.out[robot]
+                fleet.try_again()
                 self._begin_anew(robot, np.array(self._report.positions[robot]))
 
     def _begin_anew(self, robot: int, point: np.ndarray) -> None:
@@ -138,14 +157,12 @@ class _Decider:
         self._draft.traffic = replace(self._draft.traffic, lanes=tuple(lanes))
         self._anew.add(robot)
 
-    def _groups_to_plan(
-        self, left: Sequence[Piece], waiting: Mapping[Piece, str]
-    ) -> list[tuple[str, ...]]:
+    def _groups_to_plan(self, left: Sequence[Piece]) -> list[tuple[str, ...]]:
         fleet, names, rows = self._draft.fleet, self._given.mission.names, self._rules.rows
-        present = [name for robot, name in enumerate(names) if robot not in fleet.out]
+        present = [name for robot, name in enumerate(names) if robot not in fleet.staying]
         bonds = [[names[robot] for robot in bond] for bond in fleet.bonds]
         groups, cuts = [], dict[int, float]()
-        for group in groups_of(present, [*self._rules.ties([*left, *waiting]), *bonds]):
+        for group in groups_of(present, [*self._rules.ties(left), *bonds]):
             robots = tuple(rows[name] for name in group)
             if all(robot in fleet.crews for robot in robots):
                 continue
@@ -158,12 +175,7 @@ class _Decider:
                 r in cuts or fleet.waits_to_retry(r, self._given.now) for r in robots
             ):
                 continue
-            if why := next(
-                (why for piece, why in waiting.items() if piece.robots & set(group)), ""
-            ):
-                fleet.set_back(robots, f"holds, since {why}", self._given.now)
-            else:
-                groups.append(group)
+            groups.append(group)
         self._cut(cuts)
         return groups
 
@@ -193,7 +205,7 @@ class _Decider:
             if time.monotonic() - self._began > SEARCHING and group is not groups[0]:
                 break
             if fleet.bonds and any(
-                bond & set(robots) and not bond - fleet.out.keys() <= set(robots)
+                bond & set(robots) and not bond - fleet.staying <= set(robots)
                 for bond in fleet.bonds
             ):
                 continue  # it has just been bonded to an earlier group
@@ -203,7 +215,10 @@ class _Decider:
             if isinstance(formed, TlrrtError):
                 out = [mission.names[robot] for robot in sorted(fleet.out)]
                 meanwhile = f" with {listed(out)} out of service" if out else ""
-                fleet.set_back(robots, f"has no way on{meanwhile}: {formed}", given.now)
+                why = f"{'has' if len(robots) == 1 else 'have'} no way on{meanwhile}: {formed}"
+                if out and len(robots) > 1 and isinstance(formed, ImpossibleError):
+                    fleet.stranded |= {*formed.blame}  # the rest of the crew may get on
+                fleet.set_back(robots, why, given.now, min(fleet.out) if len(out) == 1 else None)
             elif others := former.shut_out(formed[1]):
                 fleet.bonds.append(frozenset(robots).union(*map(fleet.mates, others)))
                 for robot in others:
@@ -255,6 +270,10 @@ class _Decider:
                     RouteChange(robot, corners, waits, laps, robot in self._anew, finished)
                 )
         return tuple(changes)
+
+
+def _waits(piece: Piece, whom: Sequence[str]) -> str:
+    return f"`{piece.formula.label}` waits for {listed(whom)}"
 
 
 def _finished(fleet: Fleet, robot: int) -> bool:

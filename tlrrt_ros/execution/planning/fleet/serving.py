@@ -75,14 +75,14 @@ def _move_on(trial: Proposal, ways: Ways, robot: int, fit: Fit, early: Counter[i
 
 def _without_a_leg(draft: Proposal, crew: Crew, blockers: list[int], now: float) -> Proposal:
     fleet, names = draft.fleet, draft.traffic.rules.mission.names
-    out = [robot for robot in blockers if robot in fleet.out]
+    out = [robot for robot in blockers if robot in fleet.staying]
     coming = [r for r in blockers if r not in fleet.crews and r not in fleet.setbacks]
     if out:
         why = f"has no way past {listed([names[robot] for robot in out])}"
-        if not crew.knew.issuperset(out):
+        if not crew.knew.issuperset(fleet.out.keys() & out):
             fleet.disband(crew.robots[0])  # a search that knows of them may find another goal
         else:
-            fleet.set_back(crew.robots, why, now)
+            fleet.set_back(crew.robots, why, now, out[0])
     elif coming:  # their own plans are on the way
         fleet.set_back(crew.robots, "", now)
     else:

@@ -18,6 +18,7 @@ class Setback(NamedTuple):
     why: str
     tries: int
     again: float
+    whom: int | None = None  # the robot that it waits for
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Fleet:
     crews: dict[int, Crew] = field(default_factory=dict)
     bonds: list[frozenset[int]] = field(default_factory=list)  # to be planned together, once
     out: dict[int, np.ndarray] = field(default_factory=dict)  # where else each of these may be
+    holding: frozenset[int] = frozenset()  # those whose part of the task needs one that is out
+    stranded: frozenset[str] = frozenset()  # parts that are proved impossible while those are out
     setbacks: dict[int, Setback] = field(default_factory=dict)
     due: dict[int, float] = field(default_factory=dict)  # since when each has needed a leg
     fresh: bool = True  # no crew has been formed yet
@@ -44,6 +47,11 @@ class Fleet:
             due=dict(self.due),
         )
 
+    @property
+    def staying(self) -> frozenset[int]:
+        """The robots that no plan can count on to move."""
+        return self.holding.union(self.out)
+
     def enlist(self, crew: Crew) -> None:
         if crew.disbands and not crew.ahead:
             self.disband(crew.robots[0])
@@ -58,10 +66,19 @@ class Fleet:
         """Its crew, or else itself."""
         return self.crews[robot].robots if robot in self.crews else (robot,)
 
-    def set_back(self, robots: tuple[int, ...], why: str, now: float) -> None:
+    def set_back(
+        self, robots: tuple[int, ...], why: str, now: float, whom: int | None = None
+    ) -> None:
         for robot in robots:
             tries = self.setbacks[robot].tries + 1 if robot in self.setbacks else 1
-            self.setbacks[robot] = Setback(why, tries, now + min(RETRY * tries, LONGEST_RETRY))
+            self.setbacks[robot] = Setback(
+                why, tries, now + min(RETRY * tries, LONGEST_RETRY), whom
+            )
+
+    def try_again(self) -> None:
+        """Something has changed, so what has failed may work now."""
+        self.stranded = frozenset()
+        self.setbacks = {r: each._replace(again=0.0) for r, each in self.setbacks.items()}
 
     def waits_to_retry(self, robot: int, now: float) -> bool:
         return robot in self.setbacks and now < self.setbacks[robot].again

@@ -168,10 +168,10 @@ class Traffic:
         step, column, row = fit.meetings[moving].T
         own = np.c_[np.array(leg.robots)[column], metres[step, column], metres[step + 1, column]]
         theirs = np.c_[steps.robot[row], steps.begins[row], steps.ends[row]]
-        after = (steps.until[row] <= fit.times[step])[:, None]
-        second, first = np.where(after, own, theirs), np.where(after, theirs, own)
-        for robot, at, other, until in _strictest(np.c_[second[:, :2], first[:, ::2]]).tolist():
-            waits[int(robot)].append(Wait(at, int(other), until))
+        after = np.asarray(steps.until[row] <= fit.times[step])[:, None]
+        second, first = np.asarray(np.where(after, [own, theirs], [theirs, own]))
+        for who, at, whom, until in _strictest(np.c_[second[:, :2], first[:, ::2]]).tolist():
+            waits[int(who)].append(Wait(at, int(whom), until))
         for column, robot in enumerate(leg.robots):
             lanes[robot] = lanes[robot].extended(leg.points[:, column], fit.seconds[:, column])
         for robot, more in waits.items():

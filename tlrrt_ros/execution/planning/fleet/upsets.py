@@ -37,7 +37,7 @@ class Upsets:
         for robot, metres in self._obstacles().items():
             cuts[robot] = min(metres, cuts.get(robot, metres))
         if cuts or out != fleet.out.keys() or workspace != fleet.workspace:
-            fleet.setbacks = {r: each._replace(again=0.0) for r, each in fleet.setbacks.items()}
+            fleet.try_again()
             # A crew whose cycle bends round something that is gone is planned anew after this lap.
             for crew in set(fleet.crews.values()):
                 if (
@@ -106,7 +106,7 @@ class Upsets:
         if old == fleet.workspace:
             return {}
         for robot, lane in enumerate(traffic.lanes):
-            moves = robot not in fleet.out and len(lane.points) > 1
+            moves = len(lane.points) > 1
             if (
                 moves
                 and (step := self._first_fault(old, (robot,), lane.points[:, None])) is not None
