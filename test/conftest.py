@@ -25,6 +25,29 @@ for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
     os.environ.pop(name, None)
 
 
+# Whole runs of simulated robots, and searches over many missions. They take most of the time.
+SCENES = (
+    "cli/test_simulate",
+    "execution/driving/test_leeway",
+    "execution/driving/test_stuck",
+    "execution/driving/test_surroundings",
+    "execution/driving/test_tracker",
+    "execution/planning/test_coordinator",
+    "execution/planning/test_improver",
+    "execution/test_breaches",
+    "execution/test_halts",
+    "execution/test_own_pace",
+    "search/from_outside/",
+)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.relative_to(Path(__file__).parent).as_posix().startswith(SCENES):
+            item.add_marker("scene")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public maps, missions and an outside judge, beside the checkout."""
