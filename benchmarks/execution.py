@@ -29,7 +29,7 @@ from tlrrt_ros.execution.sim.audit import tracking_errors
 from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
 from tlrrt_ros.execution.sim.simulation import LAPS, simulate
 from tlrrt_ros.execution.sim.simulator import Disturbance
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.read import load_mission, parse_mission
 
 MARGIN = 0.05
@@ -115,6 +115,7 @@ def laps(args: argparse.Namespace) -> bool:
             "task": "GF(a.west & F a.east) & GF b.west & G(b.west -> F b.east)",
         }
     )
+    mission = replace(mission, pace=Pace(args.pace))
     runner = ClosedLoop(mission, ROUGH, record=False, time_limit=args.time_limit)
     print("| Laps | Resident memory, MB | Python's allocated blocks |\n|---|---|---|")
     for count in (10, 100, 500, 1000):
@@ -151,6 +152,7 @@ def main(words: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--stall-rate", type=float, default=ROUGH.stall_rate, help="per robot and second"
     )
+    parser.add_argument("--pace", choices=("sync", "own"), default="sync", help="for laps")
     args = parser.parse_args(words)
     if args.time_limit is None:
         args.time_limit = SWEEP_SEARCH if args.study == "sweep" else SHORT_SEARCH
