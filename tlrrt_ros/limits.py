@@ -19,7 +19,10 @@ MAX_FORMULA_SIZE = 200_000  # atoms and operators, with every abbreviation writt
 MAX_OPEN_BRACKETS = 1_000
 
 MAX_ROBOTS = 1_000
-MAX_SHAPES = 10_000  # regions, and again obstacles
+MAX_SHAPES = 10_000  # regions, and again obstacles, and again actions
+MAX_GROUPS = 1_000
+MAX_JOBS = 10_000
+MAX_STEPS = 1_000  # of one job
 MAX_CORNERS = 10_000  # of one polygon, holes included
 MAX_NAME_LENGTH = 100
 MAX_MAGNITUDE = 1e8  # of any length or speed; UTM coordinates reach 1e7

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import islice
 
-from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of, atom
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of, at_least, atom, joined_like, needed
 
 Literal = tuple[str, bool]  # a region, and whether the robot is to be inside it
 Place = tuple[Literal, ...]  # sorted; all of them at once
@@ -33,6 +34,8 @@ def joined(place: Place, item: Literal) -> Place:
 def holds(guard: Formula, truth: Callable[[str, Literal], bool]) -> bool:
     if found := literal(guard):
         return truth(*found)
+    if guard.op == "count":
+        return sum(holds(arg, truth) for arg in guard.args) >= guard.least
     combine = all if guard.op in ("&", "true") else any
     return combine(holds(arg, truth) for arg in guard.args)
 
@@ -41,11 +44,9 @@ def support(guard: Formula, truth: Callable[[str, Literal], bool]) -> Iterator[t
     """True literals that suffice for a true `guard`."""
     if found := literal(guard):
         yield found
-    for arg in guard.args if guard.op in ("&", "|") else ():
-        if holds(arg, truth):
-            yield from support(arg, truth)
-            if guard.op == "|":
-                return
+        return
+    for arg in islice((arg for arg in guard.args if holds(arg, truth)), needed(guard)):
+        yield from support(arg, truth)
 
 
 def projection(guard: Formula, robot: str) -> Formula:
@@ -55,8 +56,7 @@ def projection(guard: Formula, robot: str) -> Formula:
             return TRUE
         nameless = atom("", found[1][0])
         return nameless if found[1][1] else Formula("!", (nameless,))
-    combine = all_of if guard.op in ("&", "true") else any_of
-    return combine(projection(arg, robot) for arg in guard.args)
+    return joined_like(guard, (projection(arg, robot) for arg in guard.args))
 
 
 def _extra(guard: Formula, clause: Clause, price: Price) -> float:
@@ -68,6 +68,8 @@ def _extra(guard: Formula, clause: Clause, price: Price) -> float:
         before = price(found[0], place) if place else 0.0
         return max(price(found[0], joined(place, found[1])) - before, 0.0)
     costs = (_extra(arg, clause, price) for arg in guard.args)
+    if guard.op == "count":
+        return sum(sorted(costs)[: guard.least])
     return sum(costs) if guard.op in ("&", "true") else min(costs, default=math.inf)
 
 
@@ -83,6 +85,21 @@ def _commit(guard: Formula, clause: Clause, choices: list[Formula], price: Price
     return all(price(robot, clause[robot]) < math.inf for robot in changed)
 
 
+def _picks(ranked: list[tuple[float, Formula]], least: int) -> list[tuple[float, Formula]]:
+    """A count's options, from its literals by cost: the cheapest, or without or with the first.
+
+    The first is the usual answer, and the other two together leave nothing out.
+    """
+    if len(ranked) < least:
+        return []
+    costs, items = zip(*ranked)
+    options = [(sum(costs[:least]), all_of(items[:least]))]
+    if len(items) > least:
+        options.append((sum(costs[1 : least + 1]), at_least(least, items[1:])))
+        options.append((sum(costs[:least]), all_of([items[0], at_least(least - 1, items[1:])])))
+    return options
+
+
 def _branches(clause: Clause, choices: list[Formula], price: Price) -> list[Formula] | None:
     """What to try next, in order, with settled choices removed. None if no choice is left."""
 
@@ -95,7 +112,8 @@ def _branches(clause: Clause, choices: list[Formula], price: Price) -> list[Form
     options = []
     for choice in choices:
         costs = sorted((_extra(arg, clause, price), k) for k, arg in enumerate(choice.args))
-        options.append([(cost, choice.args[k]) for cost, k in costs if cost < math.inf])
+        ranked = [(cost, choice.args[k]) for cost, k in costs if cost < math.inf]
+        options.append(_picks(ranked, choice.least) if choice.op == "count" else ranked)
         if not options[-1]:
             return []
     if forced := [ranked[0][1] for ranked in options if len(ranked) == 1]:

@@ -13,8 +13,9 @@ TEMPORAL = frozenset("GFUWR")
 class Formula:
     """One node. Formulas are equal when their structure is, however they were spelled.
 
-    `op` is one of `atom true false ! G F U W R & | -> <->`. `&` and `|` take two or more
-    operands. An atom's `robot` may be `any` or `all`.
+    `op` is one of `atom true false ! G F U W R & | -> <-> count`. `&` and `|` take two or more
+    operands. An atom's `robot` may be `any` or `all`, and its `region` may be an action. A `count`
+    holds if `least` of its operands do, which are one literal for each of some robots.
     """
 
     op: str
@@ -22,13 +23,15 @@ class Formula:
     robot: str = ""
     region: str = ""
     text: str = ""  # as the user wrote it, for messages; empty for a derived formula
+    least: int = 0
     temporal: bool = field(init=False, repr=False)
     _hash: int = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         temporal = self.op in TEMPORAL or any(arg.temporal for arg in self.args)
         object.__setattr__(self, "temporal", temporal)
-        object.__setattr__(self, "_hash", hash((self.op, self.args, self.robot, self.region)))
+        key = self.op, self.args, self.robot, self.region, self.least
+        object.__setattr__(self, "_hash", hash(key))
 
     def __hash__(self) -> int:
         return self._hash
@@ -38,13 +41,17 @@ class Formula:
             isinstance(other, Formula)
             and self._hash == other._hash
             and (self.op, self.robot, self.region) == (other.op, other.robot, other.region)
-            and self.args == other.args
+            and (self.least, self.args) == (other.least, other.args)
         )
 
     def __str__(self) -> str:
         """Text that parses back to this formula, with definitions written out."""
         if not self.args:
             return f"{self.robot}.{self.region}" if self.op == "atom" else self.op
+        if self.op == "count":
+            atoms, most = self.atoms(), len(self.args) - self.least
+            bound = f"at_most({most}" if self.args[0].op == "!" else f"at_least({self.least}"
+            return f"{bound}, {', '.join(each.robot for each in atoms)}).{atoms[0].region}"
         operands = [f"({arg})" if len(arg.args) > 1 else str(arg) for arg in self.args]
         if len(operands) > 1:
             return f" {self.op} ".join(operands)
@@ -61,6 +68,10 @@ class Formula:
 
     def labelled(self, text: str) -> Formula:
         return replace(self, text=text)
+
+    def over(self, args: Iterable[Formula]) -> Formula:
+        """The same operator with other operands."""
+        return Formula(self.op, tuple(args), least=self.least)
 
     def walk(self) -> Iterator[Formula]:
         """Every distinct subformula, this one first."""
@@ -102,6 +113,30 @@ def all_of(items: Iterable[Formula]) -> Formula:
 def any_of(items: Iterable[Formula]) -> Formula:
     """The disjunction, flattened, without repeats or constants."""
     return _junction("|", FALSE, TRUE, items)
+
+
+def at_least(least: int, items: Iterable[Formula]) -> Formula:
+    """That so many of the literals and constants hold, as `&` or `|` where those can say it."""
+    given = list(items)
+    least -= given.count(TRUE)
+    left = [item for item in given if item not in (TRUE, FALSE)]
+    if not 0 < least <= len(left):
+        return TRUE if least <= 0 else FALSE
+    if least in (1, len(left)):
+        return any_of(left) if least == 1 else all_of(left)
+    return Formula("count", tuple(left), least=least)
+
+
+def needed(formula: Formula) -> int:
+    """How many operands of a `&`, `|`, `count` or constant must hold for it to hold."""
+    return len(formula.args) if formula.op in ("&", "true") else formula.least or 1
+
+
+def joined_like(formula: Formula, items: Iterable[Formula]) -> Formula:
+    """`items`, in the place of the operands of a `&`, `|`, `count` or constant."""
+    if formula.op == "count":
+        return at_least(formula.least, items)
+    return all_of(items) if formula.op in ("&", "true") else any_of(items)
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:

@@ -91,6 +91,9 @@ class Monitor:
             result = now(args[0], False)
         elif op in ("&", "|"):
             result = (both if op == "&" else either)(map(now, args))
+        elif op == "count":
+            enough = sum(self._progress(arg, True, done) == TRUE for arg in args) >= node.least
+            result = TRUE if enough == wanted else FALSE
         elif op == "->":
             result = either([now(args[0], False), now(args[1])])
         elif op == "<->":

@@ -2,27 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 from tlrrt_ros.files.source import closest, quoted, shortened, suggestion
-from tlrrt_ros.files.value import Value
+from tlrrt_ros.files.value import Value, key_name
 from tlrrt_ros.logic.formula import ALL, ANY
 from tlrrt_ros.logic.tokens import Token
 
 _OPERATOR_WORDS = ("always", "eventually", "until", "not", "true", "false", "G", "F", "GF", "FG")
 
 
+_FORMS = {
+    **{word: word + " r in GROUP (F r.{})" for word in ("some", "each")},
+    **{word: word + "(2, GROUP).{}" for word in ("at_least", "at_most")},
+}
+
+
 class Names:
     def __init__(
-        self, robots: Collection[str], regions: Collection[str], definitions: Collection[str]
+        self,
+        robots: Collection[str],
+        regions: Collection[str],
+        definitions: Collection[str],
+        groups: Mapping[str, Sequence[str]],
+        actions: Collection[str],
     ) -> None:
-        self.robots, self.regions = dict.fromkeys(robots), dict.fromkeys(regions)
-        self.definitions = definitions
+        self.robots, self.regions = dict.fromkeys(robots), dict.fromkeys([*regions, *actions])
+        self.definitions, self.groups = definitions, {**groups, ALL: tuple(robots)}
+        self._kind = (
+            ("region or action", "regions and actions") if actions else ("region", "regions")
+        )
         self._subjects = self.robots | dict.fromkeys((ANY, ALL))
 
     def knows(self, name: str) -> bool:
         robot, _, region = name.partition(".")
         return robot in self._subjects and region in self.regions
+
+    def members(self, name: str, value: Value, start: int) -> Sequence[str]:
+        """The robots of a group, or a robot alone. The name begins at `start` in `value`."""
+        if key_name(name) not in self.groups and name not in self.robots:
+            hint = suggestion(name, self.groups, "groups")
+            raise value.within(start, start + len(name)).error(
+                f"unknown group {quoted(name)}", hint
+            )
+        return self.groups.get(key_name(name), (name,))
+
+    def region(self, name: str, value: Value, token: Token) -> str:
+        """The last word of `name`, which is `token` in `value`."""
+        region = name.partition(".")[2]
+        if region in self.regions:
+            return region
+        hint, kind = suggestion(region, self.regions, self._kind[1]), self._kind[0]
+        if not region:
+            place = value.within(token.start, token.end)
+            raise place.error(f"a {kind} is missing after {quoted(name)}", hint)
+        place = value.within(str(value.data).index(".", token.start) + 1, token.end)
+        raise place.error(f"unknown {kind} {quoted(region)}", hint)
 
     def atom(self, name: str, value: Value, token: Token) -> tuple[str, str]:
         """The robot and the region of `name`, which is `token` in `value`."""
@@ -37,11 +72,10 @@ class Names:
             hint = self._run_together(name) or suggestion(robot, self._subjects, "robots")
             if robot in self.regions and region in self._subjects:
                 hint = f"The robot comes first: {region}.{robot}."
+            if robot in self.groups:
+                hint = f"That is a group. Write any({robot}).{region} or all({robot}).{region}."
             raise value.within(start, split).error(f"unknown robot {quoted(robot)}", hint)
-        hint = suggestion(region, self.regions, "regions")
-        if not region:
-            raise value.within(start, end).error(f"a region is missing after {quoted(name)}", hint)
-        raise value.within(split + 1, end).error(f"unknown region {quoted(region)}", hint)
+        return robot, self.region(name, value, token)
 
     def _run_together(self, name: str) -> str:
         """Advice for `GFr1.dock`, which some tools read as `GF r1.dock`."""
@@ -55,6 +89,8 @@ class Names:
     def _bare(self, name: str) -> str:
         """Advice for a name without a dot that is not a definition."""
         robot, region = next(iter(self.robots), "robot"), next(iter(self.regions), "region")
+        if name in _FORMS:
+            return f"Write it as in {_FORMS[name].format(region)}."
         if name in self.regions:
             return f"That is a region. Say who is in it: {robot}.{name}, any.{name} or all.{name}."
         if name in self._subjects:

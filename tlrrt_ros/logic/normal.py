@@ -1,11 +1,23 @@
-"""Negation normal form: only `& | G F U W R` above literals, and no `any` or `all`."""
+"""Negation normal form: only `& | count G F U W R` above literals, and no `any` or `all`."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
-from tlrrt_ros.logic.formula import ALL, ANY, FALSE, TRUE, Formula, all_of, any_of, atom
+from tlrrt_ros.logic.formula import (
+    ALL,
+    ANY,
+    FALSE,
+    TEMPORAL,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    at_least,
+    atom,
+    joined_like,
+)
 
 _DUAL = {"G": "F", "F": "G", "U": "R", "R": "U"}
 
@@ -28,6 +40,9 @@ def normal_form(formula: Formula, robots: Sequence[str]) -> Formula:
         if op in ("&", "|"):
             join = all_of if (op == "&") != negated else any_of
             return join(push(arg, negated) for arg in args)
+        if op == "count":
+            least = len(args) - node.least + 1 if negated else node.least
+            return at_least(least, (push(arg, negated) for arg in args))
         if op == "->":
             join = all_of if negated else any_of
             return join([push(args[0], not negated), push(args[1], negated)])
@@ -42,6 +57,41 @@ def normal_form(formula: Formula, robots: Sequence[str]) -> Formula:
         return temporal(_DUAL[op] if negated else op, *operands)
 
     return push(formula, False)
+
+
+def rewritten(formula: Formula, change: Callable[[Formula, bool], Formula]) -> Formula:
+    """A normal form with `change(atom, is_positive)` for each literal, and constants folded."""
+
+    @cache
+    def visit(node: Formula) -> Formula:
+        if node.op in ("atom", "!"):
+            return change(node, True) if node.op == "atom" else change(node.args[0], False)
+        args = map(visit, node.args)
+        return temporal(node.op, *args) if node.op in TEMPORAL else joined_like(node, args)
+
+    return visit(formula)
+
+
+def given(formula: Formula, truth: Callable[[Formula], bool | None]) -> Formula:
+    """What is left of a normal form if each atom that has a `truth` keeps it for ever."""
+
+    def change(node: Formula, positive: bool) -> Formula:
+        if (value := truth(node)) is None:
+            return signed(node, positive)
+        return TRUE if value == positive else FALSE
+
+    return rewritten(formula, change)
+
+
+def signed(node: Formula, positive: bool) -> Formula:
+    return node if positive else Formula("!", (node,))
+
+
+def literals(formula: Formula) -> set[tuple[str, str, bool]]:
+    """The robot, the region and the sign of each literal of a normal form."""
+    nodes = [Formula("&", (formula,)), *(node for node in formula.walk() if node.op != "!")]
+    found = {arg for node in nodes for arg in node.args if arg.op in ("atom", "!")}
+    return {(each.robot, each.region, arg is each) for arg in found for each in arg.args or (arg,)}
 
 
 def temporal(op: str, *args: Formula) -> Formula:

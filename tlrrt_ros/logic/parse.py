@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from tlrrt_ros import limits
@@ -12,9 +12,11 @@ from tlrrt_ros.files.source import Span, listed, quoted, shortened
 from tlrrt_ros.files.value import Value
 from tlrrt_ros.logic.formula import ALL, ANY, Formula
 from tlrrt_ros.logic.names import Names
+from tlrrt_ros.logic.teams import Quantifier, team_atom
 from tlrrt_ros.logic.tokens import Token, blanked, name_at, tokens
 
-_UNARY = ("!", "G", "F")
+_UNARY = ("!", "G", "F", "each")
+_LEAVES = ("name", "team", "true", "false")
 _BINDING = {"(": 0, "->": 1, "<->": 1, "|": 2, "&": 3, "U": 4, "W": 4, "R": 4}
 _BINDING |= dict.fromkeys(_UNARY, 5)
 _JUNCTIONS = ("&", "|")
@@ -29,10 +31,11 @@ def parse_formula(
     robots: Collection[str],
     regions: Collection[str],
     definitions: Mapping[str, str] = {},
+    groups: Mapping[str, Sequence[str]] = {},
 ) -> Formula:
     """Parse LTL over `robot.region` atoms and the names in `definitions`, or raise InputError."""
     defined = {name: Value(body, f"define.{name}") for name, body in definitions.items()}
-    return Parser(robots, regions, defined).parse(whole_text(text, "task"))
+    return Parser(robots, regions, defined, groups=groups).parse(whole_text(text, "task"))
 
 
 def whole_text(text: str, name: str) -> Value:
@@ -76,8 +79,11 @@ class Parser:
         regions: Collection[str],
         definitions: Mapping[str, Value],
         slack: int = 1,
+        groups: Mapping[str, Sequence[str]] = {},
+        actions: Collection[str] = (),
     ) -> None:
-        self._names = Names(robots, regions, definitions)
+        self._names = Names(robots, regions, definitions, groups, actions)
+        self._bound: list[Quantifier] = []  # those whose brackets are open
         self._definitions = definitions
         self._defined: dict[str, _Term] = {}
         self._max_size = limits.MAX_FORMULA_SIZE * slack
@@ -93,20 +99,33 @@ class Parser:
         return self._defined[name].formula
 
     def usable_definitions(self) -> list[str]:
-        """The definitions that do not rest on a robot or a region that is gone."""
+        """The definitions that do not rest on a robot, a group or a region that is gone."""
         users: dict[str, list[str]] = {}
+        gone: list[str] = []
         for name in self._definitions.keys() - self._defined.keys():
             text = self._scan(self._definitions[name])
+            if not self._knows_all(text):
+                gone.append(name)
             for token in text.tokens:
                 if token.kind == "name":
                     users.setdefault(name_at(text.text, token), []).append(name)
-        gone = [
-            name for name in users if not (name in self._definitions or self._names.knows(name))
-        ]
         for name in gone:  # which grows
             gone += users.pop(name, [])
         unusable = set(gone)
         return [name for name in self._definitions if name not in unusable]
+
+    def _knows_all(self, text: _Text) -> bool:
+        """Whether every name in it but those of definitions is known."""
+        self._bound = []
+        try:
+            for token in text.tokens:
+                if token.kind == "each":
+                    self._bound.append(Quantifier.of(self._names, text.value, text.text, token))
+                elif token.kind in _LEAVES and name_at(text.text, token) not in self._definitions:
+                    self._leaf(text, token)
+        except InputError:
+            return False
+        return True
 
     def _with_definitions(self, name: str | None, value: Value) -> _Term:
         """Parse `value`, after the definitions that it uses, depth first."""
@@ -167,23 +186,25 @@ class Parser:
         return text.error(
             at,
             f"the formula is over the limit of {self._max_size:,} atoms and operators",
-            "Definitions, any, all, <-> and W count as written out in full.",
+            "Definitions, groups, some, each, <-> and W count as written out in full.",
         )
 
     def _expression(self, text: _Text) -> _Term:
         """Dijkstra's shunting yard, in which a run of `&` or of `|` becomes one node."""
         terms: list[_Term] = []
         operators: list[Token] = []
-        brackets, wants_operand = 0, True
+        brackets, wants_operand, self._bound = 0, True, []
         for index, token in enumerate(text.tokens):
             kind = token.kind
-            if wants_operand != (kind in (*_UNARY, "(", "name", "true", "false")):
+            if wants_operand != (kind in (*_UNARY, "(", *_LEAVES)):
                 raise _misplaced(text, index, wants_operand)
-            if kind in ("name", "true", "false"):
+            if kind in _LEAVES:
                 terms.append(self._leaf(text, token))
                 wants_operand = False
             elif wants_operand:
                 operators.append(token)
+                if kind == "each":
+                    self._bound.append(Quantifier.of(self._names, text.value, text.text, token))
                 brackets += kind == "("
                 if brackets > limits.MAX_OPEN_BRACKETS:
                     limit = f"{limits.MAX_OPEN_BRACKETS:,}"
@@ -194,6 +215,8 @@ class Parser:
                     raise text.error(token, f"this '{text.words(token)}' was never opened")
                 terms[-1] = terms[-1]._replace(start=operators.pop().start, end=token.end)
                 brackets -= 1
+                if operators and operators[-1].kind == "each":
+                    terms[-1] = self._quantified(text, operators.pop(), terms[-1])
             else:
                 self._reduce(text, terms, operators, _BINDING[kind])
                 operators.append(token)
@@ -207,16 +230,36 @@ class Parser:
         return terms[0]
 
     def _leaf(self, text: _Text, token: Token) -> _Term:
+        if token.kind == "team":
+            team = team_atom(self._names, text.value, text.text, token)
+            self._spend(text, token, len(team.args))
+            team = team.labelled(" ".join(text.words(token).split()))
+            return _Term(team, token.start, token.end, len(team.args) + 1, 3)
         if token.kind != "name":
             return _Term(Formula(token.kind, text=text.words(token)), token.start, token.end)
         name = name_at(text.text, token)
         if name in self._defined:
             return self._defined[name]._replace(start=token.start, end=token.end)
+        for bound in reversed(self._bound):
+            if name.startswith(f"{bound.variable}."):
+                region = self._names.region(name, text.value, token)
+                return _Term(bound.atom(region), token.start, token.end)
         robot, region = self._names.atom(name, text.value, token)
         formula = Formula("atom", robot=robot, region=region, text=name)
         if robot in (ANY, ALL):
             return _Term(formula, token.start, token.end, len(self._names.robots) + 1, 2)
         return _Term(formula, token.start, token.end)
+
+    def _quantified(self, text: _Text, token: Token, body: _Term) -> _Term:
+        bound = self._bound.pop()
+        if (size := len(bound.robots) * body.size + 1) > self._max_size:
+            raise self._too_large(text, token)
+        self._spend(text, token, size + len(bound.robots) * (body.end - body.start) // 64)
+        cases = [body._replace(formula=each, parts=()) for each in bound.instances(body.formula)]
+        if len(cases) > 1:
+            return self._node(text, token._replace(kind=bound.op), cases)
+        words = " ".join(text.text[token.start : body.end].split())
+        return cases[0]._replace(formula=cases[0].formula.labelled(words), start=token.start)
 
     def _reduce(self, text: _Text, terms: list[_Term], operators: list[Token], above: int) -> None:
         """Apply the waiting operators that bind more tightly than `above`."""
@@ -255,7 +298,7 @@ def _flattened(op: str, parts: list[_Term]) -> list[_Term]:
     flat, pending = [], parts[::-1]
     while pending:
         part = pending.pop()
-        if part.formula.op == op:
+        if part.formula.op == op and part.parts:
             pending.extend(reversed(part.parts))
         else:
             flat.append(part)

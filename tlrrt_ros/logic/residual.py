@@ -56,7 +56,7 @@ class Simplifier:
         def shared(form: Formula, done: dict[int, Formula]) -> Formula:
             if id(form) not in done:
                 args = tuple(shared(arg, done) for arg in form.args)
-                node = Formula(form.op, args) if args else form
+                node = form.over(args) if args else form
                 done[id(form)] = unique.setdefault(node, node)
             return done[id(form)]
 
@@ -162,6 +162,8 @@ class Simplifier:
 
 def _implies_now(a: Formula, b: Formula) -> bool:
     """Between conditions on one instant: by inclusion, which is linear in the robots."""
+    if a.op == b.op == "count":
+        return a.least - len(set(a.args) - set(b.args)) >= b.least
     given = set(a.args if a.op == "&" else (a,))
     if b.op == "&":
         return given.issuperset(b.args)

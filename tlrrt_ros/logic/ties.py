@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tlrrt_ros.logic.formula import FALSE, TRUE, Formula, all_of, any_of
+from tlrrt_ros.logic.formula import TRUE, Formula, needed
 from tlrrt_ros.logic.lenient import Atom
-from tlrrt_ros.logic.normal import normal_form, temporal
+from tlrrt_ros.logic.normal import given, normal_form, temporal
 from tlrrt_ros.logic.split import factors, operands
 
 
@@ -17,6 +17,7 @@ class Piece:
     """A conjunct of a task in negation normal form, under the label of its part."""
 
     formula: Formula
+    actions: frozenset[str] = frozenset()  # the words of the mission that name no region
 
     @cached_property
     def atoms(self) -> frozenset[Atom]:
@@ -26,11 +27,19 @@ class Piece:
     def robots(self) -> frozenset[str]:
         return frozenset(robot for robot, _ in self.atoms)
 
+    @cached_property
+    def capacity(self) -> int:
+        """The k of `G at_most(k).x`, 1 for `G !(a.x & b.y)`, and 0 for any other piece."""
+        rule = self.formula.args[0] if self.formula.op == "G" else TRUE
+        if rule.op not in ("|", "count") or len(rule.args) != len(self.robots):
+            return 0
+        places = all(arg.op == "!" and arg.args[0].region not in self.actions for arg in rule.args)
+        return len(rule.args) - needed(rule) if places else 0
+
     @property
     def excludes(self) -> bool:
-        """Whether it is `G !(a.x & b.y)`. That ties nobody: the two take turns."""
-        options = operands(self.formula.args[0], "|") if self.formula.op == "G" else ()
-        return len(options) == len(self.robots) == 2 and all(each.op == "!" for each in options)
+        """Whether it has a capacity. That ties nobody: the robots take turns."""
+        return self.capacity > 0
 
     @property
     def orders(self) -> bool:
@@ -56,10 +65,13 @@ class Piece:
         """What is left if these atoms keep their values for ever."""
         if self.atoms.isdisjoint(truth):
             return self
-        return Piece(_given(self.formula, truth).labelled(self.formula.label))
+        left = given(self.formula, lambda atom: truth.get((atom.robot, atom.region)))
+        return Piece(left.labelled(self.formula.label), self.actions)
 
 
-def pieces_of(parts: Iterable[Formula], robots: Sequence[str]) -> list[Piece]:
+def pieces_of(
+    parts: Iterable[Formula], robots: Sequence[str], actions: Iterable[str] = ()
+) -> list[Piece]:
     """Pieces whose conjunction is that of `parts`."""
     found: dict[Formula, str] = {}
     for part in parts:
@@ -67,7 +79,13 @@ def pieces_of(parts: Iterable[Formula], robots: Sequence[str]) -> list[Piece]:
             for piece in _conjuncts(factor):
                 found.setdefault(piece, part.label)
     found.pop(TRUE, None)
-    return [Piece(formula.labelled(label)) for formula, label in found.items()]
+    words = frozenset(actions)
+    return [Piece(formula.labelled(label), words) for formula, label in found.items()]
+
+
+def compared_atoms(parts: Iterable[Formula], robots: Sequence[str]) -> set[Atom]:
+    """The atoms whose changes the task orders against those of other robots."""
+    return {atom for piece in pieces_of(parts, robots) if piece.orders for atom in piece.atoms}
 
 
 def groups_of(robots: Sequence[str], ties: Iterable[Iterable[str]]) -> list[tuple[str, ...]]:
@@ -100,14 +118,3 @@ def _visits(formula: Formula) -> bool:
     if formula.op == "G":
         return formula.args[0].op == "F" and _visits(formula.args[0])
     return formula.op in ("atom", "&", "|", "F") and all(map(_visits, formula.args))
-
-
-def _given(formula: Formula, truth: Mapping[Atom, bool]) -> Formula:
-    op, args = formula.op, [_given(arg, truth) for arg in formula.args]
-    if op == "atom":
-        return {True: TRUE, False: FALSE, None: formula}[truth.get((formula.robot, formula.region))]
-    if op == "!":
-        return {TRUE: FALSE, FALSE: TRUE}.get(args[0], formula)
-    if op in ("&", "|"):
-        return (all_of if op == "&" else any_of)(args)
-    return temporal(op, *args) if args else formula

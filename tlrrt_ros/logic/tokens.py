@@ -13,7 +13,9 @@ from tlrrt_ros.files.value import Value, key_name
 
 
 class Token(NamedTuple):
-    kind: str  # an operator as `Formula` has it, a bracket, `true`, `false` or `name`
+    kind: (
+        str  # an operator as `Formula` has it, a bracket, `true`, `false`, `name`, `team` or `each`
+    )
     start: int
     end: int
 
@@ -76,6 +78,9 @@ _RESERVED = {"always", "eventually", "until", "and", "or", "not"}
 _WIDE_SYMBOLS = "".join(symbol[0] for symbol in _SYMBOLS if not symbol.isascii())
 _LETTER = rf"[^\s\x00-/:-@\[-^`{{-\x7f{_WIDE_SYMBOLS}]"  # marks too, which \w lacks
 _WORD = rf"{_LETTER}+(?:[.-]{_LETTER}+)*\.?"
+# Both are sequences that mean nothing else, so their words stay free for definitions.
+_TEAM = rf"(?:any|all|at_least|at_most)\s*\([^()]*\)\.(?:{_WORD})?"
+_QUANTIFIER = rf"(?:some|each)\s+{_WORD}\s+in\s+{_WORD}"
 _TOKEN = re.compile(
     r"(?P<bound>[\[{] *\d[\d. ]*[,:.][^\]}\n]{0,20}[\]})]|<= *\d+)"
     r"|(?P<box>\[ \]|< >)"
@@ -83,9 +88,12 @@ _TOKEN = re.compile(
     r"|\\(?:math[a-z]+|text[a-z]*) ?\{(?P<styled>\w+)\}"
     r"|\\(?P<latex>[A-Za-z]+)"
     r"|(?P<space>\\[ ,;]|\$)"
+    rf"|(?P<team>{_TEAM})"
+    rf"|(?P<each>{_QUANTIFIER})"
     rf'|(?P<word>{_WORD}|"{_WORD}")'
     r"|\S"
 )
+_NAME = re.compile(rf"(?P<word>{_WORD})")
 _UNSEEN = re.compile("[\u200b-\u200f\u2060\ufe0e\ufe0f\ufeff]")
 
 _NO_NEXT = (
@@ -128,10 +136,15 @@ def name_at(text: str, token: Token) -> str:
 
 def tokens(value: Value, text: str, definitions: Container[str]) -> Iterator[Token]:
     """The tokens of `text`, which is `value`'s text after `blanked`."""
-    for match in _TOKEN.finditer(text):
+    end = 0
+    while match := _TOKEN.search(text, end):
+        if match.lastgroup == "each" and _word_operators(match[0].split()[1], definitions):
+            match = _NAME.match(text, match.start()) or match  # as in `some U in U x`
         group, (start, end) = match.lastgroup, match.span()
         kinds: list[str]
-        if group == "symbol":
+        if group in ("team", "each"):
+            kinds = [group]
+        elif group == "symbol":
             kinds = [_SYMBOLS[match[0]]]
         elif group == "box":
             kinds = [_SYMBOLS[match[0].replace(" ", "")]]
@@ -170,9 +183,13 @@ def _word(value: Value, match: re.Match[str], definitions: Container[str]) -> li
         for index, char in enumerate(word):
             if char not in '.-"' and not f"_{char}".isidentifier():
                 raise _stray(value, char, match.start() + index)
+    return _word_operators(word, definitions) or ["name"]
+
+
+def _word_operators(word: str, definitions: Container[str]) -> list[str]:
     if "." in word or (key_name(word) in definitions and not is_reserved(word)):
-        return ["name"]
-    return _operators(word) or ["name"]
+        return []
+    return _operators(word)
 
 
 def _stray(value: Value, found: str, start: int) -> InputError:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
 
 from tlrrt_ros.enums import TextEnum
-from tlrrt_ros.files.source import Span
-from tlrrt_ros.logic.formula import Formula, conjuncts
+from tlrrt_ros.files.source import Span, quoted
+from tlrrt_ros.files.value import Value
+from tlrrt_ros.logic.formula import ALL, Formula, conjuncts
+from tlrrt_ros.logic.parse import Parser
+from tlrrt_ros.mission.work import Action, Doing, Headway, Job, steps_left
 from tlrrt_ros.world.grid import Grid
-from tlrrt_ros.world.shapes import Point, Shape
+from tlrrt_ros.world.shapes import Area, Padded, Point, Shape
 from tlrrt_ros.world.workspace import Workspace
 
 MIN_RADIUS = 1e-8  # so that a point robot cannot slip along a seam between obstacles
@@ -24,6 +29,25 @@ DRIVES = ("holonomic", "differential")
 class Pace(TextEnum):
     SYNC = "sync"  # all robots share one progress along the plan
     OWN = "own"  # each waits only where a collision or the task calls for it
+
+
+class Inside(TextEnum):
+    """When a robot counts as in a region."""
+
+    CENTER = "center"
+    TOUCHING = "touching"  # some of its body is
+    WHOLE = "whole"
+
+
+_REACH = {Inside.CENTER: 0, Inside.TOUCHING: 1, Inside.WHOLE: -1}  # in radii of the robot
+_padded = lru_cache(maxsize=4096)(Padded)  # so that each works out its parts only once
+
+
+class Measure(TextEnum):
+    """What the planner minimises."""
+
+    LENGTH = "length"
+    TIME = "time"
 
 
 @dataclass(frozen=True)
@@ -61,6 +85,7 @@ class Settings:
     seed: int = 0
     occupied_from: int = 1  # the lowest value of a map's cell that is an obstacle
     unknown_is_free: bool = False
+    objective: Measure = Measure.LENGTH
 
 
 @dataclass(frozen=True)
@@ -69,12 +94,29 @@ class Resume:
 
     Each formula in `owed` is labelled with the part of the task that it is left over from.
     `excused` has each robot and region whose outline it was pushed across, against the task. The
-    plan's first move takes it back.
+    plan's first move takes it back. The plan goes on with what the robots are `doing`. Robots that
+    are `out` stay where they are, and the jobs that need them are left out of it.
     """
 
     plan_id: str
     owed: tuple[Formula, ...]
     excused: tuple[tuple[str, str], ...] = ()
+    headway: tuple[Headway, ...] = ()
+    doing: tuple[Doing, ...] = ()
+    out: tuple[str, ...] = ()
+
+    def unknown_to(self, mission: Mission) -> str:
+        """A robot, action or job of the work's state that the mission lacks, in words, or ""."""
+        robots = [*self.out, *(each.robot for each in (*self.headway, *self.doing))]
+        jobs = [each.job for each in self.headway] + [each.job for each in self.doing if each.job]
+        for kind, names, known in (
+            ("robot", robots, set(mission.names)),
+            ("action", [each.action for each in self.doing], mission.actions),
+            ("job", jobs, mission.jobs),
+        ):
+            for name in (name for name in names if name not in known):
+                return f"the {kind} {quoted(name)}"
+        return ""
 
 
 @dataclass(frozen=True)
@@ -90,6 +132,12 @@ class Mission:
     resume: Resume | None = None
     folder: Path | None = field(default=None, compare=False)  # where relative paths begin
     pace: Pace = Pace.SYNC
+    inside: Mapping[str, Inside] = field(default_factory=dict)  # for regions that read a body
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    actions: Mapping[str, Action] = field(default_factory=dict)
+    jobs: Mapping[str, Job] = field(default_factory=dict)
+    retries: int = 2  # further attempts at an action that has failed
+    dropout_time: float = 10.0  # seconds
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -120,6 +168,45 @@ class Mission:
         if self.resume is not None:
             return self.resume.owed
         return conjuncts(self.task) if self.task is not None else ()
+
+    @property
+    def state(self) -> Resume:
+        """`resume`, or the like at the task's beginning."""
+        return self.resume or Resume("", self.parts)
+
+    @cached_property
+    def steps_owed(self) -> dict[str, tuple[str, ...]]:
+        """What a plan from the starts must do of each job. One that needs a robot that is out is
+        left out, with all that comes after it.
+        """
+        left, out = steps_left(self.jobs, self.state.headway), set(self.state.out)
+        begun = {each.job: (each.robot,) for each in self.state.headway}
+        after, lost = {name: self.jobs[name].after for name in left}, set[str]()
+        for name in TopologicalSorter(after).static_order() if out else ():
+            unmanned = name in left and out.issuperset(begun.get(name) or self.doers(name))
+            if unmanned or not lost.isdisjoint(after.get(name, ())):
+                lost.add(name)
+        return {name: steps for name, steps in left.items() if name not in lost}
+
+    def doers(self, job: str) -> tuple[str, ...]:
+        by = self.jobs[job].by
+        return self.names if by == ALL else self.groups.get(by, (by,))
+
+    def zone(self, robot: str, name: str) -> Area:
+        """Where the robot's centre is while it is in a region, or in that of an action."""
+        name = self.actions[name].at if name in self.actions else name
+        reach = _REACH[self.inside.get(name, Inside.CENTER)]
+        return (
+            _padded(self.regions[name], reach * self._radii[robot]) if reach else self.regions[name]
+        )
+
+    @cached_property
+    def _radii(self) -> dict[str, float]:
+        return dict(zip(self.names, self.radii.tolist()))
+
+    def parser(self, definitions: Mapping[str, Value] = {}, slack: int = 1) -> Parser:
+        """For formulas over this mission's names."""
+        return Parser(self.names, self.regions, definitions, slack, self.groups, self.actions)
 
     def starting_at(self, starts: np.ndarray, resume: Resume | None = None) -> Mission:
         """This mission from other positions, and from the task's beginning or from `resume`."""

@@ -5,11 +5,14 @@ from __future__ import annotations
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.timing import Duration, Timing
+from tlrrt_ros.mission.work import Performance
 
 
 class Cost(NamedTuple):
@@ -47,10 +50,18 @@ class Plan:
     stats: Mapping[str, float] = field(default_factory=dict)
     mission: Mission | None = None
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    performances: tuple[Performance, ...] = ()
+
+    @cached_property
+    def duration(self) -> Duration | None:
+        """The seconds that it should take at its mission's pace, if it has a mission."""
+        timing = self.mission and Timing(self.mission)
+        return timing.duration(self.prefix, self.cycle, self.performances) if timing else None
 
     @property
     def stays(self) -> bool:
-        return bool((self.cycle == self.cycle[0]).all())
+        acts = any(each.first >= len(self.prefix) - 1 for each in self.performances)
+        return bool((self.cycle == self.cycle[0]).all()) and not acts
 
     @property
     def summary(self) -> str:

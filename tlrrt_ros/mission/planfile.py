@@ -16,24 +16,26 @@ from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source, write_atomically
 from tlrrt_ros.files.source import Source, Span, printable, quoted
 from tlrrt_ros.files.value import Value, from_data
-from tlrrt_ros.logic.parse import Parser
+from tlrrt_ros.mission.check.work import malformed_work
 from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.plan import Cost, Plan, joint_length
 from tlrrt_ros.mission.read import check_version, mission_from
+from tlrrt_ros.mission.work import Doing, Headway, Performance
 from tlrrt_ros.mission.write import mission_to_dict
 from tlrrt_ros.world.workspace import Workspace
 
-FORMAT, VERSION = "tlrrt-plan", 1
+FORMAT, VERSION = "tlrrt-plan", 2  # a plan that has nothing to do with actions stays at 1
 
 _HEAD = ("format", "version", "id", "robots", "cost", "stats", "mission", "resume")
+_NO_MISSION = "a plan with 'actions' needs its 'mission' too"
 _RESIDUAL_SLACK = 3  # what a task still owes can be longer than the task
 
 
 def plan_to_json(plan: Plan) -> str:
-    """One key a line, and one waypoint a line. Numbers keep their full precision."""
+    """One key a line, and one waypoint or action a line. Numbers keep their full precision."""
     data: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if plan.performances or (plan.mission and plan.mission.actions) else 1,
         "id": plan.id,
         "robots": list(plan.robots),
         "prefix": plan.prefix.tolist(),
@@ -41,6 +43,10 @@ def plan_to_json(plan: Plan) -> str:
         "cost": dict(zip(Cost._fields, map(float, plan.cost))),
         "stats": _stats(from_data(plan.stats, "stats")),
     }
+    if plan.performances:
+        data["actions"] = [each._asdict() for each in plan.performances]
+    if plan.duration is not None:
+        data["duration"] = plan.duration._asdict()
     if mission := plan.mission:
         # The default margin depends on the workspace, which is left out.
         bare = replace(mission.with_margin(mission.margin), workspace=Workspace())
@@ -50,9 +56,15 @@ def plan_to_json(plan: Plan) -> str:
             data["resume"] = {"plan_id": resume.plan_id, "owed": owed}
             if resume.excused:
                 data["resume"]["excused"] = [".".join(atom) for atom in resume.excused]
+            state = {
+                "headway": [each._asdict() for each in resume.headway],
+                "doing": [each._asdict() for each in resume.doing],
+                "out": list(resume.out),
+            }
+            data["resume"] |= {key: value for key, value in state.items() if value}
 
     def entry(key: str) -> str:
-        if key in ("prefix", "cycle"):
+        if key in ("prefix", "cycle", "actions"):
             return f' "{key}": [\n  ' + ",\n  ".join(map(json.dumps, data[key])) + "\n ]"
         return f' "{key}": {json.dumps(data[key])}'
 
@@ -128,7 +140,12 @@ def _plan(data: dict[str, Any]) -> Plan:
         raise InputError("mixed dimensions: the plan's waypoints do not fit its mission")
     # Without an id of its own, the same plan must get the same one each time it is read.
     digest = hashlib.sha256(ascii(robots).encode() + prefix.tobytes() + b"|" + cycle.tobytes())
-    return Plan(
+    performances = (
+        _performances(data) if "version" in keys and keys["version"].integer(1, VERSION) > 1 else ()
+    )
+    if performances:
+        digest.update(ascii(performances).encode())
+    plan = Plan(
         robots,
         prefix,
         cycle,
@@ -136,7 +153,32 @@ def _plan(data: dict[str, Any]) -> Plan:
         _stats(keys.get("stats")),
         mission,
         keys["id"].text() if "id" in keys else digest.hexdigest()[:32],
+        performances,
     )
+    if performances and (fault := malformed_work(mission, plan) if mission else _NO_MISSION):
+        raise InputError(fault)
+    return plan
+
+
+def _performances(data: dict[str, Any]) -> tuple[Performance, ...]:
+    """A list may be long, so each entry is read by itself."""
+    entries, found = data.get("actions") or [], []
+    if not isinstance(entries, list):
+        raise InputError("actions must be a list")
+    for k, entry in enumerate(entries):
+        keys = from_data(entry, f"actions[{k}]").fields(
+            Performance._fields, Performance._fields[:4]
+        )
+        first, last = (keys[key].integer(0, limits.MAX_PLAN_VALUES) for key in ("first", "last"))
+        tied = "tied" in keys and keys["tied"].flag()
+        found.append(
+            Performance(keys["robot"].text(), keys["action"].text(), first, last, _job(keys), tied)
+        )
+    return tuple(found)
+
+
+def _job(keys: dict[str, Value]) -> str:
+    return keys["job"].text() if "job" in keys and keys["job"].data else ""
 
 
 def _stats(value: Value | None) -> dict[str, float]:
@@ -195,8 +237,8 @@ def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
     mission = replace(mission, robots=tuple(by_name[name] for name in robots))
     if "resume" not in keys:
         return mission
-    resume = keys["resume"].fields(("plan_id", "owed", "excused"), ("plan_id", "owed"))
-    parser = Parser(mission.names, mission.regions, {}, _RESIDUAL_SLACK)
+    resume = keys["resume"].fields(Resume.__dataclass_fields__, ("plan_id", "owed"))
+    parser = mission.parser(slack=_RESIDUAL_SLACK)
     owed = []
     for entry in resume["owed"].items():
         part = entry.fields(("part", "formula"), ("part", "formula"))
@@ -206,4 +248,25 @@ def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
         if (atom := parser.parse(entry)).robot not in robots:
             raise entry.must_be("one robot and a region, such as 'a.dock'")
         excused.append((atom.robot, atom.region))
-    return replace(mission, resume=Resume(resume["plan_id"].text(), tuple(owed), tuple(excused)))
+    state = Resume(resume["plan_id"].text(), tuple(owed), tuple(excused))
+    return replace(mission, resume=_with_work(state, resume, mission))
+
+
+def _with_work(state: Resume, keys: dict[str, Value], mission: Mission) -> Resume:
+    def listed_in(key: str) -> list[Value]:
+        return keys[key].items() if key in keys else []
+
+    headway = [entry.fields(Headway._fields, Headway._fields) for entry in listed_in("headway")]
+    doing = [entry.fields(Doing._fields, Doing._fields[:2]) for entry in listed_in("doing")]
+    state = replace(
+        state,
+        headway=tuple(
+            Headway(_job(x), x["robot"].text(), x["steps"].integer(0, limits.MAX_STEPS))
+            for x in headway
+        ),
+        doing=tuple(Doing(x["robot"].text(), x["action"].text(), _job(x)) for x in doing),
+        out=tuple(entry.text() for entry in listed_in("out")),
+    )
+    if unknown := state.unknown_to(mission):
+        raise InputError(f"the plan resumes {unknown}, which its mission does not have")
+    return state

@@ -13,15 +13,17 @@ from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.disk import PathLike, as_source, locate, read_source
 from tlrrt_ros.files.document import read_yaml
 from tlrrt_ros.files.value import Value, from_data
-from tlrrt_ros.logic.parse import Parser, whole_text
-from tlrrt_ros.mission.mission import DRIVES, Mission, Pace, Robot, Settings
+from tlrrt_ros.logic.formula import TRUE
+from tlrrt_ros.logic.parse import whole_text
+from tlrrt_ros.mission.mission import DRIVES, Inside, Measure, Mission, Pace, Robot, Settings
 from tlrrt_ros.mission.read_names import (
     check_definition_name,
     check_region_name,
     check_robot_name,
 )
 from tlrrt_ros.mission.read_shapes import ShapeReader
-from tlrrt_ros.mission.write import VERSION, task_text
+from tlrrt_ros.mission.read_work import read_actions, read_groups, read_jobs
+from tlrrt_ros.mission.write import VERSION, task_text, work_to_dict
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.mapfile import load_map, load_mask
 from tlrrt_ros.world.shapes import Shape
@@ -30,7 +32,23 @@ from tlrrt_ros.world.workspace import Workspace
 _Readers = dict[str, Callable[[Value], Any]]
 
 _YAML = re.compile(r""":|\A\s*(?:'[^']*'|"[^"]*")\s*\Z""")  # a key, or quotes around it all
-_SECTIONS = ("workspace", "robots", "task", "regions", "define", "planner", "execution", "version")
+_WORK: dict[str, Callable[[Value, Mission], Any]] = {  # in the order in which they name each other
+    "groups": read_groups,
+    "actions": read_actions,
+    "jobs": read_jobs,
+}
+_SECTIONS = (
+    "workspace",
+    "robots",
+    "task",
+    "regions",
+    *_WORK,
+    "define",
+    "planner",
+    "execution",
+    "version",
+)
+_NAMING = {"regions", "robots", "groups", "actions"}  # the sections whose names others use
 _WORKSPACE = ("map", "keepout", "bounds", "obstacles")
 _ROBOT: _Readers = {
     "radius": lambda value: value.number(0),
@@ -50,12 +68,18 @@ _SETTINGS: _Readers = {
     "seed": lambda value: value.integer(0, 2**63 - 1),
     "occupied_from": lambda value: value.integer(1, 100),
     "unknown_is_free": Value.flag,
+    "objective": lambda value: Measure(value.choice([*map(str, Measure)])),
+}
+_EXECUTION: _Readers = {
+    "pace": lambda value: Pace(value.choice([*map(str, Pace)])),
+    "retries": lambda value: value.integer(0, 1000),
+    "dropout_time": Value.positive,
 }
 _MISPLACED = {
     **{key: f"Put '{key}' under 'workspace'." for key in _WORKSPACE},
     **{key: f"Put '{key}' under 'planner'." for key in _SETTINGS},
     **dict.fromkeys(("formula", "ltl", "spec", "goal"), "Did you mean 'task'?"),
-    "pace": "Put 'pace' under 'execution'.",
+    **{key: f"Put '{key}' under 'execution'." for key in _EXECUTION},
     "image": "This looks like a map. A mission names its map: workspace: {map: FILE}.",
     "format": "This looks like a plan, not a mission.",
 }
@@ -67,7 +91,7 @@ _PLANNER_HINTS = _UNINDENT | {
         for key in ("sampling", "radius", "iterations", "first", "refine")
     },
     **dict.fromkeys(("occupied_thresh", "occupancy_threshold"), "Did you mean 'occupied_from'?"),
-    "pace": "Put 'pace' under 'execution'.",
+    **{key: f"Put '{key}' under 'execution'." for key in _EXECUTION},
     "timeout": "Did you mean 'time_limit'?",
 }
 _ROBOT_HINTS = {
@@ -116,8 +140,10 @@ def mission_from(root: Value, folder: Path | None, *, partial: bool) -> Mission:
     if root.data is None:
         raise root.error(f"{root.path} is empty", "It needs a workspace, robots and a task.")
     sections = _sections(root)
-    root.require(("robots",) if partial else ("workspace", "robots", "task"))
-    if partial and "task" in sections and sections["task"].data is None:
+    has_jobs = "jobs" in sections and bool(sections["jobs"].data)
+    needed = ("workspace", "robots") if has_jobs else ("workspace", "robots", "task")
+    root.require(("robots",) if partial else needed)
+    if (partial or has_jobs) and "task" in sections and sections["task"].data is None:
         del sections["task"]
     mission = _updated(Mission(Workspace(), {}, (), None, folder=folder), sections)
     if not (partial or mission.workspace.known):
@@ -128,7 +154,7 @@ def mission_from(root: Value, folder: Path | None, *, partial: bool) -> Mission:
 def check_version(value: Value | None, known: int, what: str) -> None:
     if value is not None and (version := value.integer(1, 10**6)) > known:
         raise value.error(
-            f"this {what} is of version {version}, but this release reads only version {known}",
+            f"this {what} is of version {version}, but this release reads {'only' if known == 1 else 'up to'} version {known}",
             "Upgrade tlrrt_ros.",
         )
 
@@ -147,19 +173,29 @@ def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
         _expect_kept(shapes, mission, sections)
     if "planner" in sections:
         mission = replace(mission, settings=_settings(sections["planner"], mission.settings))
-    if "execution" in sections and (
-        keys := sections["execution"].fields(("pace",), hints=_UNINDENT)
-    ):
-        mission = replace(mission, pace=Pace(keys["pace"].choice([*map(str, Pace)])))
+    if "execution" in sections:
+        keys = sections["execution"].fields(_EXECUTION, hints=_UNINDENT)
+        mission = replace(mission, **{key: _EXECUTION[key](entry) for key, entry in keys.items()})
     if "workspace" in sections:
         mission = replace(mission, workspace=_workspace(sections["workspace"], mission, shapes))
     if "regions" in sections:
-        mission = replace(mission, regions=_regions(sections["regions"], shapes))
+        regions, inside = _regions(sections["regions"], shapes)
+        mission = replace(mission, regions=regions, inside=inside)
     if "robots" in sections:
         mission = replace(mission, robots=_robots(sections["robots"], shapes))
     if mission.workspace.grid is not None and sections.keys() & {"planner", "workspace"}:
         mission = mission.with_grid(mission.workspace.grid)
-    return _with_formulas(mission, sections)
+    return _with_formulas(_with_work(mission, sections), sections)
+
+
+def _with_work(mission: Mission, sections: dict[str, Value]) -> Mission:
+    """Read groups, actions and jobs, old or new, against the mission's present names."""
+    old = work_to_dict(mission) if sections.keys() & _NAMING else {}
+    for key, read in _WORK.items():
+        if key in sections or old.get(key):
+            value = sections.get(key) or from_data({key: old[key]}, "the mission").entries()[key]
+            mission = replace(mission, **{key: read(value, mission)})
+    return mission
 
 
 def _expect_kept(shapes: ShapeReader, mission: Mission, sections: dict[str, Value]) -> None:
@@ -216,11 +252,14 @@ def _grid(value: Value, folder: Path | None, load: Callable[[Path], Grid]) -> Gr
         raise value.error(*str(error).split("\n", 1)) from None
 
 
-def _regions(value: Value, shapes: ShapeReader) -> dict[str, Shape]:
+def _regions(value: Value, shapes: ShapeReader) -> tuple[dict[str, Shape], dict[str, Inside]]:
     entries = value.entries("a mapping of names to shapes", limits.MAX_SHAPES)
     for name, entry in entries.items():
         check_region_name(name, entry)
-    return {name: shapes.shape(entry) for name, entry in entries.items()}
+    regions = {name: shapes.shape(entry, ["inside"]) for name, entry in entries.items()}
+    given = {name: entry.entries().get("inside") for name, entry in entries.items()}
+    inside = {name: Inside(key.choice([*map(str, Inside)])) for name, key in given.items() if key}
+    return regions, {name: each for name, each in inside.items() if each is not Inside.CENTER}
 
 
 def _robots(value: Value, shapes: ShapeReader) -> tuple[Robot, ...]:
@@ -260,12 +299,14 @@ def _with_formulas(mission: Mission, sections: dict[str, Value]) -> Mission:
         defined = {
             name: Value(text, f"define.{name}") for name, text in mission.definitions.items()
         }
-    parser = Parser(mission.names, mission.regions, defined)
+    parser = mission.parser(defined)
     if "define" in sections:
         for name in defined:
             parser.definition(name)
     task = parser.parse(sections["task"]) if "task" in sections else None
-    if sections.keys() & {"regions", "robots"}:
+    if task is None and mission.jobs:
+        task = TRUE
+    if sections.keys() & _NAMING:
         # An old definition that names what is gone is no fault until a task uses it.
         defined = {name: defined[name] for name in parser.usable_definitions()}
     definitions = {name: entry.text() for name, entry in defined.items()}

@@ -1,4 +1,4 @@
-"""What robots, regions and definitions may be called."""
+"""What robots, regions, jobs and definitions may be called."""
 
 from __future__ import annotations
 
@@ -35,6 +35,15 @@ def check_region_name(name: str, value: Value) -> None:
         raise value.key_error(
             f"a task could not use the name {quoted(name)}",
             f"Use letters, digits, _ and -. Try {quoted(_joined(name) or 'name')}.",
+        )
+
+
+def check_job_name(name: str, value: Value) -> None:
+    _check_length(name, value)
+    if not name.strip() or name != name.strip() or not name.isprintable():
+        raise value.key_error(
+            f"a job cannot be called {quoted(name)}",
+            "Use printable characters, with no space at either end.",
         )
 
 

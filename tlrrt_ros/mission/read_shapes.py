@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 import shapely
 
@@ -52,11 +53,12 @@ class ShapeReader:
         one, other = map(self.point, corners)
         return Box(tuple(map(min, one, other)), tuple(map(max, one, other)))
 
-    def shape(self, value: Value) -> Shape:
+    def shape(self, value: Value, more: Collection[str] = ()) -> Shape:
+        """`more` are further keys that it may have."""
         if not isinstance(value.data, dict):
             raise value.must_be("a shape", _FORMS)
-        keys = value.fields(_KINDS, hints=_HINTS)
-        kinds = {_KINDS[key] for key in keys}
+        keys = value.fields([*_KINDS, *more], hints=_HINTS)
+        kinds = {_KINDS[key] for key in keys if key not in more}
         if len(kinds) != 1:
             raise value.error(f"{value.path} must be exactly one shape", _FORMS)
         if "box" in kinds:

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.logic.parse import parse_formula
-from tlrrt_ros.mission.mission import Mission, Pace, Robot, Settings
+from tlrrt_ros.files.value import Value
+from tlrrt_ros.logic.parse import whole_text
+from tlrrt_ros.mission.mission import Measure, Mission, Robot, Settings
+from tlrrt_ros.mission.work import Action, Job
 from tlrrt_ros.world.shapes import Ball, Box, Point, Shape
 from tlrrt_ros.world.workspace import Workspace
 
@@ -24,14 +26,23 @@ def mission_to_dict(mission: Mission) -> dict[str, Any]:
     sections = {
         "version": VERSION,
         "workspace": _workspace(mission.workspace),
-        "regions": {name: _shape(shape) for name, shape in mission.regions.items()},
+        "regions": {name: _region(mission, name) for name in mission.regions},
         "robots": {robot.name: _given(robot) for robot in mission.robots},
+        **work_to_dict(mission),
         "define": dict(mission.definitions),
         "task": task_text(mission),
         "planner": _given(mission.settings),
-        "execution": {} if mission.pace is Pace.SYNC else {"pace": str(mission.pace)},
+        "execution": _changed(mission, "pace", "retries", "dropout_time"),
     }
     return {key: section for key, section in sections.items() if section}
+
+
+def work_to_dict(mission: Mission) -> dict[str, Any]:
+    return {
+        "groups": {name: list(robots) for name, robots in mission.groups.items()},
+        "actions": {name: _changed(action) for name, action in mission.actions.items()},
+        "jobs": {name: _changed(job) for name, job in mission.jobs.items()},
+    }
 
 
 def task_text(mission: Mission) -> str:
@@ -40,7 +51,8 @@ def task_text(mission: Mission) -> str:
     if task is None:
         return ""
     with suppress(InputError):
-        if parse_formula(task.text, mission.names, mission.regions, mission.definitions) == task:
+        defined = {name: Value(text, name) for name, text in mission.definitions.items()}
+        if mission.parser(defined).parse(whole_text(task.text, "task")) == task:
             return task.text
     return str(task)
 
@@ -48,7 +60,24 @@ def task_text(mission: Mission) -> str:
 def _given(record: Robot | Settings) -> dict[str, Any]:
     values = {f.name: getattr(record, f.name) for f in fields(record) if f.compare}
     values.pop("name", None)
-    return {key: np.asarray(value).tolist() for key, value in values.items() if value is not None}
+    if values.get("objective") is Measure.LENGTH:  # which an older reader need not hear of
+        del values["objective"]
+    return {key: _plain(value) for key, value in values.items() if value is not None}
+
+
+def _changed(record: Mission | Action | Job, *only: str) -> dict[str, Any]:
+    """The fields that differ from their defaults."""
+    chosen = (f for f in fields(record) if f.compare and (f.name in only or not only))
+    return {f.name: _plain(x) for f in chosen if (x := getattr(record, f.name)) != f.default}
+
+
+def _plain(value: Any) -> Any:
+    return str(value) if isinstance(value, str) else np.asarray(value).tolist()
+
+
+def _region(mission: Mission, name: str) -> dict[str, Any]:
+    inside = {"inside": str(mission.inside[name])} if name in mission.inside else {}
+    return _shape(mission.regions[name]) | inside
 
 
 def _points(points: Iterable[Point]) -> list[list[float]]:

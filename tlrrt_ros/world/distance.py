@@ -6,11 +6,16 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from tlrrt_ros.world.shapes import Ball, Box, Shape
+from tlrrt_ros.world.shapes import Area, Ball, Box, Padded
 
 
-def depth(shape: Shape, points: np.ndarray) -> np.ndarray:
-    """How far inside the shape each point lies. It is negative outside."""
+def depth(shape: Area, points: np.ndarray) -> np.ndarray:
+    """How far inside the shape each point lies. It is negative outside.
+
+    For a padded shape, the outline may be further away than this says.
+    """
+    if isinstance(shape, Padded):
+        return depth(shape.shape, points) + shape.by
     if isinstance(shape, Ball):
         return shape.radius - np.linalg.norm(points - shape.center, axis=-1)
     if isinstance(shape, Box):

@@ -10,11 +10,12 @@ import numpy as np
 import shapely
 
 from tlrrt_ros.jit import F1, F2, I1, entry, inner
-from tlrrt_ros.world.shapes import Ball, Box, Shape, flat_area
+from tlrrt_ros.world.shapes import Area, Ball, Box, Padded, Polygon, buffered, flat_area
 from tlrrt_ros.world.space import outline
 from tlrrt_ros.world.vec import V, clamp, distance, dot, foot, lerp, lift, row, shift, square, sub
 
 BOX, BALL, AREA = 0, 1, 2
+_SPARE = 2e-4  # metres off a padded outline, whose arcs a checker may draw as fine polygons
 _FIRM = 1e-10
 _ON_EDGE = 1e-26  # squared; a point this near an outline is on it
 
@@ -31,33 +32,53 @@ class Zones(NamedTuple):
     dimension: int
 
 
-def union(shapes: Sequence[Shape]) -> shapely.Geometry:
-    """The union of 2-D shapes, with polygons inscribed in the discs."""
-    return shapely.union_all(
-        [
-            shapely.Point(s.center).buffer(s.radius, 16) if isinstance(s, Ball) else flat_area(s)
-            for s in shapes
-        ]
-    )
+def union(shapes: Sequence[Area]) -> shapely.Geometry:
+    """The union of 2-D shapes, with polygons inscribed in whatever is round."""
+
+    def area(shape: Area) -> shapely.Geometry:
+        if isinstance(shape, Padded):
+            return buffered(shape.shape, shape.by - _SPARE, outer=False)
+        if isinstance(shape, Ball):
+            return shapely.Point(shape.center).buffer(shape.radius, 16)
+        return flat_area(shape)
+
+    return shapely.union_all(list(map(area, shapes)))
 
 
-def pack(zones: Sequence[tuple[Sequence[Shape], float]], dimension: int) -> Zones:
-    """Each zone is a union of shapes and how much to grow it. Rounding errs on the safe side."""
+def _outline_of(
+    shapes: Sequence[Area], growth: float, outer: bool
+) -> tuple[Box | Ball, float] | shapely.Geometry:
+    """A box or a ball with its growth, or else an area."""
+    shape = shapes[0]
+    if len(shapes) == 1 and isinstance(shape, Padded):
+        shape, growth = shape.shape, growth + shape.by
+        flat = len(shape.bounds.low) == 2
+        if isinstance(shape, Polygon) or (isinstance(shape, Box) and growth > 0 and flat):
+            return buffered(shape, growth + (_SPARE if outer else -_SPARE), outer=outer)
+        if isinstance(shape, Box) and growth > 0 and not outer:
+            growth /= math.sqrt(3)  # so that its corners stay within the rounded ones
+    if len(shapes) == 1 and isinstance(shape, Box | Ball):
+        return shape, growth
+    area = union(shapes)
+    return area.buffer(growth, join_style="mitre", mitre_limit=2.0) if growth else area
+
+
+def pack(zones: Sequence[tuple[Sequence[Area], float, bool]], dimension: int) -> Zones:
+    """Each zone is a union of shapes, how much to grow it, and whether rounding should rather make
+    it too large than too small.
+    """
     count = len(zones)
     kind, balls = np.zeros(count, np.int64), np.zeros((count, 4))
     low, high = np.zeros((count, 3)), np.zeros((count, 3))
     edges = [np.empty((0, 4))] * count
-    for z, (shapes, growth) in enumerate(zones):
-        shape = shapes[0]
-        if len(shapes) == 1 and isinstance(shape, Box | Ball):
+    for z, zone in enumerate(zones):
+        if isinstance(area := _outline_of(*zone), tuple):
+            shape, growth = area
             corners = np.array([shape.bounds.low, shape.bounds.high]) + [[-growth], [growth]]
             if isinstance(shape, Ball):
                 kind[z], balls[z] = BALL, (*lift(np.array(shape.center)), shape.radius + growth)
                 corners += [[-1e-9], [1e-9]]  # rounding must not cut the ball's poles off
         else:
-            area = union(shapes)
-            if growth:
-                area = area.buffer(growth, join_style="mitre", mitre_limit=2.0)
             kind[z], edges[z] = AREA, outline(area)
             corners = np.reshape((1, 1, 0, 0) if area.is_empty else area.bounds, (2, 2))
         low[z], high[z] = lift(corners)

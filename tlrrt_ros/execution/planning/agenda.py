@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.execution.planning.job import Job, Origin
+from tlrrt_ros.execution.planning.brief import Brief, Origin
 from tlrrt_ros.execution.planning.likeness import Likenesses
 from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.read import apply_task, parse_mission
@@ -19,7 +19,7 @@ REPEAT = 5.0  # seconds within which the same text on the topic is the same mess
 
 
 class Agenda:
-    """`active` is the job whose plan is out, and `wanted` one that is to replace it."""
+    """`active` is the brief whose plan is out, and `wanted` one that is to replace it."""
 
     def __init__(self, mission: Mission | None, pace: Pace | None = None) -> None:
         self._file, self._pace = mission, pace
@@ -27,22 +27,22 @@ class Agenda:
         self.keepout: Grid | None = None
         self.seen: tuple[Ball, ...] = ()  # what the lasers have found in the way
         self.likenesses = Likenesses()
-        self.active: Job | None = None
-        self.wanted: Job | None = None
+        self.active: Brief | None = None
+        self.wanted: Brief | None = None
         self.heard = ["", ""]  # digests of the file's task and of the topic's last
         self._heard_at = -math.inf
         if mission is not None and mission.task is not None:
             self.heard[0] = _digest(f"{mission.task} {mission.regions}")
-            self.wanted = Job(mission, Origin.FILE, self.heard[0])
+            self.wanted = Brief(mission, Origin.FILE, self.heard[0])
 
     @property
-    def newest(self) -> Job | None:
+    def newest(self) -> Brief | None:
         return self.wanted or self.active
 
     @property
     def mission(self) -> Mission | None:
-        job = self.newest
-        mission = job.mission if job else self._file
+        brief = self.newest
+        mission = brief.mission if brief else self._file
         return mission and self.on_map(mission)
 
     def on_map(self, mission: Mission) -> Mission:
@@ -65,22 +65,22 @@ class Agenda:
     @property
     def mapped(self) -> Workspace | None:
         """The 2-D workspace of the task under way, without what only the lasers have found."""
-        job = self.active or self.wanted
-        mission = job.mission if job else None
+        brief = self.active or self.wanted
+        mission = brief.mission if brief else None
         if mission is None or mission.dimension != 2:
             return None
         workspace = replace(mission.workspace, grid=self.on_map(mission).workspace.grid)
         return workspace if workspace.known else None
 
-    def want(self, job: Job | None) -> None:
+    def want(self, brief: Brief | None) -> None:
         if self.wanted is not None:
             self.wanted.supersede()
-        self.wanted = job
+        self.wanted = brief
 
-    def activate(self, job: Job) -> None:
+    def activate(self, brief: Brief) -> None:
         if self.active is not None:
             self.active.supersede()
-        self.active, self.wanted = job, None if self.wanted is job else self.wanted
+        self.active, self.wanted = brief, None if self.wanted is brief else self.wanted
 
     def hear(self, text: str, now: float, goal_under_way: bool) -> bool:
         """Take a message from `task`. Returns whether it is news, or raises InputError."""
@@ -90,35 +90,39 @@ class Agenda:
         # Of an adopted task only the workspace is unknown, and its text may hold that.
         if again and not (self.active and self.active.source is Origin.EXECUTOR):
             return False
-        job = Job(self._read(text), Origin.TOPIC, digest)
+        brief = Brief(self._read(text), Origin.TOPIC, digest)
         same = _same_task if again else _same_request
         for known in (self.wanted, self.active):
-            if known is not None and same(known.mission, job.mission):
-                known.mission = replace(known.mission, workspace=job.mission.workspace)
+            if known is not None and same(known.mission, brief.mission):
+                known.mission = replace(known.mission, workspace=brief.mission.workspace)
                 if known is self.active and not again:
                     self.want(None)
                 return not again
         if not again:
-            self.want(job)
+            self.want(brief)
         return not again
 
-    def adopt(self, job: Job, heard: tuple[str, ...], now: float) -> None:
-        """Make a run that the executor has the active job. `heard` is what its planner knew."""
+    def adopt(self, brief: Brief, heard: tuple[str, ...], now: float) -> None:
+        """Make a run that the executor has the active brief. `heard` is what its planner knew."""
         ours = self.newest
         given = ours.mission if ours else self._file
         if given is not None:
             starts = {robot.name: robot.start for robot in given.robots}
-            if given.dimension == job.mission.dimension:
-                robots = [replace(r, start=starts.get(r.name, r.start)) for r in job.mission.robots]
-                job.mission = replace(job.mission, workspace=given.workspace, robots=tuple(robots))
+            if given.dimension == brief.mission.dimension:
+                robots = [
+                    replace(r, start=starts.get(r.name, r.start)) for r in brief.mission.robots
+                ]
+                brief.mission = replace(
+                    brief.mission, workspace=given.workspace, robots=tuple(robots)
+                )
         wanted = self.wanted
         if wanted is not None and wanted.source in (Origin.FILE, Origin.TOPIC):
             from_file = wanted.source is Origin.FILE
             known = wanted.digest in heard or (from_file and not heard)
             same = _same_task if from_file else _same_request
-            if known or same(wanted.mission, job.mission):
-                job.tickets, self.wanted = wanted.tickets, None
-        self.activate(job)
+            if known or same(wanted.mission, brief.mission):
+                brief.tickets, self.wanted = wanted.tickets, None
+        self.activate(brief)
         if len(heard) == 2 and not self.heard[1]:
             self.heard[1], self._heard_at = heard[1], now
 
@@ -127,15 +131,15 @@ class Agenda:
         try:
             return apply_task(self._file, text) if self._file else parse_mission(text, partial=True)
         except InputError:
-            job = self.newest
-            if job is None and self._file is None and ":" not in text:
+            brief = self.newest
+            if brief is None and self._file is None and ":" not in text:
                 raise InputError(
                     "a formula needs robots and regions, and the planner has no mission\n"
                     "Set its parameter 'mission', or send a whole mission as YAML."
                 ) from None
-            if job is None:
+            if brief is None:
                 raise
-            return apply_task(job.mission, text)
+            return apply_task(brief.mission, text)
 
 
 def _digest(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Tries at a plan for a job: from where the robots are, and from the task's state."""
+"""Tries at a plan for a brief: from where the robots are, and from the task's state."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tlrrt_ros.errors import InputError, NoPlanError, TlrrtError
-from tlrrt_ros.execution.planning.job import Job
+from tlrrt_ros.execution.planning.brief import Brief
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.stretch import up_to_cycle
 from tlrrt_ros.execution.protocol import Report, owed_in, tolerance_of
@@ -20,7 +20,7 @@ ATTEMPTS = 3  # searches that may time out before a replan waits for something t
 
 @dataclass
 class Attempt:
-    job: Job
+    brief: Brief
     search: SearchRequest
     assumed: bool  # some start was the mission's, for want of a pose
     number: int = 1
@@ -56,12 +56,12 @@ class Attempts:
     failed: Attempt | None = None  # not to be repeated until something changes
     made: Attempt | None = None  # the one behind the plan that is out, until an executor has that
 
-    def failed_for(self, job: Job | None) -> Attempt | None:
-        return self.failed if self.failed and self.failed.job is job else None
+    def failed_for(self, brief: Brief | None) -> Attempt | None:
+        return self.failed if self.failed and self.failed.brief is brief else None
 
-    def still_failed(self, job: Job, mission: Mission, assumed: bool) -> Attempt | None:
-        """The job's failed try, if `mission` has neither another map nor other starts."""
-        failed = self.failed_for(job)
+    def still_failed(self, brief: Brief, mission: Mission, assumed: bool) -> Attempt | None:
+        """The brief's failed try, if `mission` has neither another map nor other starts."""
+        failed = self.failed_for(brief)
         if failed and failed.assumed and not assumed and type(failed.outcome) is InputError:
             return None  # a start that was refused as written may be backed out of as measured
         same = failed and mission.workspace == failed.search.mission.workspace
@@ -74,10 +74,10 @@ class Attempts:
 
 
 def search_for(
-    job: Job, mission: Mission, last: Report | None, haste: float | None, number: int
+    brief: Brief, mission: Mission, last: Report | None, haste: float | None, number: int
 ) -> SearchRequest:
-    """`last` is the executor's last word on the job. Raises InputError if that makes no sense."""
-    options = {**job.options, **({"seed": number} if number > 1 else {})}
+    """`last` is the executor's last word on the brief. Raises InputError if that makes no sense."""
+    options = {**brief.options, **({"seed": number} if number > 1 else {})}
     if last is not None and last.begun:
         mission = resumed(mission, last)
     # The search's own lead-in is short, so it may have failed to get a robot out of a tight spot.

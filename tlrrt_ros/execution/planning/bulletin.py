@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tlrrt_ros.execution.planning.blockage import Lookout
-from tlrrt_ros.execution.planning.job import Job, Origin
+from tlrrt_ros.execution.planning.brief import Brief, Origin
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.protocol import SILENCE, Directive, Halts
 from tlrrt_ros.mission.plan import Plan
@@ -20,7 +20,7 @@ class Bulletin:
         self.plan: Plan | None = None
         self.orders = Directive()  # the directive, without what it repeats from elsewhere
         self.lookout = Lookout()
-        self._job: Job | None = None
+        self._brief: Brief | None = None
         self._held_at = 0.0
 
     def directive(self, heard: Sequence[str]) -> Directive:
@@ -34,16 +34,16 @@ class Bulletin:
             heard=tuple(heard),
             echo=echo,
             halts=self._peer.halts,
-            lifts=self._peer.stop_before(self._job.sent) if self._job else "",
+            lifts=self._peer.stop_before(self._brief.sent) if self._brief else "",
         )
 
-    def post(self, job: Job, plan: Plan, planned_in: Workspace | None, ends_lap: bool) -> None:
+    def post(self, brief: Brief, plan: Plan, planned_in: Workspace | None, ends_lap: bool) -> None:
         """Put a plan out. A replan of a goal that was called off stays called off."""
-        stop = self.orders.stop if job is self._job else ""
-        start = job.source is Origin.GOAL
-        orders = Directive(plan.id, job.run, self._peer.plan_id, start, job.laps)
+        stop = self.orders.stop if brief is self._brief else ""
+        start = brief.source is Origin.GOAL
+        orders = Directive(plan.id, brief.run, self._peer.plan_id, start, brief.laps)
         self.orders = replace(orders, stop=stop, ends_lap=ends_lap)
-        self._job, self.plan, self.lookout = job, plan, Lookout(planned_in)
+        self._brief, self.plan, self.lookout = brief, plan, Lookout(planned_in)
         self._peer.expect(self.orders)
 
     def call_off(self) -> None:

@@ -13,11 +13,11 @@ from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
 from tlrrt_ros.execution.planning.agenda import Agenda
 from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, rest_of_route, search_for
 from tlrrt_ros.execution.planning.blockage import blockage
+from tlrrt_ros.execution.planning.brief import Brief, Origin, Ticket
 from tlrrt_ros.execution.planning.bulletin import Bulletin
 from tlrrt_ros.execution.planning.fleet.dispatcher import Dispatcher
 from tlrrt_ros.execution.planning.fleet.round import Decisions, Round
 from tlrrt_ros.execution.planning.improver import Improver
-from tlrrt_ros.execution.planning.job import Job, Origin, Ticket
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
@@ -108,9 +108,13 @@ class Coordinator:
         self._agenda.keepout = mask
 
     def set_task(self, text: str) -> None:
-        report, agenda, job = self.report, self._agenda, self._agenda.newest
-        over = job and report and report.run == job.run and report.state.over
-        goal = job is not None and job.source is Origin.GOAL and not (over or self._out.orders.stop)
+        report, agenda, brief = self.report, self._agenda, self._agenda.newest
+        over = brief and report and report.run == brief.run and report.state.over
+        goal = (
+            brief is not None
+            and brief.source is Origin.GOAL
+            and not (over or self._out.orders.stop)
+        )
         try:
             news = agenda.hear(text, self._wall(), goal)
         except InputError as error:
@@ -135,22 +139,22 @@ class Coordinator:
 
     def request_plan(self) -> Ticket:
         """Plan again: from the task's state mid-run, and from its beginning once a run is over."""
-        job, mission = self._agenda.newest, self.mission
-        if job is None or mission is None or mission.task is None or not mission.workspace.known:
+        brief, mission = self._agenda.newest, self.mission
+        if brief is None or mission is None or mission.task is None or not mission.workspace.known:
             missing = "task" if mission is None or mission.task is None else "map"
             return Ticket(outcome=InputError(f"there is no {missing} yet"))
-        last = self._peer.last_on(job.run)
+        last = self._peer.last_on(brief.run)
         if last and last.begun and (last.state.over or last.state is ExecutorState.IDLE):
-            self._agenda.want(job := Job(job.mission, Origin.CALL))
+            self._agenda.want(brief := Brief(brief.mission, Origin.CALL))
         self._attempts.failed = None
-        return job.ticket()
+        return brief.ticket()
 
     def submit(self, mission: Mission, laps: int = 0, **options: Any) -> Ticket:
         """Take a goal, which starts the robots and lifts a stop that came before it."""
         mission = replace(mission, resume=None)
-        job = Job(mission, Origin.GOAL, laps=laps, options=options, sent=self._wall())
-        self._agenda.want(job)
-        return job.ticket()
+        brief = Brief(mission, Origin.GOAL, laps=laps, options=options, sent=self._wall())
+        self._agenda.want(brief)
+        return brief.ticket()
 
     def withdraw(self, ticket: Ticket) -> None:
         """Cancel a goal, and stop the robots."""
@@ -163,16 +167,16 @@ class Coordinator:
 
     def cancel(self) -> bool:
         """End the search. Returns whether there was one."""
-        attempts, job = self._attempts, self._agenda.newest
+        attempts, brief = self._attempts, self._agenda.newest
         if self._improver.cancel():
             attempts.abandon()
             return True
-        if job is None or not (attempts.current or self.status.state is PlannerState.PLANNING):
+        if brief is None or not (attempts.current or self.status.state is PlannerState.PLANNING):
             return False
-        attempts.failed = attempts.current or self._attempt_for(job)
+        attempts.failed = attempts.current or self._attempt_for(brief)
         attempts.failed.outcome = CancelledError("the search was cancelled")
         attempts.abandon()
-        self._fail(job, attempts.failed.outcome)
+        self._fail(brief, attempts.failed.outcome)
         return True
 
     def finish(self, search: Work, outcome: Plan | Decisions | TlrrtError) -> None:
@@ -195,20 +199,20 @@ class Coordinator:
             last = self._peer.last_on(active.run)
             mission = self._agenda.on_map(active.mission)
             self._out.lookout.check(self.plan, last, mission, self._agenda.seen)
-        job, reason = self._need()
-        if job is not None:
+        brief, reason = self._need()
+        if brief is not None:
             self._improver.interrupt()
             if self._dispatcher:
                 self._dispatcher.interrupt()
         elif self._improver.ready and (self._driving or self._out.orders.hold):
-            job, reason = active, "changing to a better plan"
+            brief, reason = active, "changing to a better plan"
         current = attempts.current
-        if current and (current.job is not job or current.optional != self._improver.ready):
+        if current and (current.brief is not brief or current.optional != self._improver.ready):
             attempts.abandon()
-        if job is None:
+        if brief is None:
             self._rest()
             return self._dispatch(self._dispatcher) if self._dispatcher else self._improve()
-        mission = self._agenda.on_map(job.mission)
+        mission = self._agenda.on_map(brief.mission)
         if mission.task is None or not mission.workspace.known:
             self._out.hold(self._out.lookout.blocked)
             if self.status.state is not PlannerState.FAILED:
@@ -216,29 +220,29 @@ class Coordinator:
             return None
         if attempts.current is not None:
             # A pose that arrives late is better than the mission's start.
-            if not attempts.current.assumed or attempts.current.fits(self._placed(job)):
+            if not attempts.current.assumed or attempts.current.fits(self._placed(brief)):
                 return None
             attempts.abandon()
-        return self._begin(job, reason)
+        return self._begin(brief, reason)
 
-    def _need(self) -> tuple[Job | None, str]:
-        """The job that needs a plan, and why."""
-        job = self._agenda.active
-        if self._agenda.wanted is not None or job is None:
+    def _need(self) -> tuple[Brief | None, str]:
+        """The brief that needs a plan, and why."""
+        brief = self._agenda.active
+        if self._agenda.wanted is not None or brief is None:
             return self._agenda.wanted, "planning a new task"
-        last = self._peer.last_on(job.run)
+        last = self._peer.last_on(brief.run)
         request = last.request if last and last.plan_id == self._out.orders.plan_id else ""
         made = None if self.report else self._attempts.made
-        if made and made.assumed and not made.fits(self._placed(job)):
+        if made and made.assumed and not made.fits(self._placed(brief)):
             request = "the robots are not at the mission's starts"
         if (report := self.report) and self._fleet_report and not report.state.over:
             if self._dispatcher is None:
                 request = request or "the planner was restarted"
             elif self._dispatcher.executor not in ("", report.executor):
                 request = request or "the executor was restarted"
-        called = "planner/plan was called" if job.awaited else ""
+        called = "planner/plan was called" if brief.awaited else ""
         reason = self._out.lookout.blocked or request or called
-        return job if reason else None, f"replanning: {reason}"
+        return brief if reason else None, f"replanning: {reason}"
 
     @property
     def _driving(self) -> Report | None:
@@ -248,23 +252,23 @@ class Coordinator:
         return report if report and following and report.state is ExecutorState.RUNNING else None
 
     def _improve(self) -> SearchRequest | None:
-        job, plan, report = self._agenda.active, self.plan, self._driving
+        brief, plan, report = self._agenda.active, self.plan, self._driving
         if self.report and self.report.state.over:
             self._improver.interrupt()
         # A plan from elsewhere is its own run, and is driven as it was given.
-        if job is None or plan is None or report is None or job.run == plan.id:
+        if brief is None or plan is None or report is None or brief.run == plan.id:
             return None
-        mission = self._agenda.on_map(job.mission)
+        mission = self._agenda.on_map(brief.mission)
         if not mission.workspace.known:
             return None
-        return self._improver.step(job, plan, report, mission, self._out.orders.ends_lap)
+        return self._improver.step(brief, plan, report, mission, self._out.orders.ends_lap)
 
     def _dispatch(self, dispatcher: Dispatcher) -> Round | None:
-        job, report = self._agenda.active, self.report
-        if job is None or report is None or self._fleet_report is None or report.state.over:
+        brief, report = self._agenda.active, self.report
+        if brief is None or report is None or self._fleet_report is None or report.state.over:
             return None
-        mission = replace(self._agenda.on_map(job.mission), robots=dispatcher.robots)
-        return dispatcher.step(report, mission, self._agenda.seen, job.options)
+        mission = replace(self._agenda.on_map(brief.mission), robots=dispatcher.robots)
+        return dispatcher.step(report, mission, self._agenda.seen, brief.options)
 
     def _rest(self) -> None:
         failed, self._attempts.failed = self._attempts.failed, None
@@ -273,8 +277,8 @@ class Coordinator:
             self._settle_status()
         self._out.hold("")
 
-    def _begin(self, job: Job, reason: str) -> SearchRequest | None:
-        failed = self._attempts.still_failed(job, self._placed(job), self._assumed(job))
+    def _begin(self, brief: Brief, reason: str) -> SearchRequest | None:
+        failed = self._attempts.still_failed(brief, self._placed(brief), self._assumed(brief))
         if failed is not None and (self.plan is None or not failed.worth_repeating):
             self._out.hold(f"{reason}, which failed: {failed.outcome}")
             failed.needed = True
@@ -284,27 +288,27 @@ class Coordinator:
         if not self._out.at_rest:
             return None
         try:
-            self._attempts.current = self._attempt_for(job, failed.number + 1 if failed else 1)
+            self._attempts.current = self._attempt_for(brief, failed.number + 1 if failed else 1)
         except InputError as error:
-            self._fail(job, error)
+            self._fail(brief, error)
             return None
         return self._attempts.current.search
 
-    def _attempt_for(self, job: Job, number: int = 1) -> Attempt:
-        last, report = self._peer.last_on(job.run), self.report
+    def _attempt_for(self, brief: Brief, number: int = 1) -> Attempt:
+        last, report = self._peer.last_on(brief.run), self.report
         # Robots that hold wait only briefly, unless a goal asked for its own time limit.
         holding = report is not None and report.state is ExecutorState.HOLDING
-        unasked = last is not None and last.begun and not job.awaited
-        hurried = unasked or (holding and "time_limit" not in job.options)
+        unasked = last is not None and last.begun and not brief.awaited
+        hurried = unasked or (holding and "time_limit" not in brief.options)
         # Groups at their own pace get plans of their own. The joint one only shows that they can.
-        mission = self._placed(job)
+        mission = self._placed(brief)
         if mission.pace is Pace.OWN and mission.dimension == 2:
             ties = ties_in(pieces_of(mission.parts, mission.names))
             hurried |= len(groups_of(mission.names, ties)) > 1
         haste = self.replan_time if hurried else None
         search, assumed = (
-            search_for(job, mission, last, haste, number),
-            self._assumed(job),
+            search_for(brief, mission, last, haste, number),
+            self._assumed(brief),
         )
         measured = not assumed or search.mission.resume is not None
         route = None
@@ -313,61 +317,61 @@ class Coordinator:
             if self._improver.ready:
                 route = self._improver.route(self.plan, last.progress)
         search = replace(search, measured=measured, seen=self._agenda.seen, route=route)
-        return Attempt(job, search, assumed, number)
+        return Attempt(brief, search, assumed, number)
 
-    def _assumed(self, job: Job) -> bool:
+    def _assumed(self, brief: Brief) -> bool:
         """Whether some robot has no pose, so that its start in the mission must do."""
-        return not self._whereabouts.keys() >= set(job.mission.names)
+        return not self._whereabouts.keys() >= set(brief.mission.names)
 
     @property
     def _whereabouts(self) -> Positions:
         return whereabouts(self._positions, self.report, self.plan)
 
-    def _placed(self, job: Job) -> Mission:
-        """The job's mission on the newest map, from where the robots are."""
-        return placed(self._agenda.on_map(job.mission), self._whereabouts)
+    def _placed(self, brief: Brief) -> Mission:
+        """The brief's mission on the newest map, from where the robots are."""
+        return placed(self._agenda.on_map(brief.mission), self._whereabouts)
 
     def _conclude(self, attempt: Attempt) -> None:
-        job, plan, self._attempts.current = attempt.job, attempt.outcome, None
-        if job is not self._agenda.newest:
+        brief, plan, self._attempts.current = attempt.brief, attempt.outcome, None
+        if brief is not self._agenda.newest:
             return
         if isinstance(plan, TlrrtError) and attempt.optional:
             self._improver.settle()
             return
         if isinstance(plan, TlrrtError):
             self._attempts.failed = attempt
-            self._fail(job, plan)
+            self._fail(brief, plan)
             return
         assert plan is not None
-        mission, searched = self._agenda.on_map(job.mission), attempt.search.mission.workspace
+        mission, searched = self._agenda.on_map(brief.mission), attempt.search.mission.workspace
         if mission.workspace != searched and blockage(plan, 0.0, mission, searched):
             return  # the map changed during the search, so the next step searches again
-        if job is self._agenda.wanted:
-            self._agenda.activate(job)
+        if brief is self._agenda.wanted:
+            self._agenda.activate(brief)
         route = attempt.kept(plan)
         ends_lap = route is not None and route.mid_lap
         if attempt.optional:
             self._improver.settle()
         elif not ends_lap:
             self._improver.begin_anew(searched, hurried=attempt.search.haste is not None)
-        self._publish(job, plan, searched, ends_lap)
-        if _own_pace(plan, self._peer.last_on(job.run)):
+        self._publish(brief, plan, searched, ends_lap)
+        if _own_pace(plan, self._peer.last_on(brief.run)):
             self._dispatcher = Dispatcher(plan, self._wall)
         self._attempts.made = attempt
 
     def _publish(
-        self, job: Job, plan: Plan, planned_in: Workspace | None, ends_lap: bool = False
+        self, brief: Brief, plan: Plan, planned_in: Workspace | None, ends_lap: bool = False
     ) -> None:
-        self._out.post(job, plan, planned_in, ends_lap)
+        self._out.post(brief, plan, planned_in, ends_lap)
         self._attempts.failed = self._attempts.made = self._dispatcher = None
         self._settle_status()
-        job.answer(plan)
+        brief.answer(plan)
 
-    def _fail(self, job: Job, error: TlrrtError) -> None:
-        job.answer(error)
+    def _fail(self, brief: Brief, error: TlrrtError) -> None:
+        brief.answer(error)
         self.status = PlannerStatus.failure(error)
         # With no plan out, a task stays on the agenda: a new map or pose may make it possible.
-        if job is self._agenda.wanted and (self.plan is not None or job.source is Origin.GOAL):
+        if brief is self._agenda.wanted and (self.plan is not None or brief.source is Origin.GOAL):
             self._agenda.wanted = None
 
     def _adopt(self) -> None:
@@ -378,18 +382,18 @@ class Coordinator:
             attempts.made = None
         if report is None or plan is None or plan.mission is None:
             return
-        if attempts.made and agenda.wanted is None and attempts.made.job.run != report.run:
+        if attempts.made and agenda.wanted is None and attempts.made.brief.run != report.run:
             agenda.wanted, agenda.active = agenda.active, None  # the executor never took it
         mission = replace(plan.mission, resume=None)
-        job = Job(mission, Origin.EXECUTOR, laps=report.lap_limit, run=report.run)
-        agenda.adopt(job, report.heard, self._wall())
-        self._publish(job, plan, None)
+        brief = Brief(mission, Origin.EXECUTOR, laps=report.lap_limit, run=report.run)
+        agenda.adopt(brief, report.heard, self._wall())
+        self._publish(brief, plan, None)
         self._improver.begin_anew(None, hurried=plan.mission.resume is not None)
         if report.blocked and not report.fleet:  # by a map that this planner may not have heard yet
             self._out.lookout.blocked = "the last map blocked the plan"
             if agenda.grid is None:
-                self._out.lookout.checked = job.mission.workspace
-                attempts.failed = self._attempt_for(job)
+                self._out.lookout.checked = brief.mission.workspace
+                attempts.failed = self._attempt_for(brief)
                 attempts.failed.outcome = InputError("that map has not arrived again")
 
     def _wait(self, message: str) -> None:

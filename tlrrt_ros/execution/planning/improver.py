@@ -14,8 +14,8 @@ import numpy as np
 
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.planning.attempt import resumed
+from tlrrt_ros.execution.planning.brief import Brief
 from tlrrt_ros.execution.planning.forecast import after
-from tlrrt_ros.execution.planning.job import Job
 from tlrrt_ros.execution.planning.merit import Prospect, worth_changing
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.stretch import progress_after, stretch, up_to_cycle
@@ -86,7 +86,7 @@ class Improver:
         return searching
 
     def step(
-        self, job: Job, plan: Plan, last: Report, mission: Mission, mid_lap: bool
+        self, brief: Brief, plan: Plan, last: Report, mission: Mission, mid_lap: bool
     ) -> SearchRequest | None:
         """A search to begin, if one is due. The robots follow `plan`, in `mission.workspace`."""
         workspace = mission.workspace
@@ -101,7 +101,7 @@ class Improver:
             return None
         self._freer = False
         try:
-            self._fork = self._fork_of(job, plan, last, resumed(mission, last), mid_lap)
+            self._fork = self._fork_of(brief, plan, last, resumed(mission, last), mid_lap)
         except InputError:
             self._fork = None
         if self._fork is None:
@@ -136,7 +136,7 @@ class Improver:
         return KnownRoute(ahead, fork.better.cycle, RouteUse.ONLY)
 
     def _fork_of(
-        self, job: Job, plan: Plan, last: Report, mission: Mission, mid_lap: bool
+        self, brief: Brief, plan: Plan, last: Report, mission: Mission, mid_lap: bool
     ) -> _Fork | None:
         seconds, loop = SERIES[self._due], len(plan.prefix) - 1
         speeds = np.array([robot.max_speed for robot in mission.robots])
@@ -145,14 +145,16 @@ class Improver:
             return None
         there = after(mission, stretch(plan, last.progress, progress))
         weight = PREFIX_DISCOUNT * there.settings.prefix_weight
-        if not (plan.stays or job.laps):
+        if not (plan.stays or brief.laps):
             there = replace(there, settings=replace(there.settings, prefix_weight=weight))
         old = Prospect(up_to_cycle(plan, progress), plan.cycle, mid_lap or progress >= loop)
         route = KnownRoute(old.prefix, plan.cycle, RouteUse.BEGIN)
         self._count += 1
-        options = {**job.options, "seed": self._count, "time_limit": seconds}
+        options = {**brief.options, "seed": self._count, "time_limit": seconds}
         search = SearchRequest(there, None, options, route=route, background=True)
-        return _Fork(search, self._due, progress, old, job.laps - last.laps if job.laps else None)
+        return _Fork(
+            search, self._due, progress, old, brief.laps - last.laps if brief.laps else None
+        )
 
 
 def _freer(new: Workspace, old: Workspace) -> bool:

@@ -15,6 +15,7 @@ from tlrrt_ros.mission.check.lasso import Lasso
 from tlrrt_ros.mission.check.obstacles import MAX_COORDINATE, obstacle_faults
 from tlrrt_ros.mission.check.overlap import collisions_past_way_out, faults_past_way_out
 from tlrrt_ros.mission.check.word import Word, word_of
+from tlrrt_ros.mission.check.work import malformed_work, work_faults
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
 
@@ -30,7 +31,7 @@ def check(mission: Mission, plan: Plan) -> list[str]:
     resumes from are taken from the plan, and only as far as some history could explain them.
     A replan's first move may back out of a shallow overlap, and undo a crossing that is excused.
     """
-    if fault := _malformed(mission, plan):
+    if fault := _malformed(mission, plan) or malformed_work(mission, plan):
         return [fault]
     task = mission.parts
     replan = is_replan(mission, plan)
@@ -52,7 +53,9 @@ def check(mission: Mission, plan: Plan) -> list[str]:
 
     faults = _obstacle_faults(mission, path, name)
     faults += _collision_faults(mission, path, name)
-    faults += _task_faults(mission, task if replan else (), path, loop, name)
+    faults += _task_faults(mission, task if replan else (), path, plan, name)
+    found = list(work_faults(mission, plan))
+    faults += found[:MAX_LISTED] + _rest(len(found), "with actions and jobs")
     cost = cost_of(prefix, cycle, mission.settings.prefix_weight).total
     if not math.isclose(cost, plan.cost.total, rel_tol=1e-6, abs_tol=1e-8):
         faults.append(f"the plan states the cost {plan.cost.total:.8g}, but it is {cost:.8g}")
@@ -90,9 +93,11 @@ def _foreign(mission: Mission, origin: Mission) -> str | None:
         return "the plan resumes the mission of another team"
     if origin.task is None or set(conjuncts(origin.task)) != set(mission.parts):
         return "the plan resumes another task than the mission's"
-    robots = {*mission.names, ANY, ALL}
+    if unknown := origin.state.unknown_to(mission):
+        return f"the plan resumes {unknown}, which the mission does not have"
+    robots, words = {*mission.names, ANY, ALL}, {*mission.regions, *mission.actions}
     for atom in (atom for part in origin.parts for atom in part.atoms()):
-        if atom.robot not in robots or atom.region not in mission.regions:
+        if atom.robot not in robots or atom.region not in words:
             return f"the plan resumes a task with `{atom}`, which the mission does not have"
     return None
 
@@ -126,10 +131,11 @@ def _collision_faults(mission: Mission, path: np.ndarray, name: MoveName) -> lis
 
 
 def _task_faults(
-    mission: Mission, resumed: Sequence[Formula], path: np.ndarray, loop: int, name: MoveName
+    mission: Mission, resumed: Sequence[Formula], path: np.ndarray, plan: Plan, name: MoveName
 ) -> list[str]:
     """The parts that fail, then those of the `resumed` task that fail after any history."""
-    word = word_of(mission, [*mission.parts, *resumed], path)
+    word = word_of(mission, [*mission.parts, *resumed], path, plan.performances)
+    loop = len(plan.prefix) - 1
     lasso = Lasso(word.truth, mission.names, word.length, word.first[loop])
     readings = [lasso]
     if mission.resume and mission.resume.excused:
@@ -143,7 +149,7 @@ def _task_faults(
         if not any(x.could_hold(part) for x in readings):
             failed.setdefault(part.label, part)
     faults = [
-        _task_fault(part, mission.names, word, readings[0], name)
+        _task_fault(part, mission, word, readings[0], name)
         for part in list(failed.values())[:MAX_LISTED]
     ]
     return faults + _rest(len(failed), "with the task")
@@ -160,20 +166,17 @@ def _undone(word: Word, excused: Sequence[tuple[str, str]]) -> dict[tuple[str, s
     return truth
 
 
-def _task_fault(
-    part: Formula, names: Sequence[str], word: Word, lasso: Lasso, name: MoveName
-) -> str:
+def _task_fault(part: Formula, mission: Mission, word: Word, lasso: Lasso, name: MoveName) -> str:
     broken, words = lasso.breaks(part), printable(" ".join(part.label.split()))
     if broken is None:
         return f"the motion does not satisfy `{words}`"
     if broken == 0:
         return f"`{words}` fails from the start"
-    events = [
-        f"{robot} {'enters' if lasso.at(word.truth[robot, region], broken) else 'leaves'} {region}"
-        for robot, region in named_atoms([part], names)
-        if lasso.at(word.truth[robot, region], broken)
-        != lasso.at(word.truth[robot, region], broken - 1)
-    ]
+    events = []
+    for robot, region in named_atoms([part], mission.names):
+        before, now = (lasso.at(word.truth[robot, region], broken + k) for k in (-1, 0))
+        verbs = ("ends", "begins") if region in mission.actions else ("leaves", "enters")
+        events += [f"{robot} {verbs[now]} {region}"] if now != before else []
     return f"{name(word.move_of(broken))}: `{words}` fails from when {listed(events)}"
 
 

@@ -9,6 +9,18 @@ from operator import and_, or_
 from tlrrt_ros.logic.formula import ALL, ANY, Formula
 
 
+def _at_least(least: int, values: Sequence[int]) -> int:
+    """The bits that are set in so many of the values, by a binary counter for each bit."""
+    size = len(values).bit_length()
+    start, reached = (1 << size) - least, 0  # so that the counter overflows at `least`
+    digits = [-(start >> k & 1) for k in range(size)]
+    for carry in values:
+        for k, digit in enumerate(digits):
+            digits[k], carry = digit ^ carry, digit & carry
+        reached |= carry
+    return reached
+
+
 class Lasso:
     """Letters 0 to `length - 1`, then those from `loop` on, for ever.
 
@@ -92,6 +104,8 @@ class Lasso:
                 return reduce(and_, values)
             case "|":
                 return reduce(or_, values)
+            case "count":
+                return _at_least(node.least, values)
             case "!":
                 return ~x
             case "->":

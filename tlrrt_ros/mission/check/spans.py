@@ -6,14 +6,22 @@ import numpy as np
 import shapely
 
 from tlrrt_ros.mission.check.clearance import batches, dot
-from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
+from tlrrt_ros.world.distance import depth
+from tlrrt_ros.world.shapes import Area, Ball, Box, Padded, Polygon
+
+_THIRDS, _HALVES = 60, 45  # steps of the two searches, which end within 1e-10 and 1e-13 of a move
 
 # The line a + t (b - a) of move `moves[k]` is inside for t from `first[k]` to `last[k]`.
 Spans = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def contains(shape: Shape, points: np.ndarray) -> np.ndarray:
+def contains(shape: Area, points: np.ndarray) -> np.ndarray:
     """For points of shape (..., dimension)."""
+    if isinstance(shape, Padded):
+        if shape.parts is None:
+            return depth(shape, points) >= 0
+        nowhere = np.zeros(points.shape[:-1], bool)
+        return np.any([nowhere, *(contains(part, points) for part in shape.parts)], axis=0)
     if isinstance(shape, Box):
         return np.asarray(((points >= shape.low) & (points <= shape.high)).all(axis=-1))
     if isinstance(shape, Ball):
@@ -24,13 +32,39 @@ def contains(shape: Shape, points: np.ndarray) -> np.ndarray:
     return inside
 
 
-def spans(shape: Shape, a: np.ndarray, b: np.ndarray) -> Spans:
+def spans(shape: Area, a: np.ndarray, b: np.ndarray) -> Spans:
     """(moves, first, last), for moves of non-zero length. Spans may overlap, or be empty."""
+    if isinstance(shape, Padded):
+        if shape.parts is None:
+            return _convex_spans(shape, a, b - a)
+        none = np.empty(0, int), np.empty(0), np.empty(0)
+        moves, first, last = map(np.concatenate, zip(none, *(spans(x, a, b) for x in shape.parts)))
+        return moves, first, last
     if isinstance(shape, Box):
         return _box_spans(shape, a, b - a)
     if isinstance(shape, Ball):
         return _ball_spans(shape, a, b - a)
     return _polygon_spans(shape, a, b - a)
+
+
+def _convex_spans(shape: Area, a: np.ndarray, step: np.ndarray) -> Spans:
+    """Along a line the depth is concave: find its peak, and the outline on either side."""
+
+    def at(t: np.ndarray) -> np.ndarray:
+        return depth(shape, a + t[..., None] * step)
+
+    low, high = np.zeros(len(a)), np.ones(len(a))
+    for _ in range(_THIRDS):
+        thirds = low + (high - low) * [[1 / 3], [2 / 3]]
+        rising = np.less(*at(thirds))
+        low, high = np.where(rising, thirds[0], low), np.where(rising, high, thirds[1])
+    ends = np.repeat([[0.0], [1.0]], len(a), axis=1)
+    within, beyond = np.where(at(ends) >= 0, ends, (low + high) / 2), ends
+    moves = np.flatnonzero((at(within) >= 0).all(axis=0))
+    for _ in range(_HALVES):
+        inside = at(middle := (within + beyond) / 2) >= 0
+        within, beyond = np.where(inside, middle, within), np.where(inside, beyond, middle)
+    return moves, within[0, moves], within[1, moves]
 
 
 def _box_spans(box: Box, a: np.ndarray, step: np.ndarray) -> Spans:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.mission.check.clearance import dot
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.mission.work import Performance
+from tlrrt_ros.world.shapes import Area
 
 TICKS = 10**12  # to a move: crossings that differ only by rounding are simultaneous
 _STILL = 1e-18  # the squared length under which a move is a rest
@@ -43,15 +45,44 @@ class _Visits(NamedTuple):
     ticks: np.ndarray  # (2, spans): its ends, as move * (TICKS + 1) + tick
 
 
-def word_of(mission: Mission, parts: Sequence[Formula], path: np.ndarray) -> Word:
+def word_of(
+    mission: Mission,
+    parts: Sequence[Formula],
+    path: np.ndarray,
+    performances: Sequence[Performance] = (),
+) -> Word:
     """The word of `path`, over the atoms of `parts`."""
+    atoms = named_atoms(parts, mission.names)
+    acts = {atom: np.zeros(len(path) - 1, bool) for atom in atoms if atom[1] in mission.actions}
+    under_way = {each[:2] for each in mission.state.doing}
+    # Before an action begins, the team rests for a move, in which what ends there is over.
+    rests: dict[int, set[Atom]] = {}
+    for each in (each for each in performances if each[:2] in acts):
+        acts[each[:2]][each.first : each.last] = True
+        if each.first or each[:2] not in under_way:
+            rests.setdefault(each.first, set()).add(each[:2])
+    at = np.array(sorted(rests), int)
+    word = _word_of(mission, [x for x in atoms if x not in acts], np.insert(path, at, path[at], 0))
+    for atom, acting in acts.items():
+        resting = [acting[k] and atom not in rests[k] for k in at.tolist()]
+        letters = np.insert(acting, at, resting).repeat(np.diff(word.first))
+        word.truth[atom] = _as_integer(np.packbits(letters), word.length)
+    return Word(word.truth, np.delete(word.first, at + np.arange(len(at)) + 1).tolist())
+
+
+def _as_integer(packed: np.ndarray, length: int) -> int:
+    return int.from_bytes(packed.tobytes(), "big") >> (-length % 8)
+
+
+def _word_of(mission: Mission, atoms: Sequence[Atom], path: np.ndarray) -> Word:
     index = {name: i for i, name in enumerate(mission.names)}
-    teams: dict[str, list[str]] = {}
-    for robot, region in named_atoms(parts, mission.names):
-        teams.setdefault(region, []).append(robot)
+    teams: dict[tuple[str, float], list[str]] = {}  # robots whose zones of a region are the same
+    for robot, region in atoms:
+        size = mission.robots[index[robot]].radius if region in mission.inside else 0.0
+        teams.setdefault((region, size), []).append(robot)
     visits = {
-        region: _visits(mission.regions[region], path[:, [index[robot] for robot in team]])
-        for region, team in teams.items()
+        key: _visits(mission.zone(team[0], key[0]), path[:, [index[robot] for robot in team]])
+        for key, team in teams.items()
     }
 
     begins = np.arange(len(path)) * (TICKS + 1)
@@ -64,20 +95,19 @@ def word_of(mission: Mission, parts: Sequence[Formula], path: np.ndarray) -> Wor
         return 2 * np.searchsorted(instants, ticks) - ticks // (TICKS + 1)
 
     first = letter(begins)
-    sizes, padding = np.diff(first), int(-first[-1] % 8)
-    truth = {}
-    for region, visit in visits.items():
+    sizes, truth = np.diff(first), {}
+    for key, visit in visits.items():
         table = visit.throughout.T.repeat(sizes, axis=1)
         table[:, first[:-1]] |= visit.at[:-1].T
         table[:, first[1:] - 1] |= visit.at[1:].T
         for row, enter, leave in zip(visit.robot.tolist(), *letter(visit.ticks).tolist()):
             table[row, enter : leave + 1] = True
-        for robot, bits in zip(teams[region], np.packbits(table, axis=1)):
-            truth[robot, region] = int.from_bytes(bits.tobytes(), "big") >> padding
+        for robot, bits in zip(teams[key], np.packbits(table, axis=1)):
+            truth[robot, key[0]] = _as_integer(bits, int(first[-1]))
     return Word(truth, first.tolist())
 
 
-def _visits(shape: Shape, path: np.ndarray) -> _Visits:
+def _visits(shape: Area, path: np.ndarray) -> _Visits:
     a, b, bounds = path[:-1], path[1:], shape.bounds
     at = contains(shape, path)
     still = dot(b - a, b - a) < _STILL

@@ -13,7 +13,7 @@ from rclpy.action import CancelResponse
 from tlrrt_interfaces.action import RunMission
 
 from tlrrt_ros.errors import InputError, TlrrtError
-from tlrrt_ros.execution.planning.job import Ticket
+from tlrrt_ros.execution.planning.brief import Ticket
 from tlrrt_ros.execution.planning.status import PlannerState
 from tlrrt_ros.execution.protocol import ExecutorState, Report
 from tlrrt_ros.mission.mission import Mission

@@ -13,9 +13,9 @@ from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution import protocol
+from tlrrt_ros.execution.planning.brief import Ticket
 from tlrrt_ros.execution.planning.coordinator import Coordinator, Work
 from tlrrt_ros.execution.planning.fleet.round import Decisions
-from tlrrt_ros.execution.planning.job import Ticket
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
 from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.plan import Plan

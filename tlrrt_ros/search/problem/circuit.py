@@ -13,7 +13,7 @@ import numpy as np
 
 from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
 from tlrrt_ros.logic.clauses import Literal, literal
-from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.logic.formula import Formula, needed
 from tlrrt_ros.world.vec import V, row
 from tlrrt_ros.world.zones import Zones, firmly, spans
 
@@ -51,7 +51,7 @@ def compile_guards(
         if found := literal(node):
             leaves.append((robot_number(found[0]), zone_number(found[1]), found[1][1], parent))
             return
-        gates.append((len(node.args) if node.op == "&" else 1, parent))
+        gates.append((needed(node), parent))
         number = len(gates) - 1
         for arg in node.args:
             wire(arg, number)

@@ -54,7 +54,7 @@ def _unions(options: list[Formula], mission: Mission) -> Iterator[Formula]:
 
 def soften(formula: Formula, mission: Mission) -> Formula:
     """An equivalent formula, in negation normal form like the given one."""
-    if literal(formula) or not formula.args:
+    if literal(formula) or not formula.args or formula.op == "count":
         return formula
     args = [soften(arg, mission) for arg in formula.args]
     if formula.op == "&":

@@ -30,7 +30,7 @@ class Ticket:
 
 
 @dataclass(eq=False)
-class Job:
+class Brief:
     """A task from its beginning: what a run carries out."""
 
     mission: Mission
