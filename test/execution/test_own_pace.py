@@ -120,6 +120,12 @@ def test_a_robot_whose_partner_is_out_holds_and_a_third_drives_on():
     assert loop.run(20, laps(2)) and faults_of(loop) == []
 
 
+def test_a_robot_that_is_shut_in_says_who_is_out():
+    loop = fleet(floor("door", "GF a.e & GF a.w", "w gap"))
+    loop.supervisor.withdraw("b")
+    assert loop.run(6, says("a has no way on with b out of service"))
+
+
 def test_a_robot_that_is_carried_into_anothers_way_replans_alone_and_is_not_hit():
     loop = fleet(floor("open", LANES + " & GF c.w & GF c.e", "sw nw w", max_speed=0.6))
     assert loop.run(10, lambda _: loop.positions[1, 0] > 1.2)
@@ -129,6 +135,23 @@ def test_a_robot_that_is_carried_into_anothers_way_replans_alone_and_is_not_hit(
     assert way_of(loop, 2)[2] > 0.9
     assert loop.run(40, laps(2)) and len(loop.plans) == 1
     assert np.linalg.norm(loop.track[first:, 0] - loop.track[first:, 1], axis=1).min() > 0.3
+
+
+@pytest.mark.parametrize("withdrawn", [False, True])
+@pytest.mark.parametrize("x", [1.0, 2.1])
+def test_a_robot_stops_short_when_its_escort_is_carried_out_again(x, withdrawn):
+    task = "G(a.east -> b.east) & F(a.se & F a.sw)"
+    loop = fleet(floor("open", task, "sw ne", max_speed=0.5))
+    assert loop.run(20, lambda _: loop.positions[0, 0] > x) and loop.positions[1, 0] > 2.8
+    if withdrawn:
+        loop.supervisor.withdraw("b")
+        loop.run(0.3)
+    loop.simulator.positions[1, :2] = 2.0, 2.6
+    if withdrawn:
+        loop.run(5)
+        assert loop.positions[0, 0] < 2.8 and loop.supervisor.rejoin("b")[0]
+    assert loop.run(30, done)
+    assert not ((loop.track[:, 0, 0] > 2.8) & (loop.track[:, 1, 0] < 2.8)).any()
 
 
 def test_a_crate_replans_only_the_robot_that_it_blocks():
@@ -298,3 +321,14 @@ def test_robots_that_meet_in_a_door_keep_apart_before_it_rather_than_wait():
         "execution": {"pace": "own"},
     }
     assert fleet(parse_mission(mission)).run(30, done)  # 20 s alone, and 40 s one after the other
+
+
+def test_of_a_crew_only_those_hold_whose_part_needs_the_robot_that_is_out():
+    task = "G(a.east -> b.east) & GF a.se & GF a.sw & GF(a.w & b.nw) & (!a.east U c.gap)"
+    loop = fleet(floor("open", f"{task} & GF c.ne & GF c.e", "sw nw e"))
+    loop.run(0.2)
+    loop.supervisor.withdraw("b")
+    assert loop.run(30, lambda report: report.fleet.laps[2] >= 2)
+    assert loop.report.fleet.waits_for == (2, 0, 0) and "a holds" in loop.report.message
+    loop.supervisor.rejoin("b")
+    assert loop.run(60, lambda report: report.fleet.laps[0] >= 1) and faults_of(loop) == []
