@@ -36,6 +36,11 @@ Each robot at its own pace
     The plan only says where the robots begin. Their routes, and who waits for whom, come in the
     directive's `amendment`, one at a time. The executor answers in `fleet`, and refuses one that
     asks a robot to stop where it no longer can. A restart of either side brings a replan.
+Actions and jobs
+    The executor keeps their state, and reports it in `work`. A robot is asked for an action only
+    once the `echo` has the deed, so a new executor asks under the same id. A replan goes on from
+    that state, and with what is under way.
+
 A plan from elsewhere
     A plan that no directive names within `GRACE` seconds is a run of its own. Like any plan, it
     is followed only if the robots stand at its beginning.
@@ -138,12 +143,14 @@ class RobotState(TextEnum):
     WAITING = "waiting"  # for another robot
     HINDERED = "hindered"  # by something that a laser sees
     RESTING = "resting"  # at the end of its route, until it gets a leg
+    PERFORMING = "performing"  # an action
     DONE = "done"
     ASTRAY = "astray"  # off its route, and still moving
     DISPLACED = "displaced"  # off its route, and at rest
     STUCK = "stuck"
     SILENT = "silent"
     WITHDRAWN = "withdrawn"
+    FAILED = "failed"  # at an action, too often
 
     @property
     def out(self) -> bool:
@@ -151,7 +158,61 @@ class RobotState(TextEnum):
         return self in _OUT
 
 
-_OUT = frozenset(map(RobotState, ("astray", "displaced", "stuck", "silent", "withdrawn")))
+_OUT = frozenset(map(RobotState, ("astray", "displaced", "stuck", "silent", "withdrawn", "failed")))
+
+
+class JobState(TextEnum):
+    WAITING = "waiting"  # for a robot
+    ASSIGNED = "assigned"
+    BEGUN = "begun"
+    DONE = "done"
+    FAILED = "failed"  # its robot has dropped out; it is `begun` again if that comes back
+
+    @property
+    def taken(self) -> bool:
+        """Whether no other robot can have it any more."""
+        return self not in (JobState.WAITING, JobState.ASSIGNED)
+
+
+@dataclass(frozen=True)
+class JobReport(_Message):
+    job: str
+    state: JobState = JobState.WAITING
+    robot: str = ""
+    steps: int = 0  # that are done
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Deed(_Message):
+    """One attempt at an action, which is under way."""
+
+    robot: str
+    action: str
+    job: str
+    id: str
+    since: float  # by the executor's clock
+    attempt: int = 1
+    tied: bool = False  # as in `Performance`
+
+
+@dataclass(frozen=True)
+class WorkReport(_Message):
+    jobs: tuple[JobReport, ...] = ()
+    doing: tuple[Deed, ...] = ()
+    failed: tuple[tuple[str, str], ...] = ()  # each robot whose last attempt has failed, and why
+    out: tuple[str, ...] = ()  # the robots that have dropped out, for whatever reason
+    ailing: tuple[str, ...] = ()  # those of them that did not move as commanded
+
+
+@dataclass(frozen=True)
+class Chore(_Message):
+    """At this progress, a robot performs the action or, with none, ends the one that lasts."""
+
+    at: float
+    action: str
+    job: str = ""
+    together: tuple[int, ...] = ()  # if it is tied, the robots that do so at the same instant
 
 
 @dataclass(frozen=True)
@@ -165,6 +226,7 @@ class FleetReport(_Message):
     progress: tuple[float, ...] = ()  # metres
     positions: tuple[tuple[float, ...], ...] = ()  # those that `Report.owed` is the state at
     laps: tuple[int, ...] = ()
+    chores: tuple[int, ...] = ()  # that it has not begun; empty for a mission without actions
     # Not one for each: a robot that fell silent under an earlier plan, and a point it may be at.
     unseen: tuple[tuple[int, tuple[float, ...]], ...] = ()
 
@@ -180,6 +242,7 @@ class RouteChange(_Message):
     laps: tuple[float, ...] = ()  # the progress at which further laps end
     anew: bool = False  # it stands at the first corner, and its old route is void
     finished: bool = False  # the task asks no more of it once it has driven this route
+    chores: tuple[Chore, ...] = ()  # further ones; those beyond the first corner are void
 
 
 @dataclass(frozen=True)
@@ -212,6 +275,7 @@ class Report(_Message):
     seen: tuple[tuple[float, float, float], ...] = ()
     waiting_for: str = ""  # the robot that the others stand for
     fleet: FleetReport | None = None  # at `pace: own`
+    work: WorkReport | None = None  # for a mission with actions
     # The rest is kept for a restarted planner or executor.
     withdrawn: tuple[str, ...] = ()
     scanning: tuple[str, ...] = ()  # the robots known to have a laser
@@ -244,6 +308,7 @@ class Directive(_Message):
     amendment: Amendment = Amendment()  # the last, at `pace: own`
     notes: tuple[str, ...] = ()  # why robots get no legs, in words
     awaited: tuple[tuple[int, int], ...] = ()  # such a robot, and the one that is the cause
+    assigned: tuple[tuple[str, str], ...] = ()  # each job with its robot, at `pace: own`
     hold: str = ""  # a token, new for each hold
     reason: str = ""  # for the hold
     blocked: bool = False  # the rest of the plan runs into an obstacle
@@ -301,7 +366,7 @@ class Outbox:
 
 def owed_in(report: Report, mission: Mission) -> tuple[Formula, ...]:
     """The task's state in a report. Raises InputError if it is not about this mission."""
-    return _parsed(report.owed, mission.names, tuple(mission.regions))
+    return _parsed(report.owed, mission.names, (*mission.regions, *mission.actions))
 
 
 @lru_cache(maxsize=4)  # a fleet's planner asks for each leg, and the answer seldom changes

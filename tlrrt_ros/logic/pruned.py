@@ -69,10 +69,10 @@ class PrunedAutomaton:
     """
 
     def __init__(self, automaton: Automaton, feasible: Callable[[Formula], bool]) -> None:
-        self.automaton, self._feasible = automaton, cache(feasible)
+        self.automaton, self.feasible = automaton, cache(feasible)
         self._needs = cache(automaton.needs)
         self._parts = [
-            _PrunedPart(part, lambda mask: self._feasible(self._needs(mask)))
+            _PrunedPart(part, lambda mask: self.feasible(self._needs(mask)))
             for part in automaton.parts
         ]
         self._hold, self._lasting = cache(self._part_hold), cache(self._part_lasting)
@@ -116,10 +116,14 @@ class PrunedAutomaton:
     def _part_lasting(self, k: int, q: int) -> Formula:
         return self.automaton.opens(self._parts[k].ahead(q))
 
+    def lasting(self, state: State) -> Formula:
+        """What must hold at every instant from `state` on."""
+        return all_of(self._lasting(k, q) for k, (q, _) in enumerate(state))
+
     def _part_barred(self, k: int, q: int, always: Formula) -> bool:
         part = self._parts[k]
         return part.distance((q, 0), None) > 0 and not any(
-            self._feasible(all_of([self._needs(edge.needs), always]))
+            self.feasible(all_of([self._needs(edge.needs), always]))
             for edge in part.edges[q]
             if part.part.follow((q, 0), edge) != (q, 0)
         )

@@ -204,6 +204,12 @@ class Mission:
     def _radii(self) -> dict[str, float]:
         return dict(zip(self.names, self.radii.tolist()))
 
+    @cached_property
+    def first_of_size(self) -> dict[str, str]:
+        """For each robot, the first that has its radius."""
+        firsts = {radius: name for name, radius in reversed(self._radii.items())}
+        return {name: firsts[radius] for name, radius in self._radii.items()}
+
     def parser(self, definitions: Mapping[str, Value] = {}, slack: int = 1) -> Parser:
         """For formulas over this mission's names."""
         return Parser(self.names, self.regions, definitions, slack, self.groups, self.actions)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 
+from tlrrt_ros.search.problem.margin import unsized
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
 
 _WIDTH = 200  # characters of a formula that a message quotes
@@ -18,7 +19,7 @@ def account(search: AnytimeSearch) -> str:
     left = list(dict.fromkeys(part.label for part in pruned.unfinished(state, back)))
     if not left:
         return "It got through the task, but found no way back to the start of its cycle."
-    aims = [str(aim) for aim in pruned.aims(state, back)[:1] if len(left) == 1]
+    aims = [str(unsized(aim)) for aim in pruned.aims(state, back)[:1] if len(left) == 1]
     several = left[0].count("F") > 1  # then the part alone does not say which goal it was
     goal = "".join(f", which needs {x} next" for x in aims if several or x not in left[0])
     stuck = textwrap.shorten(left[0] + goal, _WIDTH, placeholder=" ...")

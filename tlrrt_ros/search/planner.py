@@ -17,7 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from tlrrt_ros.errors import CancelledError, InputError, NoPlanError
+from tlrrt_ros.errors import CancelledError, ImpossibleError, InputError, NoPlanError
+from tlrrt_ros.files.source import listed, printable
+from tlrrt_ros.logic.normal import literals
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.read import load_mission
@@ -26,7 +28,7 @@ from tlrrt_ros.search.account import account
 from tlrrt_ros.search.clock import Clock, Stop
 from tlrrt_ros.search.itinerary.depth_first import estimate_lengths
 from tlrrt_ros.search.itinerary.look_ahead import ItineraryLookAhead
-from tlrrt_ros.search.log import logger
+from tlrrt_ros.search.log import logger, muted
 from tlrrt_ros.search.options import (
     DEFAULT_TIME_LIMIT,
     KnownRoute,
@@ -49,6 +51,7 @@ from tlrrt_ros.search.results import Results
 from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
 from tlrrt_ros.search.warmup import prepare
+from tlrrt_ros.search.work.attempts import WorkAttempts
 
 _LEVELS = 3  # of roadmaps; a passage that the finest misses is left to the uniform samples
 _ROUNDS_A_LEVEL = 3  # fruitless ones, before the roadmaps are made finer
@@ -57,6 +60,8 @@ _STALL_ROUNDS, _STALL_GAIN = 4, 1e-3  # stop after this many rounds that gain le
 _LATE = 0.5  # of the time limit: with no plan by then, test whether the margin is to blame
 _BLAME_SHARE = 0.5  # of the time left, for that test; the search keeps the rest
 _LAST_RESORT_ROUNDS = 2  # of new trees for refinement, which has a plan and need not insist
+_WORK_PATIENCE = 8  # attempts with actions that gain nothing, or that fail on one level of roadmaps
+_SUBPLAN_SHARE, _LONGEST_SUBPLAN = 0.4, 5.0  # of the time left, and in seconds
 _REHEARSAL_SECONDS = 600  # so that even a very busy machine finishes it
 
 _log = logger(__name__)
@@ -97,6 +102,8 @@ def replan(
         mission = load_mission(mission)
     began = time.perf_counter()
     validate(mission)
+    if mission.state.out:
+        raise InputError("a mission to plan cannot have robots that are out: leave them out of it")
     spent = time.perf_counter() - began
 
     def before_compiling(_: str) -> None:
@@ -133,6 +140,13 @@ def new_search(context: SearchContext, options: Options, rng: np.random.Generato
     return search
 
 
+def _has_work(problem: Problem) -> bool:
+    """Whether some robot must perform an action, or may want to."""
+    mission, signs = problem.mission, (x for part in problem.task.parts for x in literals(part))
+    wanted = mission.actions and any(name in mission.actions and sign for _, name, sign in signs)
+    return bool(wanted or mission.steps_owed or mission.state.doing)
+
+
 def _from_new_trees(context: SearchContext, rng: np.random.Generator) -> Iterator[LassoPath]:
     search = new_search(context, Options(first=True), rng)
     for _ in range(_LAST_RESORT_ROUNDS):
@@ -154,6 +168,7 @@ class _Planner:
         self._results = Results(self._objective, clock, on_progress)
         self._seed = mission.settings.seed if options.seed is None else options.seed
         self._proof_tried = False
+        self._attempts: WorkAttempts | None = None
         self._kept = False  # the route's cycle, which refinement would change
         self._margin_to_blame: bool | None = None  # unknown
 
@@ -181,7 +196,12 @@ class _Planner:
         _log.info("translated the task: parts %d, guards %d", len(task.parts), len(task.guards))
         start = clear_start(problem) if problem.initial else None
         found, use = None, self._route.use if self._route else None
-        if start is not None:
+        if start is not None and _has_work(problem):
+            if use is not RouteUse.ONLY:
+                self._work(problem, start)
+            if self._results.best is not None:
+                return
+        elif start is not None:
             found = self._rejoin(problem, start) if self._route else self._search(problem, start)
         if found is None:
             if use is not RouteUse.ONLY:
@@ -192,6 +212,44 @@ class _Planner:
             self._results.phase, (context, lasso) = SearchPhase.REFINING, found
             attempts = Refinements(context, self._seed, partial(_from_new_trees, context))
             Refiner(context, attempts, self._results.offer).run(lasso)
+
+    def _work(self, problem: Problem, start: np.ndarray) -> None:
+        """Attempts at a plan with actions, on ever finer roadmaps, until they gain no more."""
+        results, options, number, idle = self._results, self._options, 0, 0
+        hurry = options.first or not options.refine
+        for level in range(_LEVELS):
+            _log.info("planning actions on roadmaps of level %d", level)
+            context, last = SearchContext(problem, start, level, self._clock), level == _LEVELS - 1
+            self._attempts = attempts = WorkAttempts(context, self._seed, self._subplan)
+            while not (attempts.undoable or number == options.iterations):
+                before = results.least
+                for candidate in attempts.run(number, hurry or results.best is None):
+                    if results.offer(*candidate) and hurry:
+                        return
+                number += 1
+                if results.best is not None:
+                    results.phase = SearchPhase.REFINING
+                    idle = 0 if results.least < before * (1 - _STALL_GAIN) else idle + 1
+                    if idle == _WORK_PATIENCE:
+                        return
+                    continue
+                self._clock.check()
+                self._prove()
+                if self._clock.elapsed > self._clock.limit * _LATE:
+                    self._try_without_margin()
+                if number % _WORK_PATIENCE == 0 and not last:
+                    break
+            self._prove()
+
+    def _subplan(self, mission: Mission, first: bool) -> Plan | None:
+        """A plan for a stretch that needs no action, in a share of the time that is left."""
+        self._clock.check()
+        clock = self._clock.part(_SUBPLAN_SHARE, _LONGEST_SUBPLAN)
+        planner = _Planner(mission, Options(seed=self._seed, first=first), clock)
+        planner._margin_to_blame = False
+        with contextlib.suppress(NoPlanError, ImpossibleError, CancelledError), muted():
+            return planner.run()
+        return None
 
     def _rejoin(
         self, problem: Problem, start: np.ndarray
@@ -315,6 +373,10 @@ class _Planner:
         text = f"no plan found in {self._clock.elapsed:.1f} s and {count}."
         if results.search is not None:
             text += " " + account(results.search)
+        if self._attempts is not None and self._attempts.undoable:
+            text += f" It found no way for any robot to do {listed(self._attempts.undoable)}."
+        elif self._attempts is not None and self._attempts.stuck:
+            text += f" It was stuck on {printable(self._attempts.stuck)}."
         if self._margin_to_blame:
             return text + (
                 f" The margin of {self._mission.margin:g} m alone stands in the way: with margin 0"

@@ -12,6 +12,7 @@ import numpy as np
 
 from tlrrt_ros.mission.check import check
 from tlrrt_ros.mission.plan import Plan, cost_of
+from tlrrt_ros.mission.work import Performance
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.log import logger
 from tlrrt_ros.search.options import Progress, SearchPhase
@@ -37,7 +38,7 @@ class Results:
         self._objective, self._mission = objective, objective.mission
         self._clock, self._on_progress = clock, on_progress
         self.best: Plan | None = None
-        self._least = math.inf  # the objective's value for `best`
+        self.least = math.inf  # the objective's value for `best`
         self.phase = SearchPhase.SEARCHING
         self.search: AnytimeSearch | None = None
         self.refused = 0
@@ -54,19 +55,26 @@ class Results:
         """Report on this search from now on. It may be one that was watched before."""
         self._earlier_iterations, self.search = self.iterations - search.iterations, search
 
-    def offer(self, lasso: LassoPath, *, at_any_cost: bool = False) -> bool:
+    def offer(
+        self,
+        lasso: LassoPath,
+        performances: tuple[Performance, ...] = (),
+        *,
+        at_any_cost: bool = False,
+    ) -> bool:
         """Keep the lasso if it is the best so far. False if the checker finds a fault in it."""
         mission, clock = self._mission, self._clock
         prefix, cycle, start = lasso.prefix, lasso.cycle, lift(mission.starts)
         if (prefix[0] != start).any():  # the move that takes the robots out of the margin
             prefix = np.concatenate([start[None], prefix])
         prefix, cycle = (part[..., : mission.dimension].copy() for part in (prefix, cycle))
-        value = self._objective.plan_cost(prefix, cycle)
-        if value > self._least and not at_any_cost:
+        value = self._objective.plan_cost(prefix, cycle, performances)
+        if value > self.least and not at_any_cost:
             return True
         cost = cost_of(prefix, cycle, mission.settings.prefix_weight)
         planned = mission.with_margin(mission.margin)
-        plan, began = Plan(mission.names, prefix, cycle, cost, mission=planned), clock.elapsed
+        plan = Plan(mission.names, prefix, cycle, cost, mission=planned, performances=performances)
+        began = clock.elapsed
         if faults := check(mission, plan):
             self.refused += 1
             reasons = "; ".join(faults[:_FAULTS_LOGGED])
@@ -76,7 +84,7 @@ class Results:
         self._stats = self._stats or {"first_plan_s": clock.elapsed, "first_plan_cost": cost.total}
         level = logging.INFO if self.best is None else logging.DEBUG
         _log.log(level, "found %s, after %.3f s", plan.summary, clock.elapsed)
-        self.best, self._least = plan, value
+        self.best, self.least = plan, value
         self.best = self.finished()
         self._report()
         return True

@@ -12,6 +12,7 @@ from tlrrt_ros.execution.driving.permission import Permission
 from tlrrt_ros.execution.driving.run import Run
 from tlrrt_ros.execution.driving.stuck import Trouble, Wheelspin
 from tlrrt_ros.execution.protocol import ExecutorState, FleetReport, RobotState
+from tlrrt_ros.files.source import listed
 
 PATIENCE = 0.5  # seconds for which a robot may delay the team before the status names it
 STANDSTILL = 1.5  # seconds for which no robot of a fleet may drive before it counts as holding
@@ -60,10 +61,33 @@ def account(
     if obstacle or orders.hold:
         return ExecutorState.HOLDING, obstacle or "changing to a new plan"
     if isinstance(run, OwnRun) and hitches.fleet is not None:
-        troubles = joined(unknown, *_troubles(run, hitches.fleet), *orders.current.notes)
+        troubles = joined(
+            unknown, *_troubles(run, hitches.fleet), *_losses(run), *orders.current.notes
+        )
         if run.idle > STANDSTILL:
             return ExecutorState.HOLDING, troubles or "waiting for legs from the planner"
         return ExecutorState.RUNNING, joined("each robot at its own pace", troubles)
+    state, words = _in_step(run, hitches)
+    return state, joined(words, *_losses(run))
+
+
+def _losses(run: Run) -> list[str]:
+    """The actions that have failed for good, and the robots that have dropped out."""
+    names, failures = run.plan.robots, run.performer.failures
+    said = [f"{why}; call executor/start to try again" for why in failures.values()]
+    if run.mission.jobs:
+        out = run.dropouts.why.keys() - {names[row] for row in failures}
+        said += (
+            [f"{listed(sorted(out))} {'has' if len(out) == 1 else 'have'} dropped out"]
+            if out
+            else []
+        )
+    return said[:MOST_NAMED]
+
+
+def _in_step(run: Run, hitches: Hitches) -> tuple[ExecutorState, str]:
+    if run.acting in run.performer.failures or (run.tracker.arrived and run.mission.state.out):
+        return ExecutorState.HOLDING, "the rest of the task needs a robot that is out"
     if trouble := run.stuck.trouble:
         return ExecutorState.HOLDING, _stuck(run.plan.robots[trouble.robot], trouble)
     if hitches.hindered is not None:
@@ -77,6 +101,8 @@ def account(
                 f"waiting for {name}, which has stalled or is out of place",
             )
         return ExecutorState.RUNNING, f"slowing for {name}, which lags"
+    if run.acting is not None and (deed := run.performer.doing.get(run.acting)):
+        return ExecutorState.RUNNING, f"waiting for {deed.robot}'s {deed.action}"
     return ExecutorState.RUNNING, "following the plan"
 
 
@@ -89,7 +115,7 @@ def awaited(run: Run, hitches: Hitches) -> str:
     if hitches.fleet is not None:
         return ""
     lagging = run.tracker.waiting_for if run.tracker.halted else None
-    rows = run.stuck.trouble and run.stuck.trouble.robot, hitches.hindered, lagging
+    rows = run.stuck.trouble and run.stuck.trouble.robot, hitches.hindered, lagging, run.acting
     names = [run.plan.robots[row] for row in rows if row is not None]
     return next(iter([*hitches.unlocated, *hitches.blind, *names]), "")
 

@@ -33,6 +33,13 @@ class Orders:
         return self.expected or self._wall() - self._latest_at < SILENCE
 
     @property
+    def planner_heard(self) -> bool:
+        """Whether a planner has lately spoken of the plan that is followed."""
+        return (
+            self._wall() - self._current_at < SILENCE and self.current.run != self.current.plan_id
+        )
+
+    @property
     def hold(self) -> str:
         """The token of the hold in force."""
         latest, current, now = self.latest, self.current, self._wall()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -19,10 +20,14 @@ from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.task_watch import TaskWatch
 from tlrrt_ros.execution.driving.team import Team
 from tlrrt_ros.execution.driving.tracker import Tracker
+from tlrrt_ros.execution.driving.work.dropouts import Dropouts
+from tlrrt_ros.execution.driving.work.gatekeeper import Gatekeeper
+from tlrrt_ros.execution.driving.work.performer import Performer
 from tlrrt_ros.execution.protocol import (
     LEAST_TOLERANCE,
     ExecutorState,
     Report,
+    WorkReport,
     owed_in,
     tolerance_of,
 )
@@ -46,7 +51,12 @@ class Run:
         self.tolerance = tolerance_of(plan.mission)
         self._promised = promised and plan.mission.margin >= LEAST_TOLERANCE
         parts = owed_in(echo, plan.mission) if echo else plan.mission.parts
-        self.task = TaskWatch(plan.mission, parts, self.tolerance, echo.excused if echo else ())
+        work = echo.work if echo else None
+        self.performer = Performer(plan.mission, work)
+        self.dropouts = Dropouts(plan.mission, work.ailing if work else ())
+        self.withdrawn: Collection[str] = ()
+        excused, acting = echo.excused if echo else (), self.performer.lasting
+        self.task = TaskWatch(plan.mission, parts, self.tolerance, excused, acting)
         self._delay = Delay(USUAL_DELAY * latency)
         self.stuck, self._past = Stuck(len(plan.robots)), Hindsight()
         self._corrections = Corrections(len(plan.robots), self.tolerance)
@@ -114,6 +124,27 @@ class Run:
     def release(self, team: Team | None) -> None:
         """The operator says that robots that were stuck can go on."""
         self.stuck.release(team)
+        self.rejoin(range(len(self.plan.robots)), team)
+
+    def rejoin(self, rows: Sequence[int], team: Team | None) -> None:
+        """The operator says that these robots are to be counted on again."""
+        self.dropouts.forgive(rows)
+        self.performer.retry(rows)
+
+    @property
+    def work(self) -> WorkReport | None:
+        if not self.mission.actions:
+            return None
+        performer, names = self.performer, self.plan.robots
+        failed = tuple((names[row], why) for row, why in performer.failures.items())
+        ailing = self.dropouts.why.keys() - self.withdrawn - dict(failed).keys()
+        doing, out = tuple(performer.doing.values()), tuple(self.dropouts.why)
+        return WorkReport(performer.ledger.report, doing, failed, out, tuple(sorted(ailing)))
+
+    @property
+    def acting(self) -> int | None:
+        """The robot whose action the team stands for."""
+        return self._gates.awaited
 
     @property
     def failure(self) -> str:
@@ -149,8 +180,31 @@ class Run:
                     self.stuck.spins(row, team.positions[row], again)
             self._distrusted = distrusted
             self.stuck.watch(team, sent, dt)
+            self._follow_dropouts(dt)
         self._follow_task(team, positions, self._distrusted, sent, now, dt)
         self._fitness.check(gaps - self._corrections.metres, self._under_way, self.task.owed)
+
+    def _follow_dropouts(self, dt: float) -> None:
+        """A team with jobs is planned anew without a robot that drops out, and when it is back."""
+        if not self.mission.jobs:
+            return
+        ailing, dropouts = self.stuck.ailing, self.dropouts
+        dropouts.watch(
+            ailing, np.zeros(len(ailing), bool), self.withdrawn, self.performer.failures, dt
+        )
+        self.performer.ledger.blame(dropouts.why)
+        planned = self.mission.state.out
+        if news := [why for name, why in dropouts.why.items() if name not in planned]:
+            self._fitness.spoil(news[0])
+        elif back := [name for name in planned if name not in dropouts.why]:
+            self._fitness.spoil(f"{back[0]} is back")
+        elif self.stuck.trouble and self.plan.robots[self.stuck.trouble.robot] in planned:
+            self.stuck.release(None)
+
+    def _read_actions(self) -> None:
+        letters, self.performer.letters = self.performer.letters, []
+        if [letter for letter in letters if self.task.act(letter)] and not self._distrusted.any():
+            self._past = Hindsight()  # no wheel that spins takes an action back
 
     def _follow_task(
         self,
@@ -163,6 +217,9 @@ class Run:
     ) -> None:
         self.positions = np.where(distrusted[:, None], self.positions, positions)
         self.read_task(now)
+        if self.begun and self.mission.actions:
+            self.performer.watch(team, now)
+            self._read_actions()
         monitor = self.task.monitor
         if sent[~distrusted].any() or not distrusted.any():
             breach = monitor.violated, monitor.excused
@@ -199,7 +256,7 @@ class Run:
                 else around.restrain(twists, team, latency, self.tolerance, dt)
             )
         twists = around.restrain(
-            self._track(team, around, sent, dt), team, latency, self.tolerance, dt
+            self._track(team, around, sent, now, dt), team, latency, self.tolerance, dt
         )
         return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
 
@@ -208,7 +265,9 @@ class Run:
         self.tracker.interrupt()
         self._deadband.interrupt()
 
-    def _track(self, team: Team, around: Surroundings, sent: np.ndarray, dt: float) -> np.ndarray:
+    def _track(
+        self, team: Team, around: Surroundings, sent: np.ndarray, now: float, dt: float
+    ) -> np.ndarray:
         if not self._under_way:
             self._under_way = True
             self.tracker.locate(team.positions)
@@ -217,11 +276,18 @@ class Run:
             until = float(around.free_until(*self.tracker.ahead(), self.tolerance).min())
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
         room = Latitude(gaps, self.task.room(), until, self._corrections.easy)
+        if (gate := self.tracker.gate) and self._gates.opens(gate):
+            self.tracker.open(team)
         twists = self.tracker.step(team, dt, self._delay.seconds, room)
+        if self.mission.actions:
+            out = [self.plan.robots.index(name) for name in self.mission.state.out]
+            latency, twists[out] = self.tracker.latency(self._delay.seconds, dt), 0.0
+            self.performer.steer(twists, team, sent, out, now, dt, latency)
+            self._read_actions()
         if self._ends_lap and self.tracker.progress >= len(self.plan.prefix) - 1:
             self._laps, self._ends_lap = self._laps + 1, False
         lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
-        self.done = self.tracker.arrived or lapped
+        self.done = self.tracker.arrived or (lapped and not self.performer.ledger.open)
         if self.tracker.arrived:
             self._check_end()
         return self.limits.feasible(twists)
@@ -235,7 +301,8 @@ class Run:
         false, again = self._past.since(row, position, team.headings[row])
         pinned = np.arange(len(team.positions))[:, None] == row
         if not self._failure:
-            self.task = TaskWatch(self.mission, false[0].owed, self.tolerance, false[0].excused)
+            owed, excused, acting = false[0].owed, false[0].excused, self.performer.lasting
+            self.task = TaskWatch(self.mission, owed, self.tolerance, excused, acting)
             self.task.monitor.violated = false[0].violated
             for moment in false:
                 self.positions = np.where(pinned, false[0].positions, moment.positions)
@@ -248,6 +315,7 @@ class Run:
     def _set_out(self, plan: Plan, laps: int) -> None:
         self._take_up(plan, laps)
         self.tracker = Tracker(plan, self.limits, self.tolerance, self._latency)
+        self.performer.ledger.assign(tuple({x.job: x.robot for x in plan.performances}.items()))
 
     def _take_up(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None
@@ -258,8 +326,15 @@ class Run:
         np.fill_diagonal(self._touching, -np.inf)
         self._under_way = self.done = self._ends_lap = False
         self._restored = None
+        self.performer.call_off(range(len(plan.robots)))
+        self._gates = Gatekeeper(self.performer, plan.robots)
 
     def _check_end(self) -> None:
-        if self._promised and not self.failure and (unmet := self.task.unmet()):
+        if self.mission.state.out and (self.performer.ledger.open or self.task.unmet()):
+            self.done = False  # it waits for those robots
+        elif self.performer.ledger.open and not self.failure:
+            self.done = False
+            self._fitness.spoil("the plan has ended, but not every job is done")
+        elif self._promised and not self.failure and (unmet := self.task.unmet()):
             self.done = False
             self._fitness.spoil(f"`{unmet}` is not met where the robots stand")

@@ -84,6 +84,14 @@ class Stuck:
         return int(likely.argmax()) if likely.any() else None
 
     @property
+    def ailing(self) -> np.ndarray:
+        """For each robot, seconds for which it has surely not moved as it was told, or 0."""
+        seconds = self._strain * (self._strain > NOTICED)
+        if self.trouble is not None:
+            seconds[self.trouble.robot] = max(seconds[self.trouble.robot], NOTICED)
+        return seconds
+
+    @property
     def spun(self) -> bool:
         """Whether wheels have spun near where a robot is."""
         return bool(self._spots)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -25,7 +26,8 @@ from tlrrt_ros.execution.driving.standstill import Standstill
 from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.team import Team, team_of, unlocated
 from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
-from tlrrt_ros.execution.protocol import Directive, Report, WallChart
+from tlrrt_ros.execution.driving.work.performer import Outcome
+from tlrrt_ros.execution.protocol import Deed, Directive, Report, WallChart
 from tlrrt_ros.mission.mission import Mission, Pace, Robot
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
@@ -114,6 +116,26 @@ class Supervisor:
         except InputError as error:
             self._refusal = f"a message from the planner was refused: {error}"
 
+    @property
+    def requests(self) -> list[Deed]:
+        """The deeds that the robots' own software is to do. A new executor would know of each."""
+        run, orders = self._run, self.orders
+        if run is None or not run.performer.busy:
+            return []
+        echo = orders.current.echo
+        kept = {deed.id for deed in echo.work.doing} if echo and echo.work else set()
+        deeds = (x for x in run.performer.doing.values() if run.mission.actions[x.action].confirm)
+        return [deed for deed in deeds if deed.id in kept or not orders.planner_heard]
+
+    @property
+    def outcomes(self) -> deque[Outcome]:
+        """How the last deeds have ended. Whoever records them may take them out."""
+        return self._run.performer.outcomes if self._run else deque()
+
+    def hear_result(self, robot: str, id: str, success: bool, message: str = "") -> None:
+        if self._run is not None:
+            self._run.performer.hear(robot, id, success, message, self._now or 0.0)
+
     def start(self) -> Reply:
         """A start that is refused changes nothing."""
         self._consider_offer(hurry=True)
@@ -157,17 +179,17 @@ class Supervisor:
         if refusal := self._no_member(name):
             return False, refusal
         self.withdrawn.discard(name)
-        if isinstance(self._run, OwnRun):
-            self._run.roster.release([self.robots.index(name)], self._team)
+        if self._run is not None:
+            self._run.rejoin([self.robots.index(name)], self._team)
         return True, f"{name} is in the team"
 
     def _no_member(self, name: str) -> str:
         if name not in self.robots:
             return f"there is no robot {name!r:.60}"
-        if isinstance(self._run, OwnRun):
-            return ""
         if self._run is None:
             return "there is no plan yet"
+        if isinstance(self._run, OwnRun) or self._run.mission.jobs:
+            return ""
         return "in step, the team needs every robot: set `execution: {pace: own}`"
 
     def fail(self, message: str) -> None:
@@ -258,6 +280,7 @@ class Supervisor:
             scanning=tuple(sorted(around.scanning)),
             waiting_for=awaited(run, hitches),
             fleet=fleet,
+            work=run.work,
             withdrawn=tuple(sorted(self.withdrawn)),
         )
 
@@ -266,11 +289,12 @@ class Supervisor:
     ) -> None:
         commands, hold = self._commands, self.orders.hold
         around, wanted, lacking = self.surroundings, None, bool(self._unlocated)
-        blind = bool(around.blind)
+        blind, run.withdrawn = bool(around.blind), self.withdrawn
         if isinstance(run, OwnRun):  # a robot that is missing holds up only itself
             poses, blind = self._last_known(poses), False
             lacking = len(poses) < len(self.robots)
-            run.muster({*self._unlocated, *around.blind}, self.withdrawn)
+            run.muster({*self._unlocated, *around.blind})
+            run.performer.ledger.assign(self.orders.current.assigned)
             run.amend(self.orders.current.amendment)
         team = self._team = None if lacking else team_of(self.robots, poses, run.mission.dimension)
         if team is not None:
@@ -327,7 +351,7 @@ class Supervisor:
             )
             self._run.lap_limit = directive.lap_limit
             self.withdrawn |= set(last.withdrawn if last else ())
-            self.withdrawn &= set(plan.robots if own else ())
+            self.withdrawn &= set(plan.robots if own or self._run.mission.jobs else ())
             if echo is not None:
                 self.surroundings.recall(echo, self._now or 0.0)
             mid_run = old is not None and not old.over

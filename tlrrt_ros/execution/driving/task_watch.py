@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,8 @@ from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.logic.normal import normal_form
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.world.shapes import Ball, Box, Shape
+from tlrrt_ros.world.distance import depth
+from tlrrt_ros.world.shapes import Area, Ball, Box, Padded
 
 PLAY = 0.2  # the share of the tolerance by which a pose must move before the monitor's does
 REMEASURE = 0.25  # the share of its distance to a boundary after which that is measured again
@@ -35,16 +36,20 @@ class TaskWatch:
         parts: Sequence[Formula],
         tolerance: float,
         excused: Sequence[Atom] = (),
+        acting: Iterable[Atom] = (),
     ) -> None:
         self._names = mission.names
         self.monitor = LenientMonitor(parts, self._names, excused)
         index = {name: i for i, name in enumerate(self._names)}
         self._robots = np.array([index[robot] for robot, _ in self.monitor.atoms], int)
-        self._shapes = [mission.regions[region] for _, region in self.monitor.atoms]
+        self._shapes = [mission.zone(*atom) for atom in self.monitor.atoms]
+        self._acts = {x: k for k, x in enumerate(self.monitor.atoms) if x[1] in mission.actions}
         self._play = PLAY * tolerance
         self._positions: np.ndarray | None = None
         self._truth = np.zeros(len(self._shapes), bool)
         self._clear = np.zeros(len(self._shapes))  # at most each atom's distance to its boundary
+        self._clear[list(self._acts.values())] = np.inf  # an action has none
+        self._truth[[self._acts[atom] for atom in acting if atom in self._acts]] = True
         self._stale = np.zeros(len(self._shapes))  # its robot's way since that was exact
         self._worded: tuple[Sequence[Formula] | None, tuple[tuple[str, str], ...]] = None, ()
         # Two robots are coupled if the order of their crossings can matter.
@@ -74,7 +79,7 @@ class TaskWatch:
         """
         if self._positions is None:
             self._positions = positions.copy()
-            self._measure(np.arange(len(self._shapes)))
+            self._measure(np.flatnonzero(np.isfinite(self._clear)))
             return
         before = self._positions
         jumped = norms(positions - before) > reach + self._play
@@ -87,6 +92,13 @@ class TaskWatch:
         if len(crossing):
             self._cross(crossing, before, self._positions)
         self._measure(np.flatnonzero((moved > 0) & (self._stale > REMEASURE * self._clear)))
+
+    def act(self, changes: Mapping[Atom, bool]) -> bool:
+        """Read actions that begin or end at one instant. Returns whether the task names any."""
+        if named := [atom for atom in changes if atom in self._acts]:
+            self._truth[[self._acts[atom] for atom in named]] = [changes[atom] for atom in named]
+            self.monitor.step(self._truth)
+        return bool(named)
 
     def room(self) -> np.ndarray:
         """(robots, robots): the first's distance to a boundary that it shares with the second."""
@@ -123,7 +135,9 @@ class TaskWatch:
                 self.monitor.step(self._truth)
 
 
-def _to_boundary(shape: Shape, point: list[float]) -> float:
+def _to_boundary(shape: Area, point: list[float]) -> float:
+    if isinstance(shape, Padded):
+        return abs(float(depth(shape, np.array(point))))
     if isinstance(shape, Ball):
         return abs(math.dist(point, shape.center) - shape.radius)
     if isinstance(shape, Box):
@@ -146,6 +160,8 @@ def _stays(formula: Formula, truth: dict[tuple[str, str], bool]) -> bool:
     op, args = formula.op, formula.args
     if not args:
         return truth[formula.robot, formula.region] if op == "atom" else op == "true"
+    if op == "count":
+        return sum(_stays(arg, truth) for arg in args) >= formula.least
     if op in ("&", "|", "W"):
         return (all if op == "&" else any)(_stays(arg, truth) for arg in args)
     return _stays(args[-1], truth) != (op == "!")

@@ -23,6 +23,7 @@ from tlrrt_ros.execution.driving.progress import FittedProgress
 from tlrrt_ros.execution.driving.reference import Reference
 from tlrrt_ros.execution.driving.team import Team
 from tlrrt_ros.execution.driving.timetable import THRUST, TimedLeg, corner_time, legs_of
+from tlrrt_ros.mission.gates import Gate, gated
 from tlrrt_ros.mission.plan import Plan
 
 DEFAULT_LATENCY = 0.25  # seconds
@@ -34,6 +35,15 @@ SETTLED = 0.005  # metres from the plan's end that are not worth waiting for
 SETTLING_TIME = 1.0  # seconds spent on getting that near, which noise may never allow
 FORESIGHT = 0.8  # metres of route, beyond the braking distance, that are checked for obstacles
 STRIDE = 0.04  # metres between the points checked
+
+
+def _course(plan: Plan, cycle: bool, limits: Limits, tolerance: float) -> list[TimedLeg | Gate]:
+    course: list[TimedLeg | Gate] = []
+    for each in gated(plan, cycle=cycle):
+        course += (
+            [each] if isinstance(each, Gate) else legs_of(each.path, limits, tolerance, each.first)
+        )
+    return course
 
 
 class Tracker:
@@ -49,9 +59,10 @@ class Tracker:
         self._steering, self._pacer = Steering(plan.mission.robots, tolerance), Pacer(tolerance)
         self._reference = Reference(float(corner_time(limits, tolerance).min()))
         self._fitted = FittedProgress(len(plan.robots))
-        self._lap_start, self._home = len(plan.prefix) - 1, plan.cycle[0]
-        prefix = legs_of(plan.prefix, limits, tolerance)
-        self._legs = prefix + legs_of(plan.cycle, limits, tolerance, self._lap_start)
+        self._lap_start, self._end = len(plan.prefix) - 1, plan.cycle[0]
+        self._waypoints, self._at_gate = plan.waypoints, False
+        prefix, cycle = (_course(plan, part, limits, tolerance) for part in (False, True))
+        self._legs = prefix + cycle
         self._first_of_lap, self._index = len(prefix), 0
         self._interrupted, self._settling, self._reached = False, 0.0, 0.0
         self._slides, self._slack = Slides(len(plan.robots), tolerance), np.zeros(len(plan.robots))
@@ -62,7 +73,17 @@ class Tracker:
     def progress(self) -> float:
         """A fractional index into the plan's waypoints."""
         leg = self._leg
-        return float(self._lap_start) if leg is None else leg.waypoint(self._fitted.shared)
+        if leg is None:
+            return float(self._gate.waypoint if self._gate else self._lap_start)
+        return leg.waypoint(self._fitted.shared)
+
+    @property
+    def gate(self) -> Gate | None:
+        """The one that the team stands at. It goes on after `open`."""
+        return self._gate if self._at_gate else None
+
+    def open(self, team: Team) -> None:
+        self._begin_next_leg(team)
 
     @property
     def waiting_for(self) -> int | None:
@@ -140,14 +161,25 @@ class Tracker:
 
     @property
     def _leg(self) -> TimedLeg | None:
-        """None once a plan that ends in a stay has been driven."""
-        return self._legs[self._index] if self._index < len(self._legs) else None
+        """None at a gate, and once a plan that ends in a stay has been driven."""
+        leg = self._legs[self._index] if self._index < len(self._legs) else None
+        return None if isinstance(leg, Gate) else leg
+
+    @property
+    def _gate(self) -> Gate | None:
+        gate = self._legs[self._index] if self._index < len(self._legs) else None
+        return gate if isinstance(gate, Gate) else None
+
+    @property
+    def _home(self) -> np.ndarray:
+        """Where the team stands while it is on no leg."""
+        return self._waypoints[self._gate.waypoint] if self._gate else self._end
 
     def _near(self, places: np.ndarray, team: Team) -> bool:
         return bool((norms(places - team.positions) - self._slack).max() <= SLOW * self._tolerance)
 
     def _begin_next_leg(self, team: Team) -> None:
-        self._index += 1
+        self._index, self._at_gate = self._index + 1, False
         if self._index == len(self._legs) > self._first_of_lap:
             self._index, self.laps = self._first_of_lap, self.laps + 1
         self._reference.halt()
@@ -181,10 +213,13 @@ class Tracker:
                 aim.offset[robot] = towards * errors[robot] / reach[beyond[0]]
 
     def _settle(self, team: Team, dt: float) -> Aim:
-        """Close the last of the gap to where the plan stays."""
+        """Close the last of the gap to a gate, or to where the plan stays."""
         offset = self._home - team.positions
         errors, near = norms(offset), self._near(self._home, team)
         self._pacer.waiting_for = None if near else int(errors.argmax())
-        self._settling += dt
-        self.arrived = near and (errors.max() < SETTLED or self._settling > SETTLING_TIME)
+        if self._gate:
+            self._at_gate |= near
+        else:
+            self._settling += dt
+            self.arrived = near and (errors.max() < SETTLED or self._settling > SETTLING_TIME)
         return Aim(0 * offset, offset, np.full(len(offset), np.nan), 0 * errors, self._slack)

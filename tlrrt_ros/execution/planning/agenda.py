@@ -32,7 +32,7 @@ class Agenda:
         self.heard = ["", ""]  # digests of the file's task and of the topic's last
         self._heard_at = -math.inf
         if mission is not None and mission.task is not None:
-            self.heard[0] = _digest(f"{mission.task} {mission.regions}")
+            self.heard[0] = _digest(" ".join(map(str, filter(None, _meaning(mission)))))
             self.wanted = Brief(mission, Origin.FILE, self.heard[0])
 
     @property
@@ -148,10 +148,18 @@ def _digest(text: str) -> str:
 
 def _same_task(one: Mission, other: Mission) -> bool:
     """The workspace is only where a task is carried out, so it is no part of it."""
-    return (one.task, one.regions, one.names) == (other.task, other.regions, other.names)
+    return one.names == other.names and _meaning(one) == _meaning(other)
+
+
+def _meaning(mission: Mission) -> tuple[object, ...]:
+    groups = mission.groups if mission.jobs else {}  # the task has its own written out
+    return mission.task, mission.regions, mission.inside, groups, mission.actions, mission.jobs
 
 
 def _same_request(one: Mission, other: Mission) -> bool:
     """Whether the task, the robots and all that the planner is told agree."""
-    told = [(each.robots, each.settings, each.pace) for each in (one, other)]
+    told = [
+        (each.robots, each.settings, each.pace, each.retries, each.dropout_time)
+        for each in (one, other)
+    ]
     return _same_task(one, other) and told[0] == told[1]

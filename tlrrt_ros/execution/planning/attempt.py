@@ -10,9 +10,10 @@ from tlrrt_ros.errors import InputError, NoPlanError, TlrrtError
 from tlrrt_ros.execution.planning.brief import Brief
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.stretch import up_to_cycle
-from tlrrt_ros.execution.protocol import Report, owed_in, tolerance_of
+from tlrrt_ros.execution.protocol import Report, WorkReport, owed_in, tolerance_of
 from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.work import Doing, Headway
 from tlrrt_ros.search.options import KnownRoute, RouteUse
 
 ATTEMPTS = 3  # searches that may time out before a replan waits for something to change
@@ -95,4 +96,11 @@ def rest_of_route(plan: Plan, progress: float, ends_lap: bool) -> KnownRoute:
 
 def resumed(mission: Mission, last: Report) -> Mission:
     """`mission` from the task's state in a report. Raises InputError if that makes no sense."""
-    return replace(mission, resume=Resume(last.plan_id, owed_in(last, mission), last.excused))
+    work = last.work or WorkReport()
+    out = () if last.fleet else work.out  # a fleet's planner sees to those itself
+    headway = tuple(Headway(x.job, x.robot, x.steps) for x in work.jobs if x.state.taken)
+    doing = tuple(Doing(x.robot, x.action, x.job) for x in work.doing if x.robot not in out)
+    resume = Resume(last.plan_id, owed_in(last, mission), last.excused, headway, doing, out)
+    if unknown := resume.unknown_to(mission):
+        raise InputError(f"the executor reports {unknown}, which the mission does not have")
+    return replace(mission, resume=resume)

@@ -81,6 +81,7 @@ class Coordinator:
             amendment=fleet.amendment,
             notes=fleet.notes,
             awaited=fleet.awaited,
+            assigned=fleet.assigned,
             blocked=fleet.shut_in,
         )
 
@@ -263,7 +264,7 @@ class Coordinator:
         if brief is None or plan is None or report is None or brief.run == plan.id:
             return None
         mission = self._agenda.on_map(brief.mission)
-        if not mission.workspace.known:
+        if not mission.workspace.known or plan.performances or mission.jobs:
             return None
         return self._improver.step(brief, plan, report, mission, self._out.orders.ends_lap)
 
@@ -307,7 +308,7 @@ class Coordinator:
         # Groups at their own pace get plans of their own. The joint one only shows that they can.
         mission = self._placed(brief)
         if mission.pace is Pace.OWN and mission.dimension == 2:
-            ties = ties_in(pieces_of(mission.parts, mission.names))
+            ties = ties_in(pieces_of(mission.parts, mission.names, mission.actions))
             hurried |= len(groups_of(mission.names, ties)) > 1
         haste = self.replan_time if hurried else None
         search, assumed = (

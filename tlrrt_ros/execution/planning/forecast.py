@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from tlrrt_ros.logic.lenient import LenientMonitor
-from tlrrt_ros.mission.check.word import word_of
+from tlrrt_ros.mission.check.word import letters_of
 from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.work import Performance
 
 
-def task_along(mission: Mission, path: np.ndarray) -> LenientMonitor:
-    """A monitor that has followed `path`, which begins at the mission's starts."""
-    excused = mission.resume.excused if mission.resume else ()
-    monitor = LenientMonitor(mission.parts, mission.names, excused)
-    word = word_of(mission, mission.parts, path if len(path) > 1 else path.repeat(2, axis=0))
-    rows = [f"{word.truth[atom]:0{word.length}b}" for atom in monitor.atoms]
-    for letter in zip(*rows):
-        monitor.step([bit == "1" for bit in letter])
+def task_along(
+    mission: Mission, path: np.ndarray, performances: Sequence[Performance] = ()
+) -> LenientMonitor:
+    """A monitor that has followed `path`, which begins at the mission's starts.
+
+    What the robots are doing there goes on throughout.
+    """
+    monitor = LenientMonitor(mission.parts, mission.names, mission.state.excused)
+    path = path if len(path) > 1 else path.repeat(2, axis=0)
+    doing = [
+        Performance(robot, action, 0, len(path) - 1) for robot, action, _ in mission.state.doing
+    ]
+    for letter in letters_of(mission, monitor.atoms, path, [*doing, *performances]):
+        monitor.step(letter)
     return monitor
 
 

@@ -51,7 +51,11 @@ def predicament(mission: Mission, i: int, breached: Sequence[str], seen: Sequenc
                 "apart. If they really touch, part them by hand. If not, correct their poses."
             )
     for region in breached:
-        way = "out of" if contains(mission.regions[region], point[None])[0] else "back into"
+        way = (
+            "out of"
+            if contains(mission.zone(mission.names[i], region), point[None])[0]
+            else "back into"
+        )
         return (
             f"{who} has no straight way {way} {region} that is free and keeps to the rest of the "
             "task. Move it there by hand."

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.errors import NoPlanError, TlrrtError
 from tlrrt_ros.execution.planning.forecast import after
 from tlrrt_ros.execution.planning.way_out import led_out, way_out
+from tlrrt_ros.logic.formula import FALSE
+from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.part import for_the_team, part_of, while_standing
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.search.options import KnownRoute, Progress
 from tlrrt_ros.world.shapes import Shape
@@ -52,7 +55,7 @@ class SearchRequest:
         def report(progress: Progress) -> None:
             if progress.best is not None:
                 note(found)
-            if on_progress is not None:
+            if on_progress is not None and not self.mission.state.out:
                 on_progress(progress)
 
         timer = threading.Timer(self.haste or 0.0, note, [due])
@@ -60,17 +63,35 @@ class SearchRequest:
             timer.start()
         try:
             options = {**options, **self.options}
-            mission = self._freed()
-            found_plan = replan(mission, self.route, report, self.cancel, options)
-            return found_plan if mission is self.mission else led_out(self.mission, found_plan)
+            whole, present = self._present()
+            mission = self._freed(present)
+            route = self.route if present is whole else None
+            plan = replan(mission, route, report, self.cancel, options)
+            plan = plan if mission is present else led_out(present, plan)
+            return plan if present is whole else for_the_team(whole, plan)
         except TlrrtError as error:
             return error
         finally:
             timer.cancel()
 
-    def _freed(self) -> Mission:
+    def _present(self) -> tuple[Mission, Mission]:
+        """The mission without the parts that wait for robots that are out, and without those too."""
+        mission, out = self.mission, set(self.mission.state.out)
+        if not out:
+            return mission, mission
+        if not (names := [name for name in mission.names if name not in out]):
+            raise NoPlanError("every robot has dropped out")
+        pieces = [x.formula for x in pieces_of(mission.parts, mission.names)]
+        parts = tuple(x for x in pieces if while_standing(mission, x, out) != FALSE)
+        mission = replace(mission, resume=replace(mission.state, owed=parts))
+        jobs = {name: mission.jobs[name] for name in mission.steps_owed}
+        jobs = {
+            x: replace(job, after=tuple(filter(jobs.get, job.after))) for x, job in jobs.items()
+        }
+        return mission, part_of(mission, names, parts, jobs, standing=True)
+
+    def _freed(self, mission: Mission) -> Mission:
         """What is left to plan after the way out."""
-        mission = self.mission
         if not self.measured:
             return mission
         ends = way_out(mission, self.seen, roomy=self.roomy)

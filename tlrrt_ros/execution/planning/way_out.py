@@ -19,7 +19,7 @@ from tlrrt_ros.mission.check.overlap import backs_out, blocked, part_ways
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
-from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.shapes import Area, Shape
 
 # An overlap's way out is at most this many widths of the robot with its margin, or these metres,
 # which cover a bad jump of the estimate. A robot that needs more is not where it is thought to be.
@@ -42,11 +42,18 @@ def way_out(mission: Mission, seen: tuple[Shape, ...] = (), *, roomy: bool = Fal
 
 def led_out(mission: Mission, plan: Plan) -> Plan:
     """`plan`, which begins where the way out ends, as a plan for `mission`."""
-    prefix = plan.prefix
+    prefix, performances = plan.prefix, plan.performances
     if (prefix[0] != mission.starts).any():
-        prefix = np.concatenate([mission.starts[None], prefix])
+        prefix, doing = np.concatenate([mission.starts[None], prefix]), mission.state.doing
+        performances = tuple(
+            x.shifted(1)._replace(first=0)
+            if (x.robot, x.action, x.job) in doing and not x.first
+            else x.shifted(1)
+            for x in performances
+        )
     cost = cost_of(prefix, plan.cycle, mission.settings.prefix_weight)
-    return replace(plan, prefix=prefix, cost=cost, mission=mission.with_margin(mission.margin))
+    planned = mission.with_margin(mission.margin)
+    return replace(plan, prefix=prefix, cost=cost, mission=planned, performances=performances)
 
 
 class _WayOut:
@@ -98,8 +105,12 @@ class _WayOut:
 
     def _choose(self, i: int) -> np.ndarray:
         mission, start, name = self._mission, self._starts[i], self._mission.names[i]
-        breached = [region for robot, region in self._task.excused if robot == name]
-        ends = self._ranked(i, [mission.regions[region] for region in breached])
+        breached = [
+            region
+            for robot, region in self._task.excused
+            if robot == name and region in mission.regions
+        ]
+        ends = self._ranked(i, [mission.zone(name, region) for region in breached])
         # Moves that cross the same outlines mean the same to the task, so the best stands for all.
         furthest = np.linalg.norm(ends - start, axis=1).max(initial=0.0)
         crossings = [_crossings(shape, start, ends) for shape in self._outlines(i, furthest)]
@@ -111,7 +122,7 @@ class _WayOut:
                 return ends[k]
         raise InputError(predicament(mission, i, breached, self._seen))
 
-    def _ranked(self, i: int, breached: list[Shape]) -> np.ndarray:
+    def _ranked(self, i: int, breached: list[Area]) -> np.ndarray:
         """The ends that are free and across the `breached` outlines, the best first."""
         workspace, start, radius = self._mission.workspace, self._starts[i], self._radii[i]
         reach = max(WIDTHS * 2 * (radius + self._mission.margin), LEAST_REACH)
@@ -143,10 +154,14 @@ class _WayOut:
         price = np.linalg.norm(ends - start, axis=1) + reach * (cramped + 2 * disturbing)
         return ends[possible][np.argsort(price[possible], kind="stable")]
 
-    def _outlines(self, i: int, reach: float) -> list[Shape]:
+    def _outlines(self, i: int, reach: float) -> list[Area]:
         """The regions that matter to robot `i`, and that a move of that length may touch."""
         mission, start = self._mission, self._starts[i]
-        named = (mission.regions[x] for robot, x in self._task.atoms if robot == mission.names[i])
+        named = (
+            mission.zone(robot, x)
+            for robot, x in self._task.atoms
+            if robot == mission.names[i] and x in mission.regions
+        )
         return [
             shape
             for shape in named
@@ -173,13 +188,13 @@ def _bearings(mission: Mission) -> np.ndarray:
     return np.concatenate([np.eye(3), -np.eye(3), spiral])
 
 
-def _span(shape: Shape, point: np.ndarray) -> float:
+def _span(shape: Area, point: np.ndarray) -> float:
     """A distance from `point` within which the whole of `shape` lies."""
     box = shape.bounds
     return float(np.linalg.norm(np.maximum(abs(point - box.low), abs(point - box.high))))
 
 
-def _crossings(shape: Shape, start: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _crossings(shape: Area, start: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """For each move, a count that grows with the times that it crosses the shape's outline."""
     counts, moving = np.zeros(len(ends), int), np.flatnonzero((ends != start).any(axis=1))
     if len(moving):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,7 +52,21 @@ def word_of(
     performances: Sequence[Performance] = (),
 ) -> Word:
     """The word of `path`, over the atoms of `parts`."""
-    atoms = named_atoms(parts, mission.names)
+    return _with_actions(mission, named_atoms(parts, mission.names), path, performances)
+
+
+def letters_of(
+    mission: Mission, atoms: Sequence[Atom], path: np.ndarray, performances: Sequence[Performance]
+) -> Iterator[list[bool]]:
+    """The word of `path`, as the truth of each of `atoms`, letter by letter."""
+    word = _with_actions(mission, atoms, path, performances)
+    for letter in zip(*(f"{word.truth[atom]:0{word.length}b}" for atom in atoms)):
+        yield [bit == "1" for bit in letter]
+
+
+def _with_actions(
+    mission: Mission, atoms: Sequence[Atom], path: np.ndarray, performances: Sequence[Performance]
+) -> Word:
     acts = {atom: np.zeros(len(path) - 1, bool) for atom in atoms if atom[1] in mission.actions}
     under_way = {each[:2] for each in mission.state.doing}
     # Before an action begins, the team rests for a move, in which what ends there is over.

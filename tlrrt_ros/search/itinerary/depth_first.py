@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from tlrrt_ros.logic.automaton import State
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.mission.plan import joint_length
+from tlrrt_ros.search.problem.acts import IDLE, Acting
 from tlrrt_ros.search.problem.context import Home, SearchContext
 from tlrrt_ros.search.problem.goals import GoalChooser
 from tlrrt_ros.search.traffic.legs import JointGoal
@@ -22,12 +23,17 @@ _RANDOM_PATIENCE = 10  # times as many more at full randomness, which follows fa
 _ROOTS_TO_ESTIMATE = 4  # initial states to try: an estimate is not worth a long search
 
 
+_NO_GOAL = JointGoal((), {}, {})
+
+
 class Stage(NamedTuple):
     """A joint goal, and the positions and state that it should lead to."""
 
     goal: JointGoal
     positions: np.ndarray
     state: State
+    acting: Acting = IDLE  # the performances that last beyond it
+    begins: tuple[tuple[int, str], ...] = ()  # the robots that act once they are there
 
 
 class ItinerarySearch:
@@ -42,8 +48,11 @@ class ItinerarySearch:
 
     def lasso(self, positions: np.ndarray, state: State) -> tuple[list[Stage], list[Stage]] | None:
         """The stages to an accepting state that can be cycled through, and those of its cycle."""
-        for prefix in self._explore(positions, state, None):
-            home = Home(*prefix[-1][1:]) if prefix else Home(positions, state)
+        return self.lasso_from(Stage(_NO_GOAL, positions, state))
+
+    def lasso_from(self, start: Stage) -> tuple[list[Stage], list[Stage]] | None:
+        for prefix in self._explore(start, None, self._accepts):
+            home = Home(*(prefix[-1] if prefix else start)[1:3])
             roots = self._automaton.lap(
                 home.state, self._context.problem.labels.letter(home.positions)
             )
@@ -55,20 +64,24 @@ class ItinerarySearch:
         return None
 
     def cycle(self, positions: np.ndarray, state: State, home: Home) -> list[Stage] | None:
-        return next(self._explore(positions, state, home), None)
+        return next(self._explore(Stage(_NO_GOAL, positions, state), home, lambda _: False), None)
+
+    def _accepts(self, stage: Stage) -> bool:
+        return not stage.acting and self._pruned.distance(stage.state) == 0
 
     def _explore(
-        self, positions: np.ndarray, state: State, home: Home | None
+        self, start: Stage, home: Home | None, enough: Callable[[Stage], bool]
     ) -> Iterator[list[Stage]]:
-        back = home and home.state
+        """The ways from `start` to `home`, or to a stage that is `enough`."""
+        state, back = start.state, home and home.state
         if self._pruned.distance(state, back) == math.inf:
             return
         if self._pruned.blocked(state, self._automaton.initial[0]):
             return
-        if home is None and self._pruned.distance(state) == 0:
+        if enough(start):
             yield []
-        seen, trail = {state}, list[Stage]()
-        stack = [self._stages(positions, state, home)]
+        seen, trail = {(state, start.acting)}, list[Stage]()
+        stack = [self._stages(start, home)]
         while stack and self._patience > 0:
             stage = next(stack[-1], None)
             if stage is None:
@@ -76,13 +89,13 @@ class ItinerarySearch:
                 del trail[-1:]
             elif stage.goal.exact:
                 yield [*trail, stage]
-            elif stage.state not in seen:
-                seen.add(stage.state)
+            elif (stage.state, stage.acting) not in seen:
+                seen.add((stage.state, stage.acting))
                 self._patience -= 1
                 trail.append(stage)
-                if home is None and self._pruned.distance(stage.state) == 0:
+                if enough(stage):
                     yield list(trail)
-                stack.append(self._stages(stage.positions, stage.state, home))
+                stack.append(self._stages(stage, home))
 
     def _invariants(self, state: State, toward: State) -> tuple[Formula, ...]:
         options = self._pruned.hold(state, toward), self._pruned.hold(state)
@@ -90,15 +103,21 @@ class ItinerarySearch:
             dict.fromkeys(options[:: 1 if self._rng.random() >= self._randomness / 2 else -1])
         )
 
-    def _stages(self, positions: np.ndarray, state: State, home: Home | None) -> Iterator[Stage]:
+    def _closing(self, at: Stage, home: Home | None) -> Iterator[Stage]:
+        """The stages that close a cycle."""
+        if home is not None:
+            letter = self._context.problem.labels.letter(home.positions)
+            for after in self._automaton.successors(at.state, letter):
+                if self._automaton.accepting(after, home.state):
+                    ends = dict(enumerate(map(as_vector, home.positions)))
+                    goal = JointGoal(self._invariants(at.state, after), {}, ends, exact=True)
+                    yield Stage(goal, home.positions, after)
+
+    def _stages(self, at: Stage, home: Home | None) -> Iterator[Stage]:
         """The stages that can follow, the most promising first."""
         problem, pruned, back = self._context.problem, self._pruned, home and home.state
-        if home is not None:
-            for after in self._automaton.successors(state, problem.labels.letter(home.positions)):
-                if self._automaton.accepting(after, back):
-                    ends = dict(enumerate(map(as_vector, home.positions)))
-                    goal = JointGoal(self._invariants(state, after), {}, ends, exact=True)
-                    yield Stage(goal, home.positions, after)
+        positions, state = at.positions, at.state
+        yield from self._closing(at, home)
         points, hold = list(map(as_vector, positions)), pruned.hold(state)
         for detours in (False, True):
             for places in self._goals.clauses(pruned.aims(state, back, detours), points, hold):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from tlrrt_ros.search.problem.circuit import as_letter
 from tlrrt_ros.search.problem.geodesics import Geodesics
 from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.world.vec import V, as_vector
+
+_LEAST_ACTION = 0.1  # seconds, so that no action is done for nothing
 
 
 class Home(NamedTuple):
@@ -55,6 +58,17 @@ class SearchContext:
         except GaveUp:
             return True
 
+    def effort(self, robot: int, start: V, place: Place, invariant: Formula) -> float:
+        """The metres to a place, and those that could be driven in the time of an action there."""
+        problem = self.problem
+        if (found := problem.acts.split(problem.names[robot], place)) is None:
+            return math.inf
+        metres = self.geodesics.reach(robot, start, found[0], invariant)[0]
+        if not found[1]:
+            return metres
+        seconds = max(problem.mission.actions[found[1]].seconds, _LEAST_ACTION)
+        return metres + seconds * problem.mission.robots[robot].max_speed
+
     def clause(
         self, guard: Formula, points: list[V], invariant: Formula, bias: np.ndarray | None = None
     ) -> dict[int, Place] | None:
@@ -63,7 +77,7 @@ class SearchContext:
 
         def price(name: str, place: Place) -> float:
             i = number[name]
-            cost = self.geodesics.reach(i, points[i], place, invariant)[0] * rates[i]
+            cost = self.effort(i, points[i], place, invariant) * rates[i]
             return cost if bias is None else cost * bias[i]
 
         found = cheapest(guard, price)

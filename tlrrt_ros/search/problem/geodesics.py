@@ -82,6 +82,11 @@ class FencedRoadmap:
             return self._whole
         return self._whole._replace(length=fenced_lengths(self._ground, self._whole))
 
+    def spots(self, place: Place) -> np.ndarray:
+        """Those of a place that lie within the fence."""
+        spots = self._geodesics.spots(self.radius, place)
+        return spots if self._fence == TRUE else self._to_place(place).goals
+
     def _place_field(self, place: Place) -> Field:
         return field_to(self._ground, self.roadmap, self._geodesics.spots(self.radius, place))
 

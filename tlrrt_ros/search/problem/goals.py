@@ -41,14 +41,10 @@ class GoalChooser:
 
         They are ranked without the fences of `hold`, for which new geodesics would be needed.
         """
-        reach, objective, ranked = (
-            self._context.geodesics.reach,
-            self._context.problem.objective,
-            [],
-        )
+        effort, objective, ranked = self._context.effort, self._context.problem.objective, []
         for aim in aims:
             if (places := self._clause(aim, points, TRUE)) is not None:
-                lengths = {i: reach(i, points[i], place, TRUE)[0] for i, place in places.items()}
+                lengths = {i: effort(i, points[i], place, TRUE) for i, place in places.items()}
                 blur = math.exp(self._rng.normal(0, self._randomness))
                 ranked.append((objective.trips_cost(lengths) * blur, aim))
         for _, aim in sorted(ranked, key=lambda pair: pair[0]):

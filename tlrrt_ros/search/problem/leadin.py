@@ -67,7 +67,8 @@ def clear_start(problem: Problem) -> np.ndarray | None:
         (problem.number[name], item)
         for part in problem.task.parts
         for name, item in _lasting(part)
-        if inside[problem.number[name], problem.labels.zone[item]] == item[1]
+        if item in problem.labels.zone
+        and inside[problem.number[name], problem.labels.zone[item]] == item[1]
     ]
     rng, dimension = np.random.default_rng(0), problem.space.dimension
     for attempt in range(3 * _NUDGES):

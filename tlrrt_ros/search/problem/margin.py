@@ -11,19 +11,47 @@ from itertools import permutations
 
 from tlrrt_ros.logic.clauses import literal
 from tlrrt_ros.logic.formula import Formula, all_of, any_of, atom
-from tlrrt_ros.logic.normal import normal_form, temporal
+from tlrrt_ros.logic.normal import normal_form, rewritten, signed, temporal
 from tlrrt_ros.logic.split import operands
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.shapes import Area
 from tlrrt_ros.world.zones import union
 
 _UNION = "|"  # joins the names of regions into that of their union; no region's name has it
+_SIZED = "@"  # likewise, between a region and a robot
 _MOST_PAIRED = 8  # operands of one `|`; their pairs grow as the square
 
 
-def shapes_of(name: str, mission: Mission) -> list[Shape]:
-    """The shapes of a region, or of a union that `soften` has named."""
-    return [mission.regions[part] for part in name.split(_UNION)]
+def zone_name(mission: Mission, robot: str, region: str) -> str:
+    """A region that reads a body has a zone for each size of robot, named after the first such."""
+    if region not in mission.inside:
+        return region
+    return f"{region}{_SIZED}{mission.first_of_size[robot]}"
+
+
+def sized(formula: Formula, mission: Mission) -> Formula:
+    """A normal form with the names of zones for those of regions."""
+    if not mission.inside:
+        return formula
+    return rewritten(
+        formula, lambda x, sign: signed(atom(x.robot, zone_name(mission, x.robot, x.region)), sign)
+    )
+
+
+def unsized(formula: Formula) -> Formula:
+    """The same in the mission's own names, for a formula that is `sized` and softened."""
+
+    def change(node: Formula, positive: bool) -> Formula:
+        names = (name.partition(_SIZED)[0] for name in node.region.split(_UNION))
+        return any_of(signed(atom(node.robot, name), positive) for name in names)
+
+    return rewritten(formula, change)
+
+
+def shapes_of(name: str, mission: Mission) -> list[Area]:
+    """The shapes of a zone, or of a union that `soften` has named."""
+    parts = (part.partition(_SIZED) for part in name.split(_UNION))
+    return [mission.zone(robot, region) for region, _, robot in parts]
 
 
 def _negation(formula: Formula) -> Formula:
@@ -43,7 +71,7 @@ def _unions(options: list[Formula], mission: Mission) -> Iterator[Formula]:
     """For `r.x | r.y`, an atom on the union, if the regions touch."""
     by_robot: dict[str, list[str]] = {}
     for option in options:
-        if option.op == "atom":
+        if option.op == "atom" and option.region not in mission.actions:
             by_robot.setdefault(option.robot, []).append(option.region)
     for robot, names in by_robot.items():
         if len(names) > 1 and mission.dimension == 2:

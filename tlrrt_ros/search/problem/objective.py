@@ -9,16 +9,19 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.mission import Measure, Mission
 from tlrrt_ros.mission.plan import joint_length
+from tlrrt_ros.mission.timing import Timing
+from tlrrt_ros.mission.work import Performance
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.moves import joint_distances
 
+_TIDY = 0.02  # the weight of the mean robot's driving time, beside the duration
 _LEAST_WEIGHT = 1e-3  # of a prefix or a cycle: one that costs nothing would never be tidied
 
 
@@ -54,7 +57,9 @@ class Objective(ABC):
         """J as the search weighs it, with w kept off 0 and 1."""
         return self._weighted(lasso.prefix, lasso.cycle, self.weight)
 
-    def plan_cost(self, prefix: np.ndarray, cycle: np.ndarray) -> float:
+    def plan_cost(
+        self, prefix: np.ndarray, cycle: np.ndarray, performances: Sequence[Performance] = ()
+    ) -> float:
         """J as the mission weighs it, which decides between finished plans."""
         return self._weighted(prefix, cycle, self.mission.settings.prefix_weight)
 
@@ -75,6 +80,47 @@ class JointLength(Objective):
         return math.hypot(*lengths.values())
 
 
+class TravelTime(Objective):
+    """The plan's duration, in seconds, at the mission's pace.
+
+    Only the last robot decides that, so a little of every robot's driving time is added.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        super().__init__(mission)
+        self._timing = Timing(mission)
+        self._speeds = self._timing.speeds
+
+    def move_costs(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        costs = np.empty((len(starts), len(ends)))
+        for column, end in enumerate(ends):
+            seconds = np.linalg.norm(starts - end, axis=2) / self._speeds
+            costs[:, column] = seconds.max(axis=1) + _TIDY * seconds.mean(axis=1)
+        return costs
+
+    def path_cost(self, path: np.ndarray) -> float:
+        cyclic = bool((path[0] == path[-1]).all())
+        return self._timing.seconds(path, cyclic=cyclic) + self._tidiness(path)
+
+    def trips_cost(self, lengths: Mapping[int, float]) -> float:
+        return max((length / self._speeds[i] for i, length in lengths.items()), default=0.0)
+
+    def plan_cost(
+        self, prefix: np.ndarray, cycle: np.ndarray, performances: Sequence[Performance] = ()
+    ) -> float:
+        once, lap = self._timing.duration(prefix, cycle, performances)
+        weight = self.mission.settings.prefix_weight
+        return weight * (once + self._tidiness(prefix)) + (1 - weight) * (
+            lap + self._tidiness(cycle)
+        )
+
+    def _tidiness(self, path: np.ndarray) -> float:
+        metres = np.linalg.norm(np.diff(path, axis=0), axis=2).sum(axis=0)
+        return _TIDY * float((metres / self._speeds).mean())
+
+
 def objective_of(mission: Mission) -> Objective:
     """What a plan for the mission should minimise."""
-    return JointLength(mission)
+    return (
+        TravelTime(mission) if mission.settings.objective is Measure.TIME else JointLength(mission)
+    )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.search.problem.circuit import as_letter, word_of
+from tlrrt_ros.search.problem.circuit import as_letter
 from tlrrt_ros.search.problem.labels import Labelling
 from tlrrt_ros.search.problem.moves import survey
 from tlrrt_ros.search.problem.objective import Objective
@@ -34,10 +34,11 @@ class Problem:
         self.radii = mission.radii + self.margin
         self.inset = _INSET * self.space.size
         self.task = CompiledTask(mission, stop)
-        self.labels = Labelling(mission, self.task.guards)
+        self.acts = self.task.acts
+        self.labels = Labelling(mission, self.task.guards, self.acts)
         self.start = lift(mission.starts)
-        # The starts are known, so the first instant is read without the margin.
-        self.first_letter = word_of(self.labels.exact, self.start, self.start)[0]
+        acting = frozenset(each[:2] for each in mission.state.doing)
+        self.first_letter = self.labels.first_letter(self.start, acting)
         self.initial = self.task.automaton.begin([as_letter(self.first_letter)])
 
     def survey(self, starts: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

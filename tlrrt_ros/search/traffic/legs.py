@@ -41,6 +41,10 @@ class JointGoal(NamedTuple):
     places: dict[int, Place]
     pins: dict[int, V]  # the points that robots are due at; any point of their place will do
     exact: bool = False  # unless this is set
+    fixed: frozenset[int] = frozenset()  # the robots that must not move
+
+
+Wishes = dict[int, tuple[V, float]]  # by robot, a point and the share of the way there to make
 
 
 class LegPlanner:
@@ -62,16 +66,21 @@ class LegPlanner:
         """Yield each goal's leg, from the end of the last. Ends early if a leg cannot be found."""
         durations = self._durations(start, goals)
         for j, goal in enumerate(goals):
-            wishes: dict[int, tuple[V, float]] = {}
+            wishes: Wishes = {}
             for later in range(len(goals) - 1, j - 1, -1):
                 share = durations[j] / durations[j : later + 1].sum()
                 wishes.update((i, (pin, share)) for i, pin in goals[later].pins.items())
-            legs = (self._leg(start, goal, invariant, wishes) for invariant in goal.invariants)
-            leg = next((leg for leg in legs if leg is not None), None)
-            if leg is None:
+            if (leg := self.leg(start, goal, wishes)) is None:
                 return
             yield leg
             start = leg[-1]
+
+    def leg(self, start: np.ndarray, goal: JointGoal, wishes: Wishes) -> np.ndarray | None:
+        if len(goal.fixed) == len(start):
+            return start[None]
+        wishes = {i: wish for i, wish in wishes.items() if i not in goal.fixed}
+        legs = (self._leg(start, goal, invariant, wishes) for invariant in goal.invariants)
+        return next((leg for leg in legs if leg is not None), None)
 
     def path(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray | None:
         """All the legs as one path (waypoints, robots, 3), or None if one cannot be found."""
@@ -112,7 +121,7 @@ class LegPlanner:
         start: np.ndarray,
         goal: JointGoal,
         invariant: Formula,
-        wishes: dict[int, tuple[V, float]],
+        wishes: Wishes,
     ) -> np.ndarray | None:
         geodesics, rng = self._geodesics, self._rng
         ways = []
@@ -126,7 +135,8 @@ class LegPlanner:
             ways.append((way, share) if len(way) else (start[i : i + 1], 0.0))
         lengths = [length_of(way) * share for way, share in ways]
         order = sorted(
-            range(len(start)), key=lambda i: (lengths[i] > 0, i not in goal.pins, -lengths[i])
+            (i for i in range(len(start)) if i not in goal.fixed),
+            key=lambda i: (lengths[i] > 0, i not in goal.pins, -lengths[i]),
         )
         if rng.random() < self._randomness:
             order = rng.permutation(order).tolist()
@@ -161,7 +171,8 @@ class LegPlanner:
     ) -> tuple[int | None, np.ndarray]:
         """The robot that found no way, or None, and the motion."""
         geodesics, problem = self._geodesics, self._geodesics.problem
-        planned = np.zeros(len(order), bool)
+        planned = np.zeros(motion.shape[1], bool)
+        planned[list(goal.fixed)] = True
         for i in order:
             self._clock.check()
             place, duties = (

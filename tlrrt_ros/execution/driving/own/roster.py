@@ -47,6 +47,15 @@ class Roster:
         return troubled
 
     @property
+    def ailing(self) -> np.ndarray:
+        """As `Stuck.ailing`. A robot that is absent, or whose wheels spin, does not move as told."""
+        seconds = np.maximum(self._absence, self.distrusted * SUSPECT)
+        for row, each in self.stuck.items():
+            if ailing := each.ailing[0]:
+                seconds[row] = max(seconds[row], SUSPECT + ailing)
+        return seconds
+
+    @property
     def not_holonomic(self) -> int | None:
         suspects = (row for row, each in self.stuck.items() if each.not_holonomic is not None)
         return next((row for row in suspects if not self._sidesteps.seen[row]), None)

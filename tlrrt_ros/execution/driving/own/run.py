@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.measurements import ABSURD
 from tlrrt_ros.execution.driving.fitness import OFF_PATH
+from tlrrt_ros.execution.driving.own.chores import Chores
 from tlrrt_ros.execution.driving.own.follower import AWAY, Follower
 from tlrrt_ros.execution.driving.own.right_of_way import RightOfWay, limit_of
 from tlrrt_ros.execution.driving.own.roster import Roster
@@ -40,6 +41,7 @@ class OwnRun(Run):
         self._routes = Routes(plan.prefix[0], self.limits, self.tolerance)
         self._follower = Follower(self.mission, self._routes, self.limits, self.tolerance)
         self._order, self.roster = RightOfWay(count), Roster(count)
+        self._chores = Chores(self.performer, count)
         self._handled, self._refused = 0, False
         self._finished, self._held = np.zeros((2, count), bool)
         self._spare = np.zeros(count, bool)  # it had nothing left to do when it was last heard
@@ -80,11 +82,15 @@ class OwnRun(Run):
         return self.roster.not_holonomic
 
     def release(self, team: Team | None) -> None:
-        self.roster.release(range(len(self._held)), team)
+        self.rejoin(range(len(self._held)), team)
 
-    def muster(self, absent: Collection[str], withdrawn: Collection[str]) -> None:
-        """Say which robots have no pose or scan now, and which the operator has taken out."""
-        roster, names = self.roster, self.plan.robots
+    def rejoin(self, rows: Sequence[int], team: Team | None) -> None:
+        self.roster.release(rows, team)
+        super().rejoin(rows, team)
+
+    def muster(self, absent: Collection[str]) -> None:
+        """Say which robots have no pose or scan now."""
+        roster, names, withdrawn = self.roster, self.plan.robots, self.withdrawn
         roster.absent = np.array([name in absent for name in names])
         was, roster.withdrawn = roster.withdrawn, np.array([name in withdrawn for name in names])
         roster.astray |= was & ~roster.withdrawn
@@ -123,6 +129,7 @@ class OwnRun(Run):
         for change in changes:
             row, corners = change.robot, np.array(change.corners)
             self._routes.change(row, corners, None if change.anew else follower.set_off[row])
+            self._chores.change(change)
             if change.anew:
                 follower.begin_anew(row, corners[0, 0])
                 self.roster.astray[row] = False
@@ -139,12 +146,14 @@ class OwnRun(Run):
         was = roster.distrusted
         roster.watch(team, sent, self.tolerance, dt)
         known = ~(roster.absent | roster.distrusted | roster.astray | roster.withdrawn)
-        gaps = follower.locate(team.positions, self._order.limits, known, self._corrections.easy)
+        limits = np.minimum(self._order.limits, self._chores.limits)
+        gaps = follower.locate(team.positions, limits, known, self._corrections.easy)
         positions = self._corrections.eased(team, follower.places)
         roster.astray |= known & (gaps - self._corrections.metres > OFF_PATH * self.tolerance)
         for row in np.flatnonzero(roster.distrusted & ~was).tolist() if self.begun else ():
             roster.spins(row, team.positions[row], self._retract(row, team))
         self._follow_task(team, positions, roster.distrusted, sent, now, dt)
+        self._follow_dropouts(dt)
         self._order.update(follower.passed)
         self._count_laps()
 
@@ -159,12 +168,20 @@ class OwnRun(Run):
         latency, tries = max(self._latency, self._delay.seconds + dt), roster.tries(team, dt)
         self._held = roster.absent | roster.astray | roster.withdrawn | roster.distrusted
         self._held[list(tries)] = True
+        unfit, performer = np.flatnonzero(self._held).tolist(), self.performer
+        self._chores.hand_over(follower.passed, follower.speeds, unfit)
         limit = np.minimum(self._order.limits, self._free_until(team, around))
         limit = np.where(self._held | roster.pinned, follower.progress, limit)
+        if self.mission.actions:
+            limit = np.minimum(limit, self._chores.limits)
+            limit[list(performer.busy)] = follower.progress[list(performer.busy)]
         twists = follower.step(
             team, limit, self._corrections.easy, dt, latency, self._delay.seconds
         )
         twists[self._held] = 0.0
+        if performer.busy:
+            performer.steer(twists, team, sent, unfit, now, dt, latency)
+            self._read_actions()
         for row, twist in tries.items():
             if twist is not None and not (roster.absent[row] or roster.withdrawn[row]):
                 twists[row] = twist[0]
@@ -172,11 +189,13 @@ class OwnRun(Run):
         busy = ~self._held & (
             np.minimum(limit, self._routes.ends) - follower.progress > AWAY * self.tolerance
         )
-        self.idle = 0.0 if busy.any() else self.idle + dt
+        working = set(performer.busy) - performer.failures.keys() if performer.busy else ()
+        self.idle = 0.0 if busy.any() or working else self.idle + dt
         arrived = self._finished & (follower.passed >= self._routes.ends - EPS) & roster.resting
         lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
         ended = (arrived | self._left_out).all() and (arrived.all() or self.task.unmet() is None)
-        self.done = bool(ended) or lapped
+        ended &= not (working or np.isfinite(self._chores.limits).any())
+        self.done = (bool(ended) or lapped) and not performer.ledger.open
         if self.done and self.ends:
             self._check_end()
         return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
@@ -193,15 +212,25 @@ class OwnRun(Run):
         waits_for = np.where(waits, self._order.awaited, self._awaited)
         obstructed = np.zeros(len(waits), bool)
         obstructed[list(hindered)] = True
+        performing, failed = np.zeros((2, len(waits)), bool)
+        chores, failures = (
+            self._chores.counts if self.mission.actions else (),
+            self.performer.failures,
+        )
+        performing[[row for row in self.performer.busy if not self.performer.preparing(row)]] = True
+        failed[list(failures)] = True
+        at_end = at_end & (np.array(chores) == 0) if chores else at_end
         states = np.full(len(waits), _STATES.index(RobotState.DRIVING))
         for state, robots in [  # the last that applies counts
             (RobotState.WAITING, waits_for >= 0),
             (RobotState.HINDERED, obstructed),
             (RobotState.RESTING, at_end & roster.resting),
             (RobotState.DONE, at_end & roster.resting & self._finished),
+            (RobotState.PERFORMING, performing),
             (RobotState.ASTRAY, roster.astray),
             (RobotState.DISPLACED, roster.astray & roster.resting),
             (RobotState.STUCK, roster.troubled),
+            (RobotState.FAILED, failed),
             (RobotState.SILENT, roster.silent),
             (RobotState.WITHDRAWN, roster.withdrawn),
         ]:
@@ -221,13 +250,31 @@ class OwnRun(Run):
             if self._team is None or positions is None
             else tuple(map(tuple, positions.tolist())),
             tuple((self._laps + self._lapped).tolist()),
+            chores,
             tuple((row, tuple(p)) for row, way in roster.unseen.items() for p in way.tolist()),
         )
 
     @property
     def _left_out(self) -> np.ndarray:
         """The robots that the run can end without, if the task is met where they are."""
-        return self.roster.withdrawn | (self.roster.silent & self._spare)
+        left_out = self.roster.withdrawn | (self.roster.silent & self._spare)
+        return (
+            left_out | np.isin(self.plan.robots, [*self.dropouts.why])
+            if self.dropouts.why
+            else left_out
+        )
+
+    def _follow_dropouts(self, dt: float) -> None:
+        """A robot that drops out loses its chores, and comes back by a plan from where it is."""
+        if not (self.mission.actions and self.begun):
+            return
+        roster, was, names = self.roster, self.dropouts.why, self.plan.robots
+        ailing, failures = roster.ailing, self.performer.failures
+        self.dropouts.watch(ailing, ailing == 0, self.withdrawn, failures, dt)
+        self.performer.ledger.blame(self.dropouts.why)
+        if rows := [names.index(name) for name in self.dropouts.why if name not in was]:
+            self._chores.drop(rows)
+            roster.astray[rows] = True
 
     def _sound(self, change: RouteChange) -> bool:
         count, size = len(self._held), self.mission.dimension + 1
@@ -235,6 +282,13 @@ class OwnRun(Run):
             return False
         corners = np.array(change.corners)
         rows = change.robot, *(other for _, other, _ in change.waits)
+        for chore in change.chores:
+            rows += chore.together
+            job, action = chore.job, chore.action
+            if (job and job not in self.mission.jobs) or (
+                action and action not in self.mission.actions
+            ):
+                return False
         if (
             max(rows) >= count
             or abs(corners).max() >= ABSURD
@@ -284,7 +338,7 @@ class OwnRun(Run):
             self._next_marks[row] = min(self._marks[row], default=np.inf)
         through = self._finished & (passed >= self._routes.ends - EPS)
         self._spare = np.where(self.roster.absent, self._spare, through)
-        counted = ~(self.roster.withdrawn | self._spare)
+        counted = ~(self._left_out | self._spare)
         if counted.any():
             self._fewest = max(self._fewest, int(self._lapped[counted].min()))
         self._lapped = np.where(counted, self._lapped, np.maximum(self._lapped, self._fewest))

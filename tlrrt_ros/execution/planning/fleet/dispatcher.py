@@ -13,10 +13,20 @@ import numpy as np
 
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.planning.attempt import resumed
+from tlrrt_ros.execution.planning.fleet.allotment import Allotment, Deal
+from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.planning.fleet.lane import Lane
 from tlrrt_ros.execution.planning.fleet.round import Decisions, Round, needs_leg
 from tlrrt_ros.execution.planning.fleet.state import Fleet
-from tlrrt_ros.execution.protocol import Amendment, FleetReport, Report, RobotState, tolerance_of
+from tlrrt_ros.execution.protocol import (
+    Amendment,
+    FleetReport,
+    Report,
+    RobotState,
+    WorkReport,
+    tolerance_of,
+)
+from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -31,8 +41,9 @@ class Dispatcher:
     def __init__(self, plan: Plan, wall: Callable[[], float]) -> None:
         assert plan.mission is not None
         self.plan, self.robots, self._wall = plan, plan.mission.robots, wall
-        self._pieces = pieces_of(plan.mission.parts, plan.robots)
+        self._pieces = pieces_of(plan.mission.parts, plan.robots, plan.mission.actions)
         self._fleet = Fleet(tuple(map(Lane.standing, plan.prefix[0])), plan.mission.workspace)
+        self._fleet.allotment, self._deal = Allotment.of(plan), Deal()
         if plan.mission.resume and plan.mission.resume.excused:  # the plan undoes a breach
             self._fleet.bonds.append(frozenset(range(len(plan.robots))))
         self.amendment = Amendment()
@@ -40,6 +51,7 @@ class Dispatcher:
         self._round: Round | None = None
         self._proposed: Fleet | None = None
         self._judged: FleetReport | None = None  # the last report that called for no round
+        self._named: tuple[object, tuple[tuple[str, str], ...]] = None, ()
         self._waiting: tuple[str, ...] = ()
         self._fault, self._resting_until = "", 0.0
 
@@ -51,13 +63,23 @@ class Dispatcher:
             if setback.why and robot not in self._fleet.out:
                 reasons.setdefault(setback.why, []).append(self.plan.robots[robot])
         held = (f"{', '.join(names)} {why}" for why, names in reasons.items())
-        return *filter(None, [self._fault]), *self._waiting, *held
+        lost = self._fleet.allotment.undoable
+        jobs = f"no robot can do {listed(lost)} for now" if lost else ""
+        return *filter(None, [self._fault, jobs]), *self._waiting, *held
 
     @property
     def awaited(self) -> tuple[tuple[int, int], ...]:
         """Each robot that gets no leg because of another, and that one."""
         setbacks = self._fleet.setbacks.items()
         return tuple((robot, each.whom) for robot, each in setbacks if each.whom is not None)
+
+    @property
+    def assigned(self) -> tuple[tuple[str, str], ...]:
+        allotment = self._fleet.allotment
+        if allotment is not self._named[0]:
+            pairs = {**dict(allotment.rota), **allotment.owners}.items()
+            self._named = allotment, tuple((job, self.plan.robots[robot]) for job, robot in pairs)
+        return self._named[1]
 
     @property
     def shut_in(self) -> bool:
@@ -86,7 +108,8 @@ class Dispatcher:
         unchanged = report is self._judged and mission.workspace == self._fleet.workspace
         if unchanged or self._wall() < self._resting_until or not report.positions:
             return None
-        if not self._due(report, mission):
+        bearings = Bearings(mission, report, last.work or WorkReport())
+        if not self._due(bearings):
             self._judged = report
             return None
         try:
@@ -95,14 +118,22 @@ class Dispatcher:
             self._fail(error)
             return None
         self._round = Round(
-            self._fleet, report, mission, self.plan, self._pieces, seen, self._wall(), options
+            self._fleet,
+            bearings,
+            mission,
+            self.plan,
+            self._pieces,
+            seen,
+            self._wall(),
+            options,
+            self._deal,
         )
         return self._round
 
     def finish(self, finished: object, outcome: Decisions | TlrrtError) -> None:
         if finished is not self._round or self._round is None:
             return
-        report, self._round = self._round.report, None
+        report, self._round = self._round.bearings.report, None
         if isinstance(outcome, TlrrtError):
             self._fail(outcome)
             return
@@ -117,10 +148,14 @@ class Dispatcher:
         self._fault = f"no leg could be planned: {error}"
         self._resting_until = self._wall() + AFTER_A_FAULT
 
-    def _due(self, report: FleetReport, mission: Mission) -> bool:
-        fleet, now = self._fleet, self._wall()
-        if mission.workspace != fleet.workspace:
+    def _due(self, bearings: Bearings) -> bool:
+        fleet, now, mission, report = self._fleet, self._wall(), bearings.mission, bearings.report
+        if mission.workspace != fleet.workspace or not fleet.engaged <= bearings.occupied:
             return True
+        if mission.jobs:
+            allotment = fleet.allotment.updated(bearings, now)[0]
+            if allotment.stale or not allotment.calls(bearings).isdisjoint(fleet.crews):
+                return True
         for robot, state in enumerate(report.states):
             crew = fleet.crews.get(robot)
             if state.out != (robot in fleet.out):
@@ -132,8 +167,8 @@ class Dispatcher:
             elif fleet.waits_to_retry(robot, now):
                 continue
             elif crew is None:
-                if state is RobotState.RESTING:
+                if bearings.settled(robot, fleet.lanes[robot]):
                     return True
-            elif robot == crew.robots[0] and needs_leg(fleet, crew, report.progress):
+            elif robot == crew.robots[0] and needs_leg(fleet, crew, bearings, report.progress):
                 return True
         return False

@@ -11,17 +11,20 @@ import numpy as np
 
 from tlrrt_ros.errors import TlrrtError
 from tlrrt_ros.execution.planning.fleet.crew import Crew, crew_of
+from tlrrt_ros.execution.planning.fleet.cues import Cue, CueKind
 from tlrrt_ros.execution.planning.fleet.leg import sides
 from tlrrt_ros.execution.planning.fleet.router import Fence
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.planning.fleet.ways import Ways
 from tlrrt_ros.execution.planning.forecast import after
 from tlrrt_ros.execution.planning.search_request import SearchRequest
-from tlrrt_ros.logic.formula import FALSE, TRUE
+from tlrrt_ros.logic.formula import FALSE
 from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
-from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.part import part_of
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.work import Job
 from tlrrt_ros.world.distance import between_moves, depth
 from tlrrt_ros.world.shapes import Ball, Shape
 
@@ -61,15 +64,22 @@ def _without(
     for piece in pieces:
         truth: dict[Atom, bool] = {}
         for name, region in (atom for atom in piece.atoms if atom[0] in out):
+            if region in rules.mission.actions:
+                truth[name, region] = False
+                continue
             own = steps.robot == rules.rows[name]
-            side = sides(rules, region, np.concatenate([steps.start[own], steps.end[own]]))
+            side = sides(
+                rules, rules.rows[name], region, np.concatenate([steps.start[own], steps.end[own]])
+            )
             if abs(side.sum()) == len(side) or piece.excludes:
                 truth[name, region] = bool(side.max() >= 0)
         given = piece.given(truth)
         if given.formula == FALSE or given.robots & out:
             unmet.append(piece)
-        elif given.formula != TRUE:
-            left.append(given)
+        elif given is piece:
+            left.append(piece)
+        else:
+            left += pieces_of([given.formula], rules.mission.names, piece.actions)
     return left, unmet
 
 
@@ -87,20 +97,39 @@ class Former:
     cancel: threading.Event
 
     def crew(
-        self, group: tuple[str, ...], tries: int, use_team: bool
+        self,
+        group: tuple[str, ...],
+        jobs: Mapping[str, Job],
+        whole: bool,
+        tries: int,
+        use_team: bool,
     ) -> tuple[Crew, Plan] | TlrrtError:
-        pieces = [piece for piece in self.pieces if piece.robots <= set(group)]
-        mission, rules = self._mission_of(group, pieces), self.traffic.rules
+        """Unless the `jobs` are the `whole` of the group's, it is planned anew after them."""
+        pieces, rules = self._pieces_of(group), self.traffic.rules
+        mission = part_of(self.mission, group, [piece.formula for piece in pieces], jobs)
+        obstacles = (*mission.workspace.obstacles, *self._bodies)
+        mission = replace(mission, workspace=replace(mission.workspace, obstacles=obstacles))
         plan = self.team if use_team else self._search(mission, tries)
         if isinstance(plan, TlrrtError):
             return plan
         crew = replace(crew_of(rules, plan, pieces), knew=frozenset(self.traffic.out))
         extra = set(mission.workspace.obstacles) & {*self.seen, *self._bodies}
         crew = replace(crew, skirted=frozenset(filter(lambda ball: _skirts(plan, ball), extra)))
-        if len(groups_of(group, rules.ties(pieces))) > 1:  # only a bond holds them together
+        if jobs and not whole:
+            cues = [(k, x) for k, x in enumerate(crew.ahead, 1) if isinstance(x, Cue)]
+            last = max(
+                (
+                    k
+                    for k, x in cues
+                    if any(y.job for y in x.performances) and x.kind is CueKind.BEGIN
+                ),
+                default=0,
+            )
+            crew = replace(crew, ahead=crew.ahead[:last], cycle=(), disbands=True) if last else crew
+        elif len(groups_of(group, rules.ties(pieces))) > 1:  # only a bond holds them together
             ahead, lap = crew.ahead + crew.cycle, bool(crew.cycle)
             crew = replace(crew, ahead=ahead, in_lap=lap, disbands=bool(ahead))
-        elif len(group) > 1 and crew.ahead and crew.cycle:
+        elif len(group) > 1 and crew.ahead and crew.cycle and not plan.performances:
             later = pieces_of(after(mission, plan.prefix).parts, group)
             crew = replace(crew, disbands=len(groups_of(group, rules.ties(later))) > 1)
         return crew, plan
@@ -119,7 +148,7 @@ class Former:
                 continue
             route, apart = team.waypoints[:, robot], float(rules.apart(robot, largest))
             start = self.mission.starts[robot]
-            shapes = [self.mission.regions[region] for region in regions]
+            shapes = [rules.zone(robot, region) for region in regions]
             goals = route[np.max([depth(shape, route) for shape in shapes], axis=0) >= 0]
             claims = np.concatenate(
                 [
@@ -127,7 +156,7 @@ class Former:
                     for k, n in enumerate(plan.robots)
                 ]
             )
-            barred = [self.mission.regions[r] for r in rules.barred(robot, claims)]
+            barred = [rules.zone(robot, r) for r in rules.barred(robot, claims)]
             reach = self.ways.router(self.traffic, robot).reach(
                 start, Fence([(places, apart)], barred)
             )
@@ -149,16 +178,15 @@ class Former:
         )
         return list(dict.fromkeys(balls))
 
-    def _mission_of(self, group: tuple[str, ...], pieces: Sequence[Piece]) -> Mission:
-        mission, workspace = self.mission, self.mission.workspace
-        resume = mission.resume or Resume(self.team.id, ())
-        excused = tuple(atom for atom in resume.excused if atom[0] in group)
-        return replace(
-            mission,
-            robots=tuple(robot for robot in mission.robots if robot.name in group),
-            workspace=replace(workspace, obstacles=(*workspace.obstacles, *self._bodies)),
-            resume=Resume(resume.plan_id, tuple(piece.formula for piece in pieces), excused),
-        )
+    def _pieces_of(self, group: tuple[str, ...]) -> list[Piece]:
+        """Its own, and its share of each capacity. Claims see to the other robots' shares."""
+        members, pieces = set(group), []
+        for piece in self.pieces:
+            if piece.robots <= members:
+                pieces.append(piece)
+            elif 0 < piece.capacity < len(piece.robots & members):
+                pieces.append(piece.given({x: False for x in piece.atoms if x[0] not in members}))
+        return pieces
 
     def _search(self, mission: Mission, tries: int) -> Plan | TlrrtError:
         seed = (self.options.get("seed") or mission.settings.seed) + tries

@@ -31,6 +31,7 @@ class Lane:
     clock: np.ndarray
     waits: tuple[Wait, ...] = ()
     facing: np.ndarray | None = None  # its last move
+    pause: float = 0.0  # seconds of chores at its end, which its next step will take longer
 
     @classmethod
     def standing(cls, point: np.ndarray, metres: float = 0.0) -> Lane:
@@ -93,9 +94,8 @@ class Lane:
         """Without the steps that it has made, and the waits that are over."""
         first = max(int(self.metres.searchsorted(own + EPS, "right")) - 1, 0)
         waits = tuple(wait for wait in self.waits if wait.until > progress[wait.other] + EPS)
-        return Lane(
-            self.points[first:], self.metres[first:], self.clock[first:], waits, self.facing
-        )
+        points, metres, clock = self.points[first:], self.metres[first:], self.clock[first:]
+        return Lane(points, metres, clock, waits, self.facing, self.pause)
 
 
 class Circular(Exception):

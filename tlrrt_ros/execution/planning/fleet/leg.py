@@ -37,22 +37,25 @@ def leg_of(
     points, orders = divided(path, rules.step), np.empty((0, 4), int)
     if len(robots) > 1 and len(points) > 1:
         column = {rules.mission.names[robot]: k for k, robot in enumerate(robots)}
-        atoms = sorted(frozenset().union(*compared))
+        atoms = rules.regions(frozenset().union(*compared))
         watched = [(column[robot], region) for robot, region in atoms]
         points = _refined(rules, np.array(robots), points, watched)
         labels = {
-            atom: sides(rules, region, points[:, k]) for atom, (k, region) in zip(atoms, watched)
+            atom: sides(rules, robots[k], region, points[:, k])
+            for atom, (k, region) in zip(atoms, watched)
         }
         found = [_collision_orders(rules, np.array(robots), points)]
         for piece in compared:
-            found += _crossing_orders([(column[atom[0]], labels[atom]) for atom in piece])
+            found += _crossing_orders(
+                [(column[atom[0]], labels[atom]) for atom in rules.regions(piece)]
+            )
         orders = np.concatenate(found)
     return Leg(tuple(robots), points, orders)
 
 
-def sides(rules: FleetRules, region: str, points: np.ndarray) -> np.ndarray:
+def sides(rules: FleetRules, robot: int, region: str, points: np.ndarray) -> np.ndarray:
     """1 where a robot is surely in the region, -1 where it is surely not, and 0 between."""
-    depths = depth(rules.mission.regions[region], points)
+    depths = depth(rules.zone(robot, region), points)
     return (depths >= rules.band).astype(int) - (depths < -rules.band)
 
 
@@ -71,7 +74,7 @@ def _refined(
         split = np.zeros(len(unsure), bool)
         split[step[between_moves(a[step, i], b[step, i], a[step, j], b[step, j]) < apart[pair]]] = 1
         for k, region in watched:
-            shape = rules.mission.regions[region]
+            shape = rules.zone(robots[k], region)
             room = sum(abs(abs(depth(shape, end[:, k])) - rules.band) for end in (a, b))
             split |= (room <= lengths[:, k] * (1 + 1e-9)) & (
                 lengths[:, k] > FINEST * rules.tolerance

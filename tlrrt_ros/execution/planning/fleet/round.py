@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import starmap
 from typing import Any, NamedTuple
@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tlrrt_ros.errors import ImpossibleError, TlrrtError
+from tlrrt_ros.execution.planning.fleet.allotment import Deal, jobs_for
 from tlrrt_ros.execution.planning.fleet.crew import Crew
+from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.planning.fleet.cuts import cut
 from tlrrt_ros.execution.planning.fleet.forming import Former, remaining
 from tlrrt_ros.execution.planning.fleet.lane import Lane
@@ -22,7 +24,7 @@ from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.planning.fleet.upsets import Upsets
 from tlrrt_ros.execution.planning.fleet.ways import Ways
-from tlrrt_ros.execution.protocol import FleetReport, RobotState, RouteChange
+from tlrrt_ros.execution.protocol import RobotState, RouteChange
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
 from tlrrt_ros.mission.mission import Mission
@@ -43,18 +45,19 @@ class Decisions(NamedTuple):
 
 @dataclass(eq=False)
 class Round:
-    """`mission` has the task's state and the positions of the `report`. `pieces` are those of the
+    """`mission` has the task's state and the positions of the `bearings`. `pieces` are those of the
     whole task that `team`, the joint plan, was made for.
     """
 
     fleet: Fleet
-    report: FleetReport
+    bearings: Bearings
     mission: Mission
     team: Plan
     pieces: Sequence[Piece]
     seen: tuple[Shape, ...]
     now: float
     options: Mapping[str, Any]
+    deal: Deal
     cancel: threading.Event = field(default_factory=threading.Event)
     background = True
 
@@ -63,30 +66,49 @@ class Round:
         return _Decider(self, {**options, **self.options}).decide()
 
 
-def needs_leg(fleet: Fleet, crew: Crew, progress: Sequence[float]) -> bool:
-    """Whether the crew has a path left, and its last robot is about to run out of lane."""
-    if crew.path is None:
+def needs_leg(
+    fleet: Fleet,
+    crew: Crew,
+    bearings: Bearings,
+    progress: Sequence[float],
+    asked: Collection[int] = (),
+) -> bool:
+    """Whether the crew can go on, and its last robot is about to run out of lane."""
+    owners = fleet.allotment.owners
+    if crew.path is None and not (
+        crew.cue and bearings.allow(crew.cue, crew.robots, fleet.lanes, owners, asked)
+    ):
         return False
     return max(fleet.lanes[robot].seconds_from(progress[robot]) for robot in crew.robots) < LEAD
 
 
 class _Decider:
     def __init__(self, given: Round, options: Mapping[str, Any]) -> None:
-        self._given, self._options, self._report = given, options, given.report
+        self._given, self._options, self._report = given, options, given.bearings.report
         self._rules, fleet = FleetRules(given.mission, given.pieces), given.fleet.copy()
-        self._progress = progress = list(given.report.progress)
-        self._before = tuple(lane.left(done, progress) for lane, done in zip(fleet.lanes, progress))
+        self._progress = progress = list(self._report.progress)
+        self._bearings = bearings = given.bearings
+        lanes = (lane.left(done, progress) for lane, done in zip(fleet.lanes, progress))
+        self._before = tuple(
+            replace(lane, pause=0.0) if lane.pause and robot not in bearings.occupied else lane
+            for robot, lane in enumerate(lanes)
+        )
+        if not fleet.engaged <= bearings.occupied:
+            fleet.try_again()
+        fleet.engaged = fleet.engaged.intersection(bearings.occupied).union(bearings.engaged)
         self._horizons = [
             done + robot.max_speed * (HORIZON + robot.max_speed / robot.max_acceleration / 2)
             for done, robot in zip(progress, given.mission.robots)
         ]
         traffic = Traffic(self._rules, self._before, progress, self._horizons, fleet.out)
-        self._draft, self._began = Proposal(fleet, traffic), time.monotonic()
+        self._draft, self._began = Proposal(fleet, traffic, bearings), time.monotonic()
         self._kept: dict[int, float] = {}  # the metres up to which a lane is as it was
         self._anew: set[int] = set()
         fenced: dict[int, set[str]] = {robot: set() for robot in range(len(progress))}
         for piece in given.pieces:
-            for name, region in () if piece.visits or piece.excludes else piece.atoms:
+            for name, region in (
+                () if piece.visits or piece.excludes else self._rules.regions(piece.atoms)
+            ):
                 fenced[self._rules.rows[name]].add(region)
         self._ways = Ways(given.mission.workspace, {r: sorted(each) for r, each in fenced.items()})
 
@@ -97,11 +119,23 @@ class _Decider:
         draft.traffic = replace(draft.traffic, out=draft.fleet.out)
         self._cut(cuts)
         self._settle_displaced()
+        owed = (
+            pieces_of(mission.parts, mission.names, mission.actions)
+            if mission.jobs or len(draft.fleet.crews) < len(mission.robots)
+            else []
+        )
+        self._rigid = {
+            self._rules.rows[name] for piece in owed if piece.binds for name in piece.robots
+        }
+        self._rigid |= {
+            self._rules.rows[name] for tie in self._rules.ties(owed) if len(tie) > 1 for name in tie
+        }
+        if mission.jobs:
+            self._allot()
         fleet, waiting = self._draft.fleet, dict[Piece, list[str]]()
         groups: list[tuple[str, ...]] = []
         if len(fleet.crews) < len(mission.robots):
             unplanned = {name for k, name in enumerate(mission.names) if k not in fleet.crews}
-            owed = pieces_of(mission.parts, mission.names)
             left, waiting = remaining(self._draft.traffic, owed, unplanned, fleet.stranded)
         self._hold(waiting)
         if len(fleet.crews) < len(mission.robots):
@@ -120,6 +154,25 @@ class _Decider:
         return Decisions(
             fleet, self._changes(), tuple(dict.fromkeys(starmap(_waits, waiting.items())))
         )
+
+    def _allot(self) -> None:
+        """Deal the jobs anew if that is due, and call off the plans of robots that get one."""
+        fleet, bearings, given = self._draft.fleet, self._bearings, self._given
+        allotment, relieved = fleet.allotment.updated(bearings, given.now)
+        lanes, robots = self._draft.traffic.lanes, {robot for _, robot in allotment.rota}
+        free = (r for r in range(len(lanes)) if r not in fleet.crews and r not in fleet.out)
+        # A rota that a robot with a binding task, or a whole crew, has planned by must stand.
+        chance = robots.isdisjoint(self._rigid) and any(bearings.settled(r, lanes[r]) for r in free)
+        if allotment.stale or (chance and len(allotment.rota) > len(allotment.owners)):
+            state = replace(given.mission.state, out=bearings.work.out)
+            mission = replace(given.mission, resume=state)
+            rota, lost = given.deal(
+                mission, list(allotment.rota), allotment.owners, allotment.barred
+            )
+            allotment = replace(allotment, rota=tuple(rota), stale=False, undoable=tuple(lost))
+        fleet.allotment = allotment
+        called = (relieved | allotment.calls(bearings)) & fleet.crews.keys()
+        self._cut({mate: self._horizons[mate] for robot in called for mate in fleet.mates(robot)})
 
     def _hold(self, waiting: Mapping[Piece, list[str]]) -> None:
         fleet, rows, now = self._draft.fleet, self._rules.rows, self._given.now
@@ -168,9 +221,7 @@ class _Decider:
                 continue
             # A robot has come back to those who were planned without it.
             cuts |= {robot: self._horizons[robot] for robot in robots if robot in fleet.crews}
-            resting = all(
-                self._report.states[r] is RobotState.RESTING and r not in self._kept for r in robots
-            )
+            resting = all(self._rests(robot) for robot in robots)
             if not resting or any(
                 r in cuts or fleet.waits_to_retry(r, self._given.now) for r in robots
             ):
@@ -178,6 +229,14 @@ class _Decider:
             groups.append(group)
         self._cut(cuts)
         return groups
+
+    def _rests(self, robot: int) -> bool:
+        settled = self._bearings.settled(robot, self._draft.traffic.lanes[robot])
+        return (
+            settled
+            and robot not in self._kept
+            and self._report.states[robot] is not RobotState.DONE
+        )
 
     def _form(self, groups: Sequence[tuple[str, ...]], pieces: Sequence[Piece]) -> None:
         given, fleet, rules = self._given, self._draft.fleet, self._rules
@@ -210,9 +269,16 @@ class _Decider:
             ):
                 continue  # it has just been bonded to an earlier group
             tries = max((fleet.setbacks[r].tries for r in robots if r in fleet.setbacks), default=0)
-            formed = former.crew(group, tries, use_team)
+            whole, allotment = len(robots) > 1 or robots[0] in self._rigid, fleet.allotment
+            taken = allotment.next_for(robots, self._bearings, whole) if mission.jobs else {}
+            jobs = jobs_for(mission, taken, [job for job, _ in allotment.rota])
+            formed = former.crew(
+                group, jobs, whole, tries, use_team and (whole or not mission.jobs)
+            )
             fleet.bonds = [bond for bond in fleet.bonds if bond.isdisjoint(robots)]
             if isinstance(formed, TlrrtError):
+                begun = {each.job for each in mission.state.headway}
+                fleet.allotment = allotment.refused(taken, begun, given.now)
                 out = [mission.names[robot] for robot in sorted(fleet.out)]
                 meanwhile = f" with {listed(out)} out of service" if out else ""
                 why = f"{'has' if len(robots) == 1 else 'have'} no way on{meanwhile}: {formed}"
@@ -225,6 +291,7 @@ class _Decider:
                     fleet.disband(robot)
             else:
                 fleet.crews.update(dict.fromkeys(robots, formed[0]))
+                fleet.allotment = allotment.taken(taken)
                 for robot, start in zip(robots, formed[1].prefix[0]):
                     self._begin_anew(robot, start)
                     if formed[0].finished:
@@ -238,7 +305,7 @@ class _Decider:
             robot
             for robot, crew in fleet.crews.items()
             if robot == crew.robots[0]
-            and needs_leg(fleet, crew, self._progress)
+            and needs_leg(fleet, crew, self._bearings, self._progress)
             and not fleet.waits_to_retry(robot, now)
         ]
         return sorted(leaders, key=lambda robot: (fleet.due.setdefault(robot, now), robot))
@@ -251,7 +318,8 @@ class _Decider:
                 late = time.monotonic() - self._began > SERVING and (count or robot != needy[0])
                 if late or self._given.cancel.is_set():
                     return
-                due = crew is not None and needs_leg(draft.fleet, crew, self._progress)
+                asked = {who for who, _ in draft.chores}
+                due = crew and needs_leg(draft.fleet, crew, self._bearings, self._progress, asked)
                 if crew and due and not draft.fleet.waits_to_retry(robot, self._given.now):
                     self._draft = serve(draft, self._ways, crew, self._given.now)
 
@@ -260,14 +328,20 @@ class _Decider:
         for robot, (lane, before) in enumerate(zip(fleet.lanes, self._before)):
             finished = _finished(fleet, robot)
             laps = tuple(float(at) for who, at in self._draft.laps if who == robot)
-            if lane is not before or laps or finished != _finished(self._given.fleet, robot):
+            chores = tuple(chore for who, chore in self._draft.chores if who == robot)
+            if (
+                lane is not before
+                or laps
+                or chores
+                or finished != _finished(self._given.fleet, robot)
+            ):
                 begin = min(
                     self._kept.get(robot, np.inf), before.end if robot not in self._anew else np.inf
                 )
                 waits = tuple((float(at), other, float(until)) for at, other, until in lane.waits)
                 corners = tuple(map(tuple, lane.corners(begin).tolist()))
                 changes.append(
-                    RouteChange(robot, corners, waits, laps, robot in self._anew, finished)
+                    RouteChange(robot, corners, waits, laps, robot in self._anew, finished, chores)
                 )
         return tuple(changes)
 

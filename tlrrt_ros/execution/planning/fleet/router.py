@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from tlrrt_ros.world import roadmap
 from tlrrt_ros.world.distance import depth
-from tlrrt_ros.world.shapes import Shape
+from tlrrt_ros.world.shapes import Area
 from tlrrt_ros.world.space import space_of
 from tlrrt_ros.world.vec import lift
 from tlrrt_ros.world.walls import are_clear
@@ -31,8 +31,8 @@ class Fence:
     """Where a centre may be: off some discs, and `band` metres out of or within some regions."""
 
     discs: Sequence[tuple[np.ndarray, float]] = ()  # centres, and the radius that they share
-    outside: Sequence[Shape] = ()
-    inside: Sequence[Shape] = ()
+    outside: Sequence[Area] = ()
+    inside: Sequence[Area] = ()
     band: float = 0.0
 
     @cached_property

@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from tlrrt_ros.execution.protocol import tolerance_of
+from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.ties import Piece
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.world.distance import depth
+from tlrrt_ros.world.shapes import Area
 
 STEP, STEPS_ACROSS = 0.3, 30  # a step is at most these metres, or this share of the workspace
 # The share of the margin that is relied on. A plan keeps all of it, and often no more, so that
@@ -29,29 +31,48 @@ class FleetRules:
         self.band, self.tolerance = RELIED_ON * self.margin, tolerance_of(mission)
         extent = mission.workspace.extent
         self.step = min(STEP, float(np.subtract(extent.high, extent.low).max()) / STEPS_ACROSS)
-        self._turns = {piece for piece in pieces if piece.excludes}
+        self._turns = dict.fromkeys(piece for piece in pieces if piece.excludes)
         self._compared = [piece for piece in pieces if piece.orders and not piece.excludes]
-        pairs = [sorted(piece.atoms) for piece in self._turns]
-        self._atoms = sorted({atom for pair in pairs for atom in pair})
+        self._atoms = sorted({atom for piece in self._turns for atom in piece.atoms})
         number = {atom: k for k, atom in enumerate(self._atoms)}
-        self.clashes = np.zeros((len(number), len(number)), bool)
-        for one, other in pairs:
-            self.clashes[number[one], number[other]] = True
-        self.clashes |= self.clashes.T
+        # Claims that exclude each other, and those that may if enough others are there too.
+        self.clashes, self._rivals = np.zeros((2, len(number), len(number)), bool)
+        self.shared: list[tuple[int, np.ndarray]] = []  # a capacity above 1, and its claims
+        for piece in self._turns:
+            claims = np.array(sorted(number[atom] for atom in piece.atoms))
+            self._rivals[np.ix_(claims, claims)] = True
+            self.clashes[np.ix_(claims, claims)] |= piece.capacity == 1
+            self.shared += [(piece.capacity, claims)] if piece.capacity > 1 else []
+        for table in (self.clashes, self._rivals):
+            np.fill_diagonal(table, False)
         self._own: dict[int, list[int]] = {}
         for k, (robot, _) in enumerate(self._atoms):
             self._own.setdefault(self.rows[robot], []).append(k)
 
     def ties(self, pieces: Iterable[Piece]) -> list[frozenset[str]]:
         """As `ties_in`, but an exclusion that has arisen on the way has no claims, and so ties."""
-        return [piece.robots for piece in pieces if piece not in self._turns]
+        return [piece.robots for piece in pieces if not self._takes_turns(piece)]
+
+    def _takes_turns(self, piece: Piece) -> bool:
+        """Whether it has claims, or is what a count with claims leaves to the robots not out."""
+        counts = (x for x in self._turns if x.formula.label == piece.formula.label)
+        return piece in self._turns or (
+            piece.excludes and any(piece.atoms < x.atoms for x in counts)
+        )
+
+    def zone(self, robot: int, region: str) -> Area:
+        return self.mission.zone(self.mission.robots[robot].name, region)
+
+    def regions(self, atoms: Iterable[Atom]) -> list[Atom]:
+        """Those of the atoms that are no actions."""
+        return sorted(atom for atom in atoms if atom[1] in self.mission.regions)
 
     def compared(self, robot: int) -> dict[int, set[str]]:
         """Each robot's regions in the pieces that order this one's crossings, its own included."""
         regions: dict[int, set[str]] = {}
         own = self.mission.robots[robot].name
         for piece in self._compared:
-            for name, region in piece.atoms if own in piece.robots else ():
+            for name, region in self.regions(piece.atoms) if own in piece.robots else ():
                 regions.setdefault(self.rows[name], set()).add(region)
         return regions
 
@@ -68,7 +89,7 @@ class FleetRules:
         claims = np.zeros((len(starts), len(self._atoms)), bool)
         for k in self._own.get(robot, ()):
             shares = np.linspace(0, 1, 9)[:, None, None]
-            region = self.mission.regions[self._atoms[k][1]]
+            region = self.mission.zone(*self._atoms[k])
             depths = depth(region, starts + shares * (ends - starts))
             unseen = np.linalg.norm(ends - starts, axis=1) / 16
             claims[:, k] = depths.max(axis=0) + unseen > -self.band
@@ -80,14 +101,14 @@ class FleetRules:
         """
         deeper = np.ones((len(ends), len(self._atoms)), bool)
         for k in self._own.get(robot, ()):
-            region = self.mission.regions[self._atoms[k][1]]
+            region = self.mission.zone(*self._atoms[k])
             if (first := float(depth(region, start[None])[0])) > -self.band - self.step / 16:
                 deeper[:, k] = (depth(region, ends) > first + 1e-9) & (first < 0)
         return deeper
 
     def barred(self, robot: int, claims: np.ndarray) -> list[str]:
         """The regions that a robot must avoid while others make moves with these `claims`."""
-        clashing = np.asarray(self.clashes[claims.any(axis=0)].any(axis=0))
+        clashing = np.asarray(self._rivals[claims.any(axis=0)].any(axis=0))
         return [self._atoms[k][1] for k in self._own.get(robot, ()) if clashing[k]]
 
     def seconds(self, robot: int, points: np.ndarray, before: np.ndarray | None) -> np.ndarray:

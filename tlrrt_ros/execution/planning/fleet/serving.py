@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tlrrt_ros.execution.planning.fleet.crew import Crew
+from tlrrt_ros.execution.planning.fleet.cues import Bearings, CueKind, engages
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Fit, Traffic
 from tlrrt_ros.execution.planning.fleet.ways import Choice, Ways
+from tlrrt_ros.execution.protocol import Chore
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.world.distance import lengths_along
 
+READYING = 0.5  # seconds for which a robot stands before it begins an action
 MOST_MOVES = 12  # of other robots, to make way for one leg
 MOST_EARLY = 2  # legs of its own that a robot is given early, before it is moved aside instead
 
@@ -22,10 +25,43 @@ class Proposal:
 
     fleet: Fleet
     traffic: Traffic
+    bearings: Bearings
+    chores: list[tuple[int, Chore]] = field(default_factory=list)
     laps: list[tuple[int, float]] = field(default_factory=list)  # robots, and where a lap ends
 
     def copy(self) -> Proposal:
-        return Proposal(self.fleet.copy(), self.traffic, list(self.laps))
+        return Proposal(
+            self.fleet.copy(), self.traffic, self.bearings, self.chores[:], self.laps[:]
+        )
+
+    def may_take_cue(self, crew: Crew) -> bool:
+        lanes, owners = self.traffic.lanes, self.fleet.allotment.owners
+        asked = {robot for robot, _ in self.chores}
+        return bool(crew.cue and self.bearings.allow(crew.cue, crew.robots, lanes, owners, asked))
+
+    def take_cue(self, crew: Crew) -> None:
+        assert crew.cue is not None
+        (kind, performances), rows = crew.cue, self.bearings.rows
+        lanes, actions = list(self.traffic.lanes), self.bearings.mission.actions
+        together = tuple(rows[each.robot] for each in performances if each.tied)
+        for each in performances if kind in (CueKind.BEGIN, CueKind.END) else ():
+            robot, action = rows[each.robot], actions[each.action]
+            chore = Chore(lanes[robot].end, each.action, each.job, together if each.tied else ())
+            if kind is CueKind.END:
+                chore = replace(chore, action="", job="")
+            elif engages(action, each.tied):
+                self.fleet.engaged |= {robot}
+            else:
+                lanes[robot] = replace(
+                    lanes[robot], pause=lanes[robot].pause + action.seconds + READYING
+                )
+            self.chores.append((robot, chore))
+        self.traffic = replace(self.traffic, lanes=tuple(lanes))
+        crew, ends_lap = crew.advanced()
+        for robot in crew.robots:
+            self.fleet.due.pop(robot, None)
+            self.laps += [(robot, lanes[robot].end)] if ends_lap else []
+        self.fleet.enlist(crew)
 
     def commit(self, choice: Choice) -> None:
         ways = lengths_along(choice.fit.leg.points)[choice.goal]
@@ -40,6 +76,9 @@ class Proposal:
 
 def serve(draft: Proposal, ways: Ways, crew: Crew, now: float) -> Proposal:
     """With the crew's next leg, or else with what is to be done for want of one."""
+    if crew.cue is not None:
+        draft.take_cue(crew)
+        return draft
     trial, early, met = draft.copy(), Counter[int](), set[int]()
     for _ in range(MOST_MOVES):
         choice = ways.best(trial.traffic, crew)
@@ -56,7 +95,14 @@ def serve(draft: Proposal, ways: Ways, crew: Crew, now: float) -> Proposal:
 def _move_on(trial: Proposal, ways: Ways, robot: int, fit: Fit, early: Counter[int]) -> bool:
     """Get a robot off the leg: by its own next leg, or else by a step aside."""
     fleet, crew = trial.fleet, trial.fleet.crews.get(robot)
-    if robot in fleet.out or (crew is None and robot not in fleet.setbacks):
+    if crew is not None and robot not in fleet.out and trial.may_take_cue(crew):
+        trial.take_cue(crew)
+        return True
+    if (
+        robot in fleet.out
+        or robot in fleet.engaged
+        or (crew is None and robot not in fleet.setbacks)
+    ):
         return False
     if crew is not None and crew.path is not None and early[crew.robots[0]] < MOST_EARLY:
         early[crew.robots[0]] += 1
@@ -77,14 +123,15 @@ def _without_a_leg(draft: Proposal, crew: Crew, blockers: list[int], now: float)
     fleet, names = draft.fleet, draft.traffic.rules.mission.names
     out = [robot for robot in blockers if robot in fleet.staying]
     coming = [r for r in blockers if r not in fleet.crews and r not in fleet.setbacks]
+    coming += fleet.engaged.intersection(blockers)
     if out:
         why = f"has no way past {listed([names[robot] for robot in out])}"
         if not crew.knew.issuperset(fleet.out.keys() & out):
             fleet.disband(crew.robots[0])  # a search that knows of them may find another goal
         else:
             fleet.set_back(crew.robots, why, now, out[0])
-    elif coming:  # their own plans are on the way
-        fleet.set_back(crew.robots, "", now)
+    elif coming:  # their own plans are on the way, or their actions will end
+        fleet.set_back(crew.robots, "", now, coming[0])
     else:
         bond = frozenset(crew.robots).union(*map(fleet.mates, blockers))
         fleet.bonds.append(bond)

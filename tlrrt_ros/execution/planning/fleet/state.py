@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tlrrt_ros.execution.planning.fleet.allotment import Allotment
 from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.lane import Lane
 from tlrrt_ros.world.workspace import Workspace
@@ -32,6 +33,8 @@ class Fleet:
     out: dict[int, np.ndarray] = field(default_factory=dict)  # where else each of these may be
     holding: frozenset[int] = frozenset()  # those whose part of the task needs one that is out
     stranded: frozenset[str] = frozenset()  # parts that are proved impossible while those are out
+    engaged: frozenset[int] = frozenset()  # in an action that nobody can wait for; see `engages`
+    allotment: Allotment = Allotment()
     setbacks: dict[int, Setback] = field(default_factory=dict)
     due: dict[int, float] = field(default_factory=dict)  # since when each has needed a leg
     fresh: bool = True  # no crew has been formed yet

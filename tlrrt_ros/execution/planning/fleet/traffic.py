@@ -96,8 +96,14 @@ class Traffic:
     def _moves(self) -> Moves:
         return Moves(self.steps.start, self.steps.end)
 
-    def meetings(self, robot: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """Pairs of one of these moves and a row of another robot's that must not come together."""
+    def meetings(
+        self, robot: int, start: np.ndarray, end: np.ndarray, times: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Pairs of one of these moves and a row of another robot's that must not come together.
+
+        With the `times` of the moves, a region for k robots is shared with the k - 1 that are most
+        in the way. Of any k + 1 robots there, the last to be committed then waits for another.
+        """
         steps, rules = self.steps, self.rules
         needed = np.where(steps.robot == robot, 0.0, rules.apart(robot, steps.robot))
         # A robot that begins too near to one that stands may still leave.
@@ -111,6 +117,14 @@ class Traffic:
                 np.flatnonzero(steps.claims.any(axis=1)),
             )
             clashing = rules.clashes @ steps.claims[rows].T
+            for capacity, shared in rules.shared:
+                theirs = steps.claims[np.ix_(rows, shared)].any(axis=1) & (
+                    steps.robot[rows] != robot
+                )
+                if times is not None and len(own := times[claims[:, shared].any(axis=1)]):
+                    company = self._company(rows[theirs], own[-1])[: capacity - 1]
+                    theirs &= ~np.isin(steps.robot[rows], company)
+                clashing[shared] |= theirs
             # Likewise for one that begins at the very edge of a region.
             deeper = claims & rules.deeper(robot, start[0], end)
             lasting = np.isinf(steps.until[rows])
@@ -118,19 +132,28 @@ class Traffic:
             found = np.concatenate([found, np.c_[moves[i], rows[j]]])
         return found
 
+    def _company(self, rows: np.ndarray, until: float) -> np.ndarray:
+        """The robots that come to these rows before `until`, those first that leave last."""
+        steps = self.steps
+        rows = rows[(steps.since[rows] < until + HEADWAY) | np.isinf(steps.until[rows])]
+        robots = steps.robot[rows[np.argsort(-steps.until[rows], kind="stable")]]
+        return np.array(list(dict.fromkeys(robots.tolist())), int)
+
     def fit(self, leg: Leg) -> Fit:
         """The earliest timing of a leg that begins at the ends of its robots' lanes."""
-        steps, found, seconds = self.steps, [], []
+        steps, lanes, found = self.steps, self.lanes, []
+        columns = zip(leg.robots, leg.points.swapaxes(0, 1))
+        each = np.array([self.rules.seconds(r, points, lanes[r].facing) for r, points in columns]).T
+        each[:1] += [lanes[robot].pause for robot in leg.robots]
+        ready = max(self.times[robot][-1] for robot in leg.robots)
+        free = ready + np.append(0.0, each.max(axis=1).cumsum())
         for column, robot in enumerate(leg.robots):
-            points = leg.points[:, column]
-            pairs = self.meetings(robot, points, np.concatenate([points[1:], points[-1:]]))
+            points, times = leg.points[:, column], free if len(leg.robots) == 1 else None
+            pairs = self.meetings(robot, points, np.concatenate([points[1:], points[-1:]]), times)
             rows = pairs[:, 1]
             pairs = pairs[~(np.isinf(steps.until[rows]) & np.isin(steps.robot[rows], leg.robots))]
             found.append(np.c_[pairs[:, 0], np.full(len(pairs), column), pairs[:, 1]])
-            seconds.append(self.rules.seconds(robot, points, self.lanes[robot].facing))
-        meetings, each = np.concatenate(found), np.array(seconds).T
-        ready = max(self.times[robot][-1] for robot in leg.robots)
-        free = ready + np.append(0.0, each.max(axis=1).cumsum())
+        meetings = np.concatenate(found)
         return Fit(leg, each, _earliest(free, self._taken(meetings)), free, meetings)
 
     def _taken(self, meetings: np.ndarray) -> np.ndarray:

@@ -90,12 +90,12 @@ class Upsets:
         """
         traffic, rules, cuts = self.traffic, self.traffic.rules, {}
         regions = rules.compared(robot)
-        if not any(np.ptp(sides(rules, region, move)) for region in regions.pop(robot, ())):
+        if not any(np.ptp(sides(rules, robot, region, move)) for region in regions.pop(robot, ())):
             return {}
         for mate in regions.keys() - self.fleet.out.keys():
             metres = np.arange(traffic.progress[mate], traffic.horizons[mate], rules.tolerance / 4)
             points = traffic.lanes[mate].at(metres).T
-            found = np.array([sides(rules, region, points) for region in regions[mate]])
+            found = np.array([sides(rules, mate, region, points) for region in regions[mate]])
             crossed = metres[(found != found[:, :1]).any(axis=0)]
             cuts[mate] = float((crossed - rules.tolerance).min(initial=traffic.horizons[mate]))
         return cuts
@@ -113,7 +113,7 @@ class Upsets:
             ):
                 cuts[robot] = min(float(lane.metres[step]), traffic.horizons[robot])
         for crew in set(fleet.crews.values()):
-            faults = (self._first_fault(old, crew.robots, path) for path in crew.ahead + crew.cycle)
+            faults = (self._first_fault(old, crew.robots, path) for path in crew.paths)
             if any(fault is not None for fault in faults):
                 fleet.disband(crew.robots[0])
         return cuts

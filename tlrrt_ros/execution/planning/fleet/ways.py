@@ -57,7 +57,7 @@ class Ways:
             )
         robot, way = crew.robots[0], path[:, 0]
         best = last = _by(traffic, crew, way)
-        wanted, avoided = sides_along(rules, way, self._fenced[robot]), np.empty(0, int)
+        wanted, avoided = sides_along(rules, robot, way, self._fenced[robot]), np.empty(0, int)
         for attempt in range(DETOURS):
             if best.fit.delay < WORTH and (attempt or not crew.aside):
                 break
@@ -74,7 +74,7 @@ class Ways:
             reach = self.router(traffic, robot).reach(way[0], fence, None if strict else rather)
             other = reach.way_to(way[-1])
             if other is None or not np.array_equal(
-                sides_along(rules, other, self._fenced[robot]), wanted
+                sides_along(rules, robot, other, self._fenced[robot]), wanted
             ):
                 break
             last = _by(traffic, crew, other)
@@ -88,7 +88,7 @@ class Ways:
     ) -> tuple[Fit, np.ndarray] | None:
         """A way off that leg, and towards the robot's own `goal`, that changes no side."""
         rules, steps, start = traffic.rules, traffic.steps, traffic.lanes[robot].points[-1]
-        wanted = sides_along(rules, start[None], self._fenced[robot])
+        wanted = sides_along(rules, robot, start[None], self._fenced[robot])
         if rules.mission.dimension != 2 or not wanted.all():
             return None
         standing = np.flatnonzero(np.isinf(steps.until) & (steps.robot != robot))
@@ -97,7 +97,7 @@ class Ways:
         theirs = [(other, off.points[:, k]) for k, other in enumerate(off.robots)]
         discs = [(_dotted(p[:-1], p[1:]), float(rules.apart(robot, o)) + BERTH) for o, p in theirs]
         claims = np.concatenate([rules.claims(o, p[:-1], p[1:]) for o, p in theirs])
-        barred = [rules.mission.regions[region] for region in rules.barred(robot, claims)]
+        barred = [rules.zone(robot, region) for region in rules.barred(robot, claims)]
         clear = (
             Fence(discs, barred, band=rules.margin + rules.step / 8).clearance(router.nodes) >= 0
         )
@@ -108,7 +108,7 @@ class Ways:
             costs += CLOSER * np.linalg.norm(router.nodes - goal, axis=1)
         for node in costs.argsort()[:SPOTS]:
             way = reach.way_to(router.nodes[node]) if np.isfinite(costs[node]) else None
-            if way is not None and len(sides_along(rules, way, self._fenced[robot])) == 1:
+            if way is not None and len(sides_along(rules, robot, way, self._fenced[robot])) == 1:
                 fit = traffic.fit(leg_of(rules, [robot], way[:, None]))
                 if fit.times is not None:
                     return fit, way
@@ -121,11 +121,11 @@ class Ways:
         self, traffic: Traffic, robot: int, wanted: np.ndarray, rows: np.ndarray, ends: np.ndarray
     ) -> Fence:
         rules, steps = traffic.rules, traffic.steps
-        regions = [rules.mission.regions[region] for region in self._fenced[robot]]
+        regions = [rules.zone(robot, region) for region in self._fenced[robot]]
         outside = [shape for shape, side in zip(regions, wanted.T) if (side < 0).all()]
         inside = [shape for shape, side in zip(regions, wanted.T) if (side > 0).all()]
         for region in rules.barred(robot, steps.claims[rows]):
-            if depth(shape := rules.mission.regions[region], ends).max() < -rules.margin:
+            if depth(shape := rules.zone(robot, region), ends).max() < -rules.margin:
                 outside.append(shape)
         return Fence(
             _discs(traffic, robot, rows, ends), outside, inside, (rules.band + rules.margin) / 2

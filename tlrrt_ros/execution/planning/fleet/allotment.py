@@ -1,0 +1,158 @@
+"""Hands a fleet's jobs out as robots become free.
+
+A `rota` says who is expected to do what. A job is only a robot's own once that has a plan for it,
+so the rest can be dealt anew whenever a robot is early or late, or drops out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from tlrrt_ros.execution.planning.fleet.cues import Bearings
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.work import Job
+
+if TYPE_CHECKING:
+    from tlrrt_ros.search.work.dealer import Dealer
+    from tlrrt_ros.search.work.rota import Rota
+
+BAR = 30.0  # seconds for which a job is kept from a robot that has found no way to do it
+
+
+class Deal:
+    """Calls a `Dealer`, which it makes anew for each workspace. Use it from one thread at a time."""
+
+    def __init__(self) -> None:
+        self._dealer: Dealer | None = None
+
+    def __call__(
+        self,
+        mission: Mission,
+        known: Rota,
+        given: Mapping[str, int],
+        barred: Collection[tuple[str, int]],
+    ) -> tuple[Rota, list[str]]:
+        from tlrrt_ros.search.work.dealer import Dealer  # which loads numba
+
+        if not mission.steps_owed:
+            return [], []
+        if self._dealer is None or self._dealer.workspace != mission.workspace:
+            self._dealer = Dealer(mission)
+        return self._dealer.deal(mission, known, given, barred)
+
+
+@dataclass(frozen=True, eq=False)
+class Allotment:
+    """Robots are numbered as in the mission. `owners` is in the order in which jobs were taken."""
+
+    rota: tuple[tuple[str, int], ...] = ()
+    owners: Mapping[str, int] = field(default_factory=dict)
+    barred: Mapping[tuple[str, int], float] = field(default_factory=dict)  # and until when
+    dropped_out: frozenset[int] = frozenset()  # that the rota knows of
+    stale: bool = False
+    undoable: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, plan: Plan) -> Allotment:
+        """As in a joint plan, which has shown that the jobs can be done so."""
+        assert plan.mission is not None
+        rows = {name: row for row, name in enumerate(plan.robots)}
+        begun = {x.job: rows[x.robot] for x in plan.mission.state.headway}
+        return cls(tuple({x.job: rows[x.robot] for x in plan.performances if x.job}.items()), begun)
+
+    def is_stale(self, bearings: Bearings, now: float) -> bool:
+        expired = any(until <= now for until in self.barred.values())
+        return self.stale or expired or bearings.dropped_out != self.dropped_out
+
+    def updated(self, bearings: Bearings, now: float) -> tuple[Allotment, set[int]]:
+        """Without the jobs that are done, and the robots that must give back what they were given."""
+        done, jobs = bearings.done, bearings.mission.jobs
+        begun = {x.job: bearings.rows[x.robot] for x in bearings.work.jobs if x.state.taken}
+        owners = {job: robot for job, robot in {**self.owners, **begun}.items() if job not in done}
+        relieved = set()
+        if bearings.dropped_out - self.dropped_out:
+            # One that waits for another's job may now have to do that itself.
+            unbegun = {job: robot for job, robot in owners.items() if job not in begun}
+            relieved = {r for job, r in unbegun.items() if not done.issuperset(jobs[job].after)}
+            relieved |= bearings.dropped_out
+            owners = {job: r for job, r in owners.items() if job in begun or r not in relieved}
+        return Allotment(
+            tuple(pair for pair in self.rota if pair[0] not in done),
+            owners,
+            {pair: until for pair, until in self.barred.items() if until > now},
+            bearings.dropped_out,
+            self.is_stale(bearings, now),
+            self.undoable,
+        ), relieved - bearings.dropped_out
+
+    def next_for(self, robots: Collection[int], bearings: Bearings, whole: bool) -> dict[str, int]:
+        """The jobs to plan for these robots: their own, or else each one's next, or the `whole` lot.
+
+        A next job is taken only after all that it needs, so that no two robots wait for each other.
+        """
+        own = {job: robot for job, robot in self.owners.items() if robot in robots}
+        ours = [(job, r) for job, r in self.rota if r in robots and job not in self.owners]
+        if whole:
+            return own | dict(ours)
+        jobs, ending = bearings.mission.jobs, self._ending(bearings)
+        busy = {robot for job, robot in own.items() if job not in ending}
+        for job, robot in ours:
+            if robot not in busy and self._prepared(job, jobs, bearings.done):
+                own[job] = robot
+            busy.add(robot)
+        return own
+
+    def calls(self, bearings: Bearings) -> set[int]:
+        """The robots that have no job of their own, and could take one."""
+        firsts = {robot: job for job, robot in reversed(self.rota) if job not in self.owners}
+        free = firsts.keys() - self.owners.values() - bearings.dropped_out
+        jobs = bearings.mission.jobs
+        return {robot for robot in free if self._prepared(firsts[robot], jobs, bearings.done)}
+
+    def taken(self, jobs: Mapping[str, int]) -> Allotment:
+        return replace(self, owners={**self.owners, **jobs})
+
+    def refused(self, jobs: Mapping[str, int], begun: Collection[str], now: float) -> Allotment:
+        """After a search for these has failed."""
+        given = {job: robot for job, robot in jobs.items() if job not in begun}
+        owners = {job: robot for job, robot in self.owners.items() if job not in given}
+        barred = {**self.barred, **dict.fromkeys(given.items(), now + BAR)}
+        return replace(self, owners=owners, barred=barred, stale=self.stale or bool(given))
+
+    def _prepared(self, job: str, jobs: Mapping[str, Job], done: Collection[str]) -> bool:
+        pending, seen = list(jobs[job].after), set()
+        for other in pending:  # which grows
+            if other not in done and other not in seen:
+                if other not in self.owners:
+                    return False
+                seen.add(other)
+                pending += jobs[other].after
+        return True
+
+    @staticmethod
+    def _ending(bearings: Bearings) -> set[str]:
+        """The jobs whose last step is under way."""
+        jobs, doing = bearings.mission.jobs, {deed.job for deed in bearings.work.doing}
+        under_way = (each for each in bearings.work.jobs if each.job in doing)
+        return {each.job for each in under_way if each.steps == len(jobs[each.job].steps) - 1}
+
+
+def jobs_for(mission: Mission, given: Mapping[str, int], order: Sequence[str]) -> dict[str, Job]:
+    """These jobs, as a crew's own mission has them: each for its robot, in the rota's `order`.
+
+    Those that other robots' jobs need, or that need theirs, keep that order among each other too.
+    """
+    places, names = {job: k for k, job in enumerate(order)}, mission.names
+    needed = {x for job in places.keys() - given.keys() for x in mission.jobs[job].after}
+    jobs, last = {}, dict[int, str]()
+    for name in sorted(given, key=lambda job: places.get(job, -1)):
+        job, robot = mission.jobs[name], given[name]
+        linked = name in needed or any(x in places and x not in given for x in job.after)
+        chains = [robot, -1] if linked else [robot]
+        after = [*(x for x in job.after if x in given), *(last[k] for k in chains if k in last)]
+        jobs[name] = Job(job.steps, names[robot], tuple(dict.fromkeys(after)))
+        last |= dict.fromkeys(chains, name)
+    return jobs

@@ -1,0 +1,1 @@
+"""Plans with actions and jobs: who does what, and the motion between. Without a guarantee."""

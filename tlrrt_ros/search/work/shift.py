@@ -1,0 +1,229 @@
+"""Takes the team through a rota of jobs, in rounds, while the task is kept.
+
+A round is one joint leg. It ends when the next robots arrive at their stations or finish there, and
+all others drive on meanwhile as far as their own speed takes them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.formula import TRUE, all_of, atom
+from tlrrt_ros.search.itinerary.depth_first import Stage
+from tlrrt_ros.search.problem.context import SearchContext
+from tlrrt_ros.search.traffic.legs import JointGoal, Wishes
+from tlrrt_ros.search.work.rota import Rota
+from tlrrt_ros.search.work.script import Script
+from tlrrt_ros.search.work.stages import ActionItinerary, play
+from tlrrt_ros.world.vec import as_vector
+
+_STANDOFF = 5.0  # radii that a robot stays short of a station at which it cannot begin yet
+_MOST_AIMS = 4  # of the task, that are priced in each round for the robots without a job
+_MOST_DETOURS = 3  # through the task, one after another, to make a step possible
+
+# As `stages.Driver`, but told how far the robots without a goal should get.
+RoundDriver = Callable[[np.ndarray, JointGoal, Wishes], np.ndarray | None]
+
+
+class _Step(NamedTuple):
+    action: str
+    job: str
+
+
+class Shift:
+    """Events within `window` seconds of the first share a round. The team stops after each."""
+
+    def __init__(
+        self,
+        context: SearchContext,
+        rota: Rota,
+        itineraries: Callable[[], ActionItinerary],
+        drive: RoundDriver,
+        window: float,
+    ) -> None:
+        self._context, self._problem, self._mission = (
+            context,
+            context.problem,
+            context.problem.mission,
+        )
+        self._itineraries, self._drive, self._window = itineraries, drive, window
+        self._itinerary, self.script = itineraries(), Script(context)
+        self._speeds = [robot.max_speed for robot in self._mission.robots]
+        self._queues: list[deque[_Step]] = [deque() for _ in self._speeds]
+        self._owed = {job: len(steps) for job, steps in self._mission.steps_owed.items()}
+        for job, i in rota:
+            self._queues[i].extend(_Step(step, job) for step in self._mission.steps_owed[job])
+        actions = self._mission.actions
+        self._left = {i: actions[each.action].seconds for i, each in self.script.open.items()}
+        for i, each in self.script.open.items():
+            if each.job in self._owed:
+                self._queues[i].popleft()
+        self._counted = 0  # of the script's closed performances
+        for each in self.script.closed:
+            if each.job in self._owed:
+                self._queues[self._problem.number[each.robot]].popleft()
+        self._count_closed()
+        self.stuck = ""  # the step that could not be done, in words
+
+    def run(self, state: State) -> State | None:
+        """Do every job from `state`, and return the state after that. `script` has the motion."""
+        detours = 0
+        while any(self._queues) or any(each.job for each in self.script.open.values()):
+            self._context.clock.check()
+            rounds = (self._round(state, *choice) for choice in self._choices())
+            after = next(filter(None, rounds), None)
+            if after is None and (detours := detours + 1) <= _MOST_DETOURS:
+                after = self._detour(state)
+            elif after is not None:
+                detours = 0
+            if after is None:
+                i, step = next(iter(self._ready().items()), (0, None))
+                if step is not None:
+                    self.stuck = f"{self._problem.names[i]}'s {step.action}, for the job {step.job}"
+                return None
+            state = after
+        return state
+
+    def _ready(self) -> dict[int, _Step]:
+        """The next step of each robot that is free, if the jobs that it comes after are done."""
+        jobs, owed = self._mission.jobs, self._owed
+        return {
+            i: queue[0]
+            for i, queue in enumerate(self._queues)
+            if queue
+            and i not in self.script.open
+            and not any(map(owed.get, jobs[queue[0].job].after))
+        }
+
+    def _trips(self) -> dict[int, tuple[float, np.ndarray]]:
+        """The metres and the way to its next station, for each robot that is free."""
+        reach, acts, positions = (
+            self._context.geodesics.reach,
+            self._problem.acts,
+            self.script.positions,
+        )
+        return {
+            i: reach(i, as_vector(positions[i]), (acts.station(name, queue[0].action),), TRUE)
+            for i, (name, queue) in enumerate(zip(self._problem.names, self._queues))
+            if queue and i not in self.script.open
+        }
+
+    def _choices(self) -> Iterator[tuple[dict[int, _Step], float, bool]]:
+        """Who arrives, the round's seconds, and whether the others drive on. The boldest first."""
+        ready, trips = self._ready(), self._trips()
+        due = {i: trips[i][0] / self._speeds[i] for i in ready if trips[i][0] < math.inf}
+        events = sorted([*due.values(), *self._left.values()])
+        for window in dict.fromkeys([self._window, 0.0]) if events else ():
+            seconds = max(each for each in events if each <= events[0] + window)
+            yield {i: ready[i] for i in due if due[i] <= seconds}, seconds, True
+        if self._left:
+            yield {}, max(self._left.values()), False
+        for i in sorted(due, key=due.__getitem__):
+            yield {i: ready[i]}, due[i], False
+
+    def _round(
+        self, state: State, arriving: Mapping[int, _Step], seconds: float, hurry: bool
+    ) -> State | None:
+        script, names = self.script.copy(), self._problem.names
+        at = Stage(JointGoal((), {}, {}), script.positions, state, script.acting)
+        aim = all_of(atom(names[i], step.action) for i, step in arriving.items())
+        stage = next(self._itinerary.towards(at, [aim], self._context.pruned.hold(state)), None)
+        if stage is None:
+            return None
+        goal = stage.goal._replace(invariants=self._itinerary.invariants(at, state))
+        wishes = self._wishes(at, goal, seconds) if hurry else {}
+        if (leg := self._drive(script.positions, goal, wishes)) is None:
+            return None
+        script.move(leg)
+        left = {i: each - seconds for i, each in self._left.items()}
+        script.end(i for i in left if left[i] <= 1e-9)
+        script.begin({i: arriving.get(i, (action, "")) for i, action in stage.begins})
+        script.end(script.brief)
+        if (after := self._after(state, script)) is not None:
+            actions, self.script = self._mission.actions, script
+            self._left = {i: actions[each.action].seconds for i, each in script.open.items()}
+            self._left |= {i: left[i] for i in script.open if i in left and i not in arriving}
+            for i in arriving:
+                self._queues[i].popleft()
+            self._count_closed()
+        return after
+
+    def _wishes(self, at: Stage, goal: JointGoal, seconds: float) -> Wishes:
+        wishes, ready, trips = {}, self._ready(), self._trips()
+        for i, (metres, way) in trips.items():
+            if i not in goal.pins and 0 < metres < math.inf:
+                most = metres if i in ready else metres - _STANDOFF * self._problem.radii[i]
+                share = max(min(self._speeds[i] * seconds, most), 0.0) / metres
+                wishes[i] = as_vector(way[-1]), share
+        # A robot that is through with its jobs makes for the task's next goal.
+        idle = {i for i, queue in enumerate(self._queues) if not queue} - goal.fixed
+        number, pruned = self._problem.number, self._context.pruned
+        aims = (
+            x for x in pruned.aims(at.state, None) if {number[y.robot] for y in x.atoms()} <= idle
+        )
+        for stage in self._itinerary.towards(
+            at, list(islice(aims, _MOST_AIMS if idle else 0)), TRUE
+        ):
+            for i, pin in stage.goal.pins.items():
+                metres = self._context.geodesics.reach(
+                    i, as_vector(at.positions[i]), stage.goal.places[i], TRUE
+                )[0]
+                if 0 < metres < math.inf and i not in goal.pins:
+                    wishes.setdefault(i, (pin, min(self._speeds[i] * seconds / metres, 1.0)))
+        return wishes
+
+    def _detour(self, state: State) -> State | None:
+        """Go on with the task, until some robot's next step is allowed."""
+        script, names, pruned = self.script.copy(), self._problem.names, self._context.pruned
+        script.end(i for i, each in script.open.items() if each.job or not each.tied)
+        if (now := self._after(state, script)) is None:
+            return None
+        steps = [atom(names[i], queue[0].action) for i, queue in enumerate(self._queues) if queue]
+
+        def enough(stage: Stage) -> bool:
+            options = self._itinerary.towards(stage, steps, pruned.hold(stage.state))
+            return self._leaves_room(stage.state, state) and next(options, None) is not None
+
+        start = Stage(JointGoal((), {}, {}), script.positions, now, script.acting)
+        stages = self._itineraries().until(start, enough)
+        if not stages or not play(script, stages, lambda at, x: self._drive(at, x[0], {}), False):
+            return None
+        if (after := self._after(state, script)) is not None:
+            self.script, self._left = script, dict.fromkeys(script.open, 0.0)
+            self._count_closed()
+        return after
+
+    def _after(self, state: State, script: Script) -> State | None:
+        """A state that the script's new letters lead to. One that promises least for good is best."""
+        pruned, lasting = self._context.pruned, self._context.pruned.lasting(state)
+        afters = self._context.automaton.run([state], script.word[len(self.script.word) :])
+        ranked = sorted((pruned.lasting(x) != lasting, pruned.distance(x), x) for x in afters)
+        alive = (x for _, far, x in ranked if far < math.inf and not pruned.blocked(x, state))
+        return next((x for x in alive if self._leaves_room(x, state, script)), None)
+
+    def _leaves_room(self, state: State, before: State, script: Script | None = None) -> bool:
+        """Whether what `state` forbids for good still allows every step. `script` may be ahead."""
+        pruned, names = self._context.pruned, self._problem.names
+        if (lasting := pruned.lasting(state)) == pruned.lasting(before):
+            return True
+        new = [*script.open.values(), *script.closed[self._counted :]] if script else []
+        taken = {x.robot for x in new if x.job and x.first >= len(self.script.points) - 1}
+        steps = {
+            (name, step.action)
+            for name, queue in zip(names, self._queues)
+            for step in islice(queue, int(name in taken), None)
+        }
+        return all(pruned.feasible(all_of([lasting, atom(*step)])) for step in sorted(steps))
+
+    def _count_closed(self) -> None:
+        for each in self.script.closed[self._counted :]:
+            if each.job in self._owed:
+                self._owed[each.job] -= 1
+        self._counted = len(self.script.closed)
