@@ -45,9 +45,9 @@ class ImpossibleError(TlrrtError):
 
     exit_status = 3
 
-    def __init__(self, message: str, blame: tuple[str, ...] = ()) -> None:
+    def __init__(self, message: str, blame: tuple[str, ...] = (), reasons: str = "") -> None:
         super().__init__(message)
-        self.blame = blame
+        self.blame, self.reasons = blame, reasons
 
 
 class NoPlanError(TlrrtError):

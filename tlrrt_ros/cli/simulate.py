@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import argparse
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, fields
 
 from tlrrt_ros import examples, plot
 from tlrrt_ros.cli.console import cancel_on_interrupt, check_outputs, load_search, read, say, show
+from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.execution.sim.conditions import Conditions, schedule, unmapped
 from tlrrt_ros.execution.sim.record import SimulatedRun, run_to_json, save_run
+from tlrrt_ros.files.source import printable
 from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.validate import validate
 
@@ -83,10 +86,28 @@ def _summary(run: SimulatedRun, interrupted: bool) -> list[str]:
         lines.append(
             f"{name} drove {distance:.1f} m" + (f", and was in {entered}" if visits else "")
         )
+        done = Counter(x.action for x in run.actions if x.robot == name and x.end and x.success)
+        lines += [f"  did {', '.join(f'{x} {_times(n)}' for x, n in done.items())}"] if done else []
         lines.append(f"  {_waiting(run.waits[name])}")
+    lines += _jobs(run)
     return lines + (
         [f"Fault: {fault}" for fault in run.faults] or ["No collision and no violation."]
     )
+
+
+def _jobs(run: SimulatedRun) -> list[str]:
+    lines, spans = [], dict[str | None, tuple[float, float | None]]()
+    for each in run.actions:
+        spans[each.job] = spans.get(each.job, (each.start,))[0], each.end
+    for job in run.jobs:
+        line = f"  {printable(job.job)}: {job.state}"
+        if job.state is JobState.DONE:
+            line += " by {}, from {:.1f} to {:.1f} s".format(job.robot, *spans[job.job])
+        elif job.robot:
+            line += f", {job.robot}" + (f": {printable(job.message)}" if job.message else "")
+        lines.append(line)
+    done = sum(job.state is JobState.DONE for job in run.jobs)
+    return [f"Jobs: {done} of {len(lines)} done", *lines] if lines else []
 
 
 def _times(count: int) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of
-from tlrrt_ros.logic.normal import normal_form, temporal
+from tlrrt_ros.logic.normal import literals, normal_form, temporal
 
 
 def operands(formula: Formula, op: str) -> tuple[Formula, ...]:
@@ -70,3 +70,9 @@ def split(parts: Iterable[Formula], robots: Sequence[str]) -> list[Formula]:
         label = " & ".join(dict.fromkeys(found.pop(f) for f in settling))
         found[temporal("F", temporal("G", all_of(f.args[0].args[0] for f in settling)))] = label
     return [formula.labelled(label) for formula, label in found.items()]
+
+
+def two_sided(parts: Iterable[Formula], robots: Sequence[str]) -> set[tuple[str, str]]:
+    """The atoms that one part reads both as true and as false, so that a flicker may break it."""
+    found = (literals(part) for part in split(parts, robots))
+    return {(robot, x) for each in found for robot, x, sign in each if (robot, x, not sign) in each}

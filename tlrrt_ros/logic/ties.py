@@ -9,7 +9,7 @@ from functools import cached_property
 from tlrrt_ros.logic.formula import TRUE, Formula, needed
 from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.normal import given, normal_form, temporal
-from tlrrt_ros.logic.split import factors, operands
+from tlrrt_ros.logic.split import factors, operands, two_sided
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,10 @@ class Piece:
         goal = self.formula.args[0] if self.formula.op == "G" else self.formula
         anyone = goal.op == "F" and all(o.op in ("atom", "!") for o in operands(goal.args[0], "|"))
         return len(self.robots) > 1 and not anyone
+
+    @cached_property
+    def two_sided(self) -> set[Atom]:
+        return two_sided([self.formula], ())
 
     @property
     def visits(self) -> bool:

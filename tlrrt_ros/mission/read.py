@@ -153,8 +153,9 @@ def mission_from(root: Value, folder: Path | None, *, partial: bool) -> Mission:
 
 def check_version(value: Value | None, known: int, what: str) -> None:
     if value is not None and (version := value.integer(1, 10**6)) > known:
+        span = "only" if known == 1 else "up to"
         raise value.error(
-            f"this {what} is of version {version}, but this release reads {'only' if known == 1 else 'up to'} version {known}",
+            f"this {what} is of version {version}, but this release reads {span} version {known}",
             "Upgrade tlrrt_ros.",
         )
 

@@ -33,7 +33,7 @@ class Action:
 
 @dataclass(frozen=True)
 class Job:
-    """One robot of `by`, a group or a robot, performs the `steps` once the jobs `after` are done."""
+    """One robot of `by`, a group or a robot, does the `steps` once the jobs `after` are done."""
 
     steps: tuple[str, ...]
     by: str = ALL

@@ -62,6 +62,7 @@ _BLAME_SHARE = 0.5  # of the time left, for that test; the search keeps the rest
 _LAST_RESORT_ROUNDS = 2  # of new trees for refinement, which has a plan and need not insist
 _WORK_PATIENCE = 8  # attempts with actions that gain nothing, or that fail on one level of roadmaps
 _SUBPLAN_SHARE, _LONGEST_SUBPLAN = 0.4, 5.0  # of the time left, and in seconds
+_TINY_CYCLE = 0.01  # metres; no robot can tell such a lap from standing
 _REHEARSAL_SECONDS = 600  # so that even a very busy machine finishes it
 
 _log = logger(__name__)
@@ -114,7 +115,19 @@ def replan(
     warm_up(before_compiling)
     limit = chosen.time_limit or mission.settings.time_limit
     clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel, spent)
-    return _Planner(mission, chosen, clock, on_progress, route).run()
+    found = _Planner(mission, chosen, clock, on_progress, route).run()
+    _warn_of_a_tiny_cycle(found)
+    return found
+
+
+def _warn_of_a_tiny_cycle(found: Plan) -> None:
+    if not found.performances and 0 < found.cost.cycle < _TINY_CYCLE:
+        _log.warning(
+            "the cycle is only %.2g mm long, since to dip across an outline and back meets the "
+            "task. To make the robots really come and go, name a second region to visit, or set "
+            "`planner.margin`",
+            1000 * found.cost.cycle,
+        )
 
 
 def warm_up(announce: Callable[[str], None] | None = None) -> None:

@@ -25,6 +25,13 @@ def depth(shape: Area, points: np.ndarray) -> np.ndarray:
     return np.where(shapely.contains_xy(shape.area, points[..., 0], points[..., 1]), gaps, -gaps)
 
 
+def normal(shape: Area, point: np.ndarray) -> np.ndarray:
+    """The unit vector along which the depth grows fastest at a point near the outline."""
+    nudges = 1e-5 * np.eye(len(point))
+    slope = depth(shape, point + nudges) - depth(shape, point - nudges)
+    return slope / max(float(np.linalg.norm(slope)), 1e-300)
+
+
 def between_moves(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) -> np.ndarray:
     """The least distance between the segments from `a` to `b` and from `c` to `d`, row by row."""
     u, v, w = b - a, d - c, a - c

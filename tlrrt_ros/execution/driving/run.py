@@ -11,6 +11,7 @@ from tlrrt_ros.execution.control.deadband import Deadband
 from tlrrt_ros.execution.control.delay import Delay
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.limits import Limits
+from tlrrt_ros.execution.driving.crossings import Crossings
 from tlrrt_ros.execution.driving.fitness import PlanFitness
 from tlrrt_ros.execution.driving.hindsight import Hindsight, Moment
 from tlrrt_ros.execution.driving.leeway import Corrections
@@ -284,6 +285,10 @@ class Run:
             latency, twists[out] = self.tracker.latency(self._delay.seconds, dt), 0.0
             self.performer.steer(twists, team, sent, out, now, dt, latency)
             self._read_actions()
+        if self._crossings:
+            self._crossings.restrain(
+                twists, team.headings, self.tracker.places, self.tracker.ways, dt
+            )
         if self._ends_lap and self.tracker.progress >= len(self.plan.prefix) - 1:
             self._laps, self._ends_lap = self._laps + 1, False
         lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
@@ -321,6 +326,7 @@ class Run:
         assert plan.mission is not None
         self.plan, self.mission, self._laps = plan, plan.mission, laps
         self.limits = Limits(self.mission.robots)
+        self._crossings = Crossings(self.mission, self.limits)
         self._fitness = PlanFitness(plan.robots, self.tolerance, self.task.owed)
         self._touching = self.mission.radii[:, None] + self.mission.radii
         np.fill_diagonal(self._touching, -np.inf)

@@ -14,12 +14,14 @@ from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.logic.lenient import Atom, LenientMonitor
 from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.logic.normal import normal_form
+from tlrrt_ros.logic.split import two_sided
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.world.distance import depth
 from tlrrt_ros.world.shapes import Area, Ball, Box, Padded
 
 PLAY = 0.2  # the share of the tolerance by which a pose must move before the monitor's does
+DECISIVE = 0.5  # of the margin: how far back a robot must go, to undo a crossing that it just made
 REMEASURE = 0.25  # the share of its distance to a boundary after which that is measured again
 
 
@@ -51,6 +53,12 @@ class TaskWatch:
         self._clear[list(self._acts.values())] = np.inf  # an action has none
         self._truth[[self._acts[atom] for atom in acting if atom in self._acts]] = True
         self._stale = np.zeros(len(self._shapes))  # its robot's way since that was exact
+        both = two_sided(parts, self._names) if mission.margin else set()
+        self._two_sided = np.array(
+            [x in both and x not in self._acts for x in self.monitor.atoms], bool
+        )
+        self._fresh = np.zeros(len(self._shapes), bool)  # such an atom has only just changed
+        self._decisive = DECISIVE * mission.margin
         self._worded: tuple[Sequence[Formula] | None, tuple[tuple[str, str], ...]] = None, ()
         # Two robots are coupled if the order of their crossings can matter.
         self._coupled = np.zeros((len(index), len(index)), bool)
@@ -88,10 +96,16 @@ class TaskWatch:
         moved = norms(self._positions - before)[self._robots]
         self._clear -= moved
         self._stale += moved
-        crossing = np.flatnonzero((self._clear <= 0) & (moved > 0) & ~jumped[self._robots])
+        crossing = np.flatnonzero(
+            (self._clear <= 0) & (moved > 0) & ~jumped[self._robots] & ~self._fresh
+        )
+        was = self._truth.copy()
         if len(crossing):
             self._cross(crossing, before, self._positions)
         self._measure(np.flatnonzero((moved > 0) & (self._stale > REMEASURE * self._clear)))
+        if (changed := (was != self._truth) & self._two_sided).any():
+            self._fresh |= changed & (self._clear < self._decisive)
+            self._clear[self._fresh] = 0.0
 
     def act(self, changes: Mapping[Atom, bool]) -> bool:
         """Read actions that begin or end at one instant. Returns whether the task names any."""
@@ -118,6 +132,9 @@ class TaskWatch:
         assert self._positions is not None
         for atom in atoms.tolist():
             point, shape = self._positions[self._robots[atom]], self._shapes[atom]
+            if self._fresh[atom] and _to_boundary(shape, point.tolist()) < self._decisive:
+                continue
+            self._fresh[atom] = False
             if self._clear[atom] <= 0:
                 self._truth[atom] = contains(shape, point[None])[0]
             self._clear[atom], self._stale[atom] = _to_boundary(shape, point.tolist()), 0.0

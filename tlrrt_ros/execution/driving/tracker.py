@@ -99,6 +99,12 @@ class Tracker:
         """Where the plan has the robots, at the furthest progress that they have made."""
         return self._home if self._leg is None else self._leg.at(self._reached)
 
+    @property
+    def ways(self) -> np.ndarray:
+        """The robots' velocities at their `places`, for a team at full pace."""
+        leg = self._leg
+        return 0 * self._end if leg is None else leg.velocities[leg.segment(self._reached)]
+
     def ahead(self) -> tuple[np.ndarray, np.ndarray]:
         """Some progress from here on within this leg, and the robots' places at each."""
         leg = self._leg

@@ -75,7 +75,7 @@ class SearchRequest:
             timer.cancel()
 
     def _present(self) -> tuple[Mission, Mission]:
-        """The mission without the parts that wait for robots that are out, and without those too."""
+        """The mission without the parts that need a robot that is out, and without those too."""
         mission, out = self.mission, set(self.mission.state.out)
         if not out:
             return mission, mission

@@ -6,17 +6,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tlrrt_ros.execution.control.kinematics import norms
+from tlrrt_ros.execution.control.kinematics import norms, wrap
 from tlrrt_ros.execution.planning.forecast import task_along
+from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.mission.check import obstacle_faults
 from tlrrt_ros.mission.check.clearance import collisions
+from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.work import AIMED, Performance
 from tlrrt_ros.world.workspace import Workspace
 
+STILL = 0.02  # metres that a robot may drift while it acts
 
-def motion_faults(mission: Mission, track: np.ndarray, period: float = 0.0) -> list[str]:
+
+def motion_faults(
+    mission: Mission, track: np.ndarray, period: float = 0.0, actions: Sequence[ActionRecord] = ()
+) -> list[str]:
     """The first collision of each kind, and the first part of the task that has failed.
 
     With the track's `period`, a fault has its time, and otherwise the number of its move.
@@ -30,9 +37,26 @@ def motion_faults(mission: Mission, track: np.ndarray, period: float = 0.0) -> l
     faults = [f"{when(fault.move)}: {fault}" for fault in found[:1]]
     for move, one, other in collisions(track, mission.radii)[:1]:
         faults.append(f"{when(move)}: {names[one]} and {names[other]} collide")
-    if violated := task_along(mission, track).violated:
+    performances = []
+    for each in actions:
+        first = min(round(each.start / period), len(track) - 2)
+        last = len(track) - 1 if each.end is None else max(round(each.end / period), first + 1)
+        performances += [Performance(each.robot, each.action, first, last)] if each.success else []
+        if fault := _action_fault(mission, each, track[first : last + 1, names.index(each.robot)]):
+            faults.append(f"{when(first)}: {each.robot}'s {each.action} {fault}")
+    if violated := task_along(mission, track, performances).violated:
         faults.append(f"`{violated}` is violated")
     return faults
+
+
+def _action_fault(mission: Mission, record: ActionRecord, track: np.ndarray) -> str:
+    action = mission.actions[record.action]
+    if not contains(mission.zone(record.robot, action.at), track).all():
+        return f"is not in {action.at}"
+    if abs(track - track[0]).max() > STILL:
+        return "is done on the move"
+    askew = action.heading is not None and abs(wrap(record.heading - action.heading)) > AIMED
+    return "is done at another heading" if askew else ""
 
 
 def contacts(

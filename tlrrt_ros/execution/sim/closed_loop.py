@@ -20,6 +20,7 @@ from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.protocol import Outbox, Report, WallChart
 from tlrrt_ros.execution.sim.fixes import Fixes
+from tlrrt_ros.execution.sim.hands import Hands
 from tlrrt_ros.execution.sim.scanner import SCAN_PERIOD, Scanner
 from tlrrt_ros.execution.sim.scenes import Unmapped, present
 from tlrrt_ros.execution.sim.simulator import Disturbance, Simulator
@@ -64,7 +65,7 @@ class ClosedLoop:
         self.options, self.cancel = options, threading.Event()  # which ends any search at once
         self.longest_search = math.inf  # seconds, for those that choose their own limit
         self.search: Callable[[Work], Outcome] = self._search
-        self.report = Report("")
+        self.report, self.hands = Report(""), Hands(mission)
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
         self._poses: dict[str, Pose | str] = {}
         self.plans: list[Plan] = []
@@ -193,6 +194,8 @@ class ClosedLoop:
             self.commands = twists[list(map(supervisor.robots.index, self._localisers))]
             self.simulator.command(slice(None), self.commands, self.time)
         self.report = supervisor.report
+        if self.report.work is not None:
+            self.hands.step(supervisor, self.report, self.simulator.headings, self.time)
         if self.coordinator is not None:
             if supervisor.plan is not None and supervisor.plan is not self._running:
                 self._running = supervisor.plan

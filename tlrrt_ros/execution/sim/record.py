@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
-from tlrrt_ros.execution.protocol import ExecutorState
+from tlrrt_ros.execution.protocol import ExecutorState, JobReport
+from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.files.disk import PathLike, write_atomically
 from tlrrt_ros.logic.monitor import named_atoms
@@ -35,6 +36,8 @@ class SimulatedRun:
     plans: tuple[Plan, ...]
     waits: Mapping[str, Mapping[str, float]]  # each robot's seconds at rest, by whom or what for
     unmapped: tuple[Unmapped, ...] = ()
+    actions: tuple[ActionRecord, ...] = ()  # every attempt, in the order of their beginnings
+    jobs: tuple[JobReport, ...] = ()  # the executor's last word on each
 
     @property
     def robots(self) -> tuple[str, ...]:
@@ -53,8 +56,10 @@ class SimulatedRun:
         """How often each robot came into each region that the task names it with."""
         visits: dict[str, Counter[str]] = {name: Counter() for name in self.robots}
         for robot, region in named_atoms(self.mission.parts, self.robots):
+            if region in self.mission.actions:
+                continue
             track = self.positions[:, self.robots.index(robot)]
-            inside = contains(self.mission.regions[region], track)
+            inside = contains(self.mission.zone(robot, region), track)
             if count := int((inside & ~np.r_[False, inside[:-1]]).sum()):
                 visits[robot][region] = count
         return visits
@@ -63,7 +68,12 @@ class SimulatedRun:
 def run_to_json(run: SimulatedRun) -> str:
     head = {"format": FORMAT, "version": VERSION, "robots": run.robots, "period": run.period}
     ending = {"state": run.state, "message": run.message, "laps": run.laps, "faults": run.faults}
-    events: dict[str, list] = {"actions": [], "signals": [], "dropped": []}
+    events: dict[str, list] = {
+        "actions": [x._asdict() for x in run.actions],
+        "signals": [],
+        "dropped": [],
+    }
+    events |= {"jobs": list(map(vars, run.jobs))} if run.jobs else {}
     return json.dumps({**head, **ending, **events, "positions": run.positions.tolist()}) + "\n"
 
 

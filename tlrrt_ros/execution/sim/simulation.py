@@ -13,7 +13,7 @@ import numpy as np
 
 from tlrrt_ros.errors import CancelledError, InputError
 from tlrrt_ros.execution.control.kinematics import norms
-from tlrrt_ros.execution.protocol import ExecutorState, RobotState
+from tlrrt_ros.execution.protocol import ExecutorState, JobState, RobotState, WorkReport
 from tlrrt_ros.execution.sim.audit import contacts, motion_faults
 from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.conditions import LONGEST_RUN, Conditions, schedule, unmapped
@@ -27,10 +27,13 @@ SETTLING = 1.0  # seconds of odometry before the first search, so that it begins
 BUDGED = 0.02  # metres that show a robot not to be at rest
 RESTING = 0.02, 0.1  # m/s and rad/s below which a robot is waiting
 FOR_A_PLAN, FOR_NOBODY = "a new plan", "its own way"  # no robot's name has a space
-_CAUSES = {RobotState.RESTING: FOR_A_PLAN, RobotState.DONE: ""}
+_CAUSES = {RobotState.RESTING: FOR_A_PLAN, RobotState.DONE: "", RobotState.PERFORMING: ""}
 _CAUSES |= dict.fromkeys(
-    (RobotState.STUCK, RobotState.SILENT, RobotState.WITHDRAWN), "its own fault"
+    (RobotState.STUCK, RobotState.SILENT, RobotState.WITHDRAWN, RobotState.FAILED), "its own fault"
 )
+
+
+_SETTLED = JobState.DONE, JobState.FAILED, JobState.WAITING  # no robot is at these jobs
 
 
 def simulate(
@@ -87,9 +90,11 @@ def simulate(
         round((LONGEST_RUN if chosen.duration is None else chosen.duration) / PERIOD)
     ):
         now, report = step * PERIOD, loop.report
-        if norms(track[-1] - anchor).max() > BUDGED:
+        work = report.work or WorkReport()
+        if norms(track[-1] - anchor).max() > BUDGED or work.doing:
             anchor, moved = track[-1], now
-        enough = chosen.duration is None and (report.laps >= LAPS or now - moved >= STILL)
+        lapped = report.laps >= LAPS and all(x.state in _SETTLED for x in work.jobs)
+        enough = chosen.duration is None and (lapped or now - moved >= STILL)
         if report.state.over or enough or cancel.is_set():
             break
         loop.simulator.jammed, loop.simulator.spinning = halts <= now + 1e-9, spins <= now + 1e-9
@@ -99,12 +104,20 @@ def simulate(
 
     report, positions = loop.report, np.array(track)
     faults = [report.message] if report.state is ExecutorState.FAULT else []
-    faults += motion_faults(mission, positions, PERIOD) + contacts(
-        mission, positions, PERIOD, things
-    )
+    actions = tuple(each.earlier(began) for each in loop.hands.records.values())
+    faults += motion_faults(mission, positions, PERIOD, actions)
+    faults += contacts(mission, positions, PERIOD, things)
     ending = report.state, report.message, report.laps, tuple(faults)
     return SimulatedRun(
-        mission, PERIOD, positions, *ending, tuple(loop.plans), waits.seconds, tuple(things)
+        mission,
+        PERIOD,
+        positions,
+        *ending,
+        tuple(loop.plans),
+        waits.seconds,
+        tuple(things),
+        actions,
+        report.work.jobs if report.work else (),
     )
 
 
@@ -144,6 +157,8 @@ class _Waits:
             cause = self._names[int(effort.argmax())]
         elif not cause and loop.report.state is ExecutorState.HOLDING:
             cause = FOR_A_PLAN
+        for deed in loop.report.work.doing if loop.report.work else ():
+            effort[self._names.index(deed.robot)] = 1.0
         if cause:
             self._steps[cause] += effort < 1
 

@@ -48,7 +48,7 @@ class Acts:
         return {self.station(*use) for use in uses}
 
     def lasts(self, atom: Atom) -> bool:
-        """Whether a performance goes on until the plan ends it, so that others may move meanwhile."""
+        """Whether a performance goes on until the plan ends it, while others may move."""
         return atom in self.tied and not self._actions[atom[1]].confirm
 
     def _while_acting(self, formula: Formula, acting: Collection[Atom]) -> Formula:

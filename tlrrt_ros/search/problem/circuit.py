@@ -6,18 +6,20 @@ where its robot crosses its zone's outline, so the word follows from the sorted 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.jit import B1, F1, F2, I1, I2, entry, inner
+from tlrrt_ros.jit import B1, B2, F1, F2, I1, I2, entry, inner
 from tlrrt_ros.logic.clauses import Literal, literal
 from tlrrt_ros.logic.formula import Formula, needed
-from tlrrt_ros.world.vec import V, row
+from tlrrt_ros.logic.lenient import Atom
+from tlrrt_ros.world.vec import V, distance, row
 from tlrrt_ros.world.zones import Zones, firmly, spans
 
-ROBOT, ZONE, INSIDE, GATE = range(4)  # columns of Circuit.leaves
+# Columns of Circuit.leaves. A leaf `!r.x` that may cross decisively has the zone of `r.x` ACROSS.
+ROBOT, ZONE, INSIDE, GATE, ACROSS, ATOM = range(6)
 _SAME_INSTANT = 1e-12  # of a move: crossings this close are simultaneous, as for the checker
 
 
@@ -27,6 +29,8 @@ class Circuit(NamedTuple):
     gates: I2  # how many inputs must hold, and the gate that this one feeds or -1
     outputs: int  # the first gates are the guards
     room: int  # for the crossings of one move
+    related: B2  # by atom, those in a part with it; the two-sided ones come first, and have rows
+    passage: float  # metres; the longest way through the band of an outline that is decisive
 
 
 class Scratch(NamedTuple):
@@ -36,6 +40,7 @@ class Scratch(NamedTuple):
     tally: I1  # of each gate's true inputs
     letter: I1  # 64 guards a number
     single: I2  # room for a word of one letter
+    bridged: F1
 
 
 def compile_guards(
@@ -43,13 +48,24 @@ def compile_guards(
     zones: Zones,
     robot_number: Callable[[str], int],
     zone_number: Callable[[Literal], int],
+    related: Mapping[Atom, Collection[Atom]] = {},
+    passage: float = 0.0,
 ) -> Circuit:
-    leaves: list[tuple[int, int, int, int]] = []
+    """`related` has, for each two-sided atom, the others whose order with it may matter."""
+    leaves: list[tuple[int, ...]] = []
+    atoms = {atom: k for k, atom in enumerate(related)}
     gates = [(1, -1)] * len(guards)
 
     def wire(node: Formula, parent: int) -> None:
         if found := literal(node):
-            leaves.append((robot_number(found[0]), zone_number(found[1]), found[1][1], parent))
+            robot, (region, inside) = found
+            across = (
+                zone_number((region, True)) if (robot, region) in related and not inside else -1
+            )
+            atom = atoms.setdefault((robot, region), len(atoms))
+            leaves.append(
+                (robot_number(robot), zone_number(found[1]), inside, parent, across, atom)
+            )
             return
         gates.append((needed(node), parent))
         number = len(gates) - 1
@@ -61,9 +77,11 @@ def compile_guards(
             gates[output] = (0, -1)
         else:
             wire(guard, output)
-    table = np.array(leaves, np.int64).reshape(-1, 4)
+    table = np.array(leaves, np.int64).reshape(-1, 6)
     room = int((2 * np.diff(zones.first)[table[:, ZONE]] + 4).sum())
-    return Circuit(zones, table, np.array(gates, np.int64).reshape(-1, 2), len(guards), room)
+    ties = np.array([[x in others for x in atoms] for others in related.values()], bool)
+    ties, wiring = ties.reshape(len(related), len(atoms)), np.array(gates, np.int64).reshape(-1, 2)
+    return Circuit(zones, table, wiring, len(guards), room, ties, passage)
 
 
 def as_letter(numbers: np.ndarray) -> int:
@@ -80,6 +98,7 @@ def scratch_for(circuit: Circuit) -> Scratch:
         np.empty(len(circuit.gates), np.int64),
         np.empty(width, np.int64),
         np.empty((1, width), np.int64),
+        np.empty(circuit.room if len(circuit.related) else 0),
     )
 
 
@@ -136,6 +155,37 @@ def _sort(times: F1, events: I1, size: int) -> None:
 
 
 @inner
+def _bridge(circuit: Circuit, p: V, q: V, scratch: Scratch, event: int, size: int) -> float:
+    """The time of an event on the move from `p` to `q`, at the band's inner side if it is decisive.
+
+    It is if the robot goes right through the band, steeply, while nothing related happens. The
+    atom then changes exactly once, and it makes no difference when.
+    """
+    leaves, times, events, ranges = circuit.leaves, scratch.times, scratch.events, scratch.spans
+    leaf, leaving, time = events[event] >> 1, events[event] & 1, times[event]
+    if leaves[leaf, ACROSS] < 0:
+        return time
+    gap = np.inf
+    for k in range(leaving, spans(circuit.zones, leaves[leaf, ACROSS], p, q, ranges), 2):
+        away = time - ranges[k] if leaving else ranges[k] - time
+        if 0 <= away < gap:
+            gap = away
+    if not gap * distance(p, q) <= circuit.passage:
+        return time
+    first, last = (time - gap, time) if leaving else (time, time + gap)
+    for k in range(size):
+        atom = leaves[events[k] >> 1, ATOM]
+        if atom == leaves[leaf, ATOM]:
+            if first + _SAME_INSTANT < times[k] < last - _SAME_INSTANT:
+                return time
+        elif circuit.related[leaves[leaf, ATOM], atom] and (
+            first - _SAME_INSTANT <= times[k] <= last + _SAME_INSTANT
+        ):
+            return time
+    return first if leaving else last
+
+
+@inner
 def spell(
     circuit: Circuit,
     starts: F2,
@@ -152,7 +202,7 @@ def spell(
     `robot`, unless -1, moves from `a` to `b` instead. Inactive robots' literals all hold.
     """
     leaves, gates = circuit.leaves, circuit.gates
-    ranges, times, events, count, letter, _ = scratch
+    ranges, times, events, count, letter, _, bridged = scratch
     reset(gates, circuit.outputs, count, letter)
     size = 0
     for leaf in range(len(leaves)):
@@ -168,6 +218,13 @@ def spell(
                     size += 1
         if value:
             flip(gates, count, letter, leaves[leaf, GATE], True)
+    if len(circuit.related):
+        for k in range(size):
+            i = leaves[events[k] >> 1, ROBOT]
+            p, q = (a, b) if i == robot else (row(starts, i), row(ends, i))
+            bridged[k] = _bridge(circuit, p, q, scratch, k, size)
+        for k in range(size):
+            times[k] = bridged[k]
     _sort(times, events, size)
     length, first = append(out, 0, letter), 0
     while first < size and length > 0:

@@ -16,6 +16,7 @@ from tlrrt_ros.logic.clauses import Place, projection
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of
 from tlrrt_ros.logic.split import operands
 from tlrrt_ros.search.problem.circuit import Circuit
+from tlrrt_ros.search.problem.margin import soften
 from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.search.problem.routes import (
     Field,
@@ -203,6 +204,8 @@ class Geodesics:
 
     def _shares_of(self, invariant: Formula) -> dict[int, list[Formula]]:
         shares: dict[int, list[Formula]] = {}
+        if self.problem.task.two_sided:  # a leg's crossings are made decisive afterwards
+            invariant = soften(invariant, None)
         for part in operands(all_of([self.problem.task.always, invariant]), "&"):
             for name in dict.fromkeys(node.robot for node in part.atoms()):
                 shares.setdefault(self.problem.number[name], []).append(part)

@@ -80,8 +80,11 @@ def _unions(options: list[Formula], mission: Mission) -> Iterator[Formula]:
                 yield atom(robot, name)
 
 
-def soften(formula: Formula, mission: Mission) -> Formula:
-    """An equivalent formula, in negation normal form like the given one."""
+def soften(formula: Formula, mission: Mission | None) -> Formula:
+    """An equivalent formula, in negation normal form like the given one.
+
+    With a `mission`, it may have the unions of that one's regions.
+    """
     if literal(formula) or not formula.args or formula.op == "count":
         return formula
     args = [soften(arg, mission) for arg in formula.args]
@@ -89,11 +92,10 @@ def soften(formula: Formula, mission: Mission) -> Formula:
         return all_of(args)
     if formula.op == "|":
         pairs = permutations(args, 2) if len(args) <= _MOST_PAIRED else ()
+        unions = _unions(args, mission) if mission else ()
         if any(_negation(arg) in args for arg in args if arg.op == "!"):
             return all_of(())
-        return any_of(
-            [*args, *(c for pair in pairs for c in _consensus(*pair)), *_unions(args, mission)]
-        )
+        return any_of([*args, *(c for pair in pairs for c in _consensus(*pair)), *unions])
     if formula.op in ("U", "W"):  # where the left side fails, the right one then holds
         args[0] = any_of([args[0], *_consensus(*args), *_consensus(*args[::-1])])
     return temporal(formula.op, *args)

@@ -35,7 +35,7 @@ class Problem:
         self.inset = _INSET * self.space.size
         self.task = CompiledTask(mission, stop)
         self.acts = self.task.acts
-        self.labels = Labelling(mission, self.task.guards, self.acts)
+        self.labels = Labelling(mission, self.task)
         self.start = lift(mission.starts)
         acting = frozenset(each[:2] for each in mission.state.doing)
         self.first_letter = self.labels.first_letter(self.start, acting)

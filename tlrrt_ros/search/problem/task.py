@@ -6,7 +6,9 @@ from collections.abc import Callable
 
 from tlrrt_ros.logic.automaton import Automaton
 from tlrrt_ros.logic.formula import all_of
-from tlrrt_ros.logic.split import split
+from tlrrt_ros.logic.lenient import Atom
+from tlrrt_ros.logic.normal import literals
+from tlrrt_ros.logic.split import split, two_sided
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.search.problem.acts import Acts
 from tlrrt_ros.search.problem.margin import sized, soften
@@ -24,8 +26,14 @@ class CompiledTask:
         parts = split(mission.parts, mission.names)
         self.parts = [sized(part, mission).labelled(part.label) for part in parts]
         self.acts = Acts(mission, self.parts)
+        self.two_sided: set[Atom] = set()  # whose outlines a robot may cross decisively
         if mission.margin > 0:
+            atoms = two_sided(self.parts, mission.names)
+            self.two_sided = {atom for atom in atoms if atom[1] not in mission.actions}
             self.parts = [soften(part, mission).labelled(part.label) for part in self.parts]
+            left = (literals(part) for part in self.parts)  # softening may have spared some
+            signs = set().union(*left) if self.two_sided else set()
+            self.two_sided = {x for x in self.two_sided if {(*x, True), (*x, False)} <= signs}
         self.automaton = Automaton(self.parts, stop)
         numbers = {guard: i for i, guard in enumerate(self.automaton.guards)}
         self.program = compile_parts(self.parts, numbers)

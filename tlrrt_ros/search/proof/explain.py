@@ -13,6 +13,7 @@ from typing import NamedTuple
 from tlrrt_ros.errors import ImpossibleError
 from tlrrt_ros.search.proof.facts import Fact, Facts, Kind
 from tlrrt_ros.search.proof.layout import Layout, bits
+from tlrrt_ros.search.proof.relaxed import plain_name
 from tlrrt_ros.search.proof.survey import Survey
 
 _MAX_LISTED = 6
@@ -20,7 +21,9 @@ _MAX_LABEL = 200
 _MAX_EXAMINED = 20  # regions in one robot's way
 
 
-def explain(blame: Sequence[str], core: Sequence[Fact], facts: Facts) -> ImpossibleError:
+def explain(
+    blame: Sequence[str], core: Sequence[Fact], facts: Facts, whole: bool
+) -> ImpossibleError:
     """`blame` has the labels of the parts that cannot hold, given the facts in `core`."""
     quoted = [f"`{textwrap.shorten(label, _MAX_LABEL, placeholder=' ...')}`" for label in blame]
     parts, alone = _listed(quoted), len(blame) == 1
@@ -31,8 +34,8 @@ def explain(blame: Sequence[str], core: Sequence[Fact], facts: Facts) -> Impossi
         verdict = f"the start already breaks {parts}{'' if alone else ' taken together'}: {reasons}"
     else:
         verdict = f"{parts} cannot hold{'' if alone else ' together'}, because {reasons}"
-    subject = "the task" if facts.mission.resume is None else "the rest of the task"
-    return ImpossibleError(f"{subject} is impossible: {verdict}", tuple(blame))
+    subject = "the task" if whole else "the rest of the task"
+    return ImpossibleError(f"{subject} is impossible: {verdict}", tuple(blame), reasons)
 
 
 def _listed(items: Sequence[str], separator: str = ", ", last: str = " and ") -> str:
@@ -42,7 +45,7 @@ def _listed(items: Sequence[str], separator: str = ", ", last: str = " and ") ->
 
 
 def _reasons(core: Sequence[Fact], facts: Facts) -> Iterator[str]:
-    robots, regions = facts.words.robots, facts.words.regions
+    robots, regions = facts.words.robots, list(map(plain_name, facts.words.regions))
     starts, placed = defaultdict(list), defaultdict(list)
     disjoint = [(first, second) for kind, first, second in core if kind == Kind.APART]
     among = sorted({region for pair in disjoint for region in pair})

@@ -13,7 +13,7 @@ import numpy as np
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.search.proof import regions
 from tlrrt_ros.search.proof.crowd import Room
-from tlrrt_ros.search.proof.layout import bits
+from tlrrt_ros.search.proof.layout import bits, mask_of
 from tlrrt_ros.search.proof.pieces import Literal, Vocabulary
 from tlrrt_ros.search.proof.survey import Survey
 from tlrrt_ros.world.shapes import Ball, Box
@@ -40,17 +40,24 @@ class Fact(NamedTuple):
 class Facts:
     """Each question is answered "no objection" unless a fact in `allowed` (None: any) objects."""
 
-    def __init__(self, mission: Mission, words: Vocabulary, survey: Survey | None = None) -> None:
+    def __init__(
+        self, mission: Mission, words: Vocabulary, survey: Survey | None = None, blind: bool = False
+    ) -> None:
+        """If `blind`, nothing objects, and the words need not be regions."""
         self.mission, self.words, self.survey = mission, words, survey
         self.layouts = survey.layouts if survey else {}
         self.allowed: Collection[Fact] | None = None
         self.used: set[Fact] = set()
-        self._shapes = shapes = [mission.regions[name] for name in words.regions]
+        self._shapes = shapes = [] if blind else [mission.regions[x] for x in words.regions]
         self._radii = mission.radii.tolist()
-        self._apart = cache(lambda one, other: regions.apart(shapes[one], shapes[other]))
-        self._within = cache(lambda part, whole: regions.within(shapes[part], shapes[whole]))
-        self.starts_in = cache(self._starts_in)
-        self._excess = cache(self._too_many)
+        self._apart = cache(
+            lambda one, other: not blind and regions.apart(shapes[one], shapes[other])
+        )
+        self._within = cache(
+            lambda part, whole: not blind and regions.within(shapes[part], shapes[whole])
+        )
+        self.starts_in = cache(lambda *pair: None if blind else self._starts_in(*pair))
+        self._excess = cache(lambda *pair: 0 if blind else self._too_many(*pair))
         self._room = cache(self._measure)
 
     def _lean_on(self, kind: Kind, first: int, second: int) -> bool:
@@ -95,6 +102,9 @@ class Facts:
         """Whether these robots cannot all be in the region at once."""
         excess = self._excess(robots, region)
         return bool(excess) and self._lean_on(Kind.CROWD, excess, region)
+
+    def smallest(self, robots: int, count: int) -> int:
+        return mask_of(sorted(bits(robots), key=self._radii.__getitem__)[:count])
 
     def _too_many(self, robots: int, region: int) -> int:
         """The fewest of the robots that surely do not fit, or none."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tlrrt_ros.search.proof.effort import Effort
 from tlrrt_ros.search.proof.facts import Facts
 from tlrrt_ros.search.proof.layout import bits
-from tlrrt_ros.search.proof.pieces import Condition, Junction, Literal, robots_of
+from tlrrt_ros.search.proof.pieces import Condition, Junction, Literal, junction, robots_of
 
 Places = tuple[int, ...]  # for each robot, a set of places
 
@@ -109,9 +109,9 @@ class Letters:
             letter, left = state
             if not left:
                 return letter
-            if not self._short_handed(left):
+            if not (self._short_handed(left) or self._miscounted(left)):
                 left.sort(key=lambda choice: len(choice.items))
-                pending += [(letter, [*left[1:], item]) for item in reversed(left[0].items)]
+                pending += [(letter, [*left[1:], item]) for item in reversed(_ways(left[0]))]
         return None
 
     def _short_handed(self, choices: Sequence[Junction]) -> bool:
@@ -127,6 +127,39 @@ class Letters:
                     regions.append(first.region)
                     robots |= choice.robots
         return len(regions) > robots.bit_count()
+
+    def _miscounted(self, choices: Sequence[Junction]) -> bool:
+        """Whether a count needs more robots than fit, or two need more than there are."""
+        facts = self.facts
+        counts = [
+            (x, x.items[0])
+            for x in choices
+            if x.least > 1 and all(y[1:] == x.items[0][1:] for y in x.items)
+        ]
+        for count, first in counts:
+            assert isinstance(first, Literal)
+            self.effort.spend(len(count.items) + len(counts))
+            if first.inside and facts.crowded(
+                facts.smallest(count.robots, count.least), first.region
+            ):
+                return True
+            for other, second in counts if first.inside else ():
+                assert isinstance(second, Literal)
+                if count.least + other.least > (count.robots | other.robots).bit_count():
+                    apart = (
+                        second.inside
+                        and first.region != second.region
+                        and facts.apart(first.region, second.region)
+                    )
+                    if apart or (
+                        not second.inside
+                        and (
+                            first.region == second.region
+                            or facts.within(first.region, second.region)
+                        )
+                    ):
+                        return True
+        return False
 
     def _settle(self, letter: _Letter, conditions: Iterable[Condition]) -> _Open | None:
         """Decide, in place, all that the conditions force."""
@@ -157,6 +190,11 @@ class Letters:
         self.effort.spend(3)
         if isinstance(condition, Literal):
             return self._value(letter, condition)
+        if condition.least > 1:
+            rests = [self._reduce(letter, item) for item in condition.items]
+            open_, least = [x for x in rests if not isinstance(x, bool)], condition.least
+            least -= sum(x is True for x in rests)
+            return junction(False, open_, least) if 0 < least <= len(open_) else least <= 0
         every, left, robots = condition.every, [], 0
         for item in condition.items:
             rest = self._reduce(letter, item)
@@ -204,6 +242,15 @@ class Letters:
             if robots.bit_count() > 1 and self.facts.crowded(robots, region):
                 return True
         return False
+
+
+def _ways(choice: Junction) -> Sequence[Condition]:
+    """Conditions of which one must hold for the choice to. The likeliest comes first."""
+    if (least := choice.least) == 1:
+        return choice.items
+    first, *rest = choice.items
+    with_first = junction(True, [first, junction(False, rest, least - 1)])
+    return [junction(True, choice.items[:least]), with_first, junction(False, rest, least)]
 
 
 def _independent(choices: Iterable[Junction]) -> list[tuple[int, list[Junction]]]:

@@ -24,11 +24,12 @@ class Literal(NamedTuple):
 
 
 class Junction(NamedTuple):
-    """Every one of the items holds, or some does. `robots` is a mask of those they may name."""
+    """Every item holds, or else `least` do. `robots` is a mask of those they may name."""
 
     every: bool
     items: Sequence[Condition]
     robots: int
+    least: int = 1  # above 1, the items are one literal for each of some robots
 
 
 Condition = Literal | Junction
@@ -38,11 +39,13 @@ def robots_of(condition: Condition) -> int:
     return 1 << condition.robot if isinstance(condition, Literal) else condition.robots
 
 
-def junction(every: bool, items: Sequence[Condition]) -> Junction:
+def junction(every: bool, items: Sequence[Condition], least: int = 1) -> Junction:
     robots = 0
     for item in items:
         robots |= robots_of(item)
-    return Junction(every, items, robots)
+    return Junction(
+        every or 1 < least == len(items), items, robots, 1 if least == len(items) else least
+    )
 
 
 class Vocabulary:
@@ -63,7 +66,9 @@ class Vocabulary:
             return Literal(self._robot[atom.robot], self._region[atom.region], not formula.args)
         if formula not in self._conditions:
             items = [self.condition(arg) for arg in formula.args]
-            self._conditions[formula] = junction(formula.op in ("&", "true"), items)
+            self._conditions[formula] = junction(
+                formula.op in ("&", "true"), items, formula.least or 1
+            )
         return self._conditions[formula]
 
     def guard(self, formula: Formula) -> int:

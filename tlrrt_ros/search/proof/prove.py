@@ -6,13 +6,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from tlrrt_ros.errors import ImpossibleError
+from tlrrt_ros.errors import ImpossibleError, InputError
+from tlrrt_ros.files.source import error_at, quoted
+from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.search.proof.effort import Effort, Stopped
 from tlrrt_ros.search.proof.explain import explain
 from tlrrt_ros.search.proof.facts import Fact, Facts
 from tlrrt_ros.search.proof.pieces import Consequence, Vocabulary, pieces_of
 from tlrrt_ros.search.proof.refute import Refutation
+from tlrrt_ros.search.proof.relaxed import Relaxation
 from tlrrt_ros.search.proof.survey import Survey
 
 T = TypeVar("T")
@@ -33,26 +36,70 @@ _MAX_SURVEYED_REGIONS = 500  # a survey compares them in pairs, which would outl
 
 def prove_impossible(
     mission: Mission, *, quick: bool = False, stop: Callable[[], bool] = lambda: False
-) -> ImpossibleError | None:
+) -> ImpossibleError | InputError | None:
     """The reason why no motion from the starts satisfies `mission.parts`, if one is found.
 
     A claim is a proof: it holds at margin 0, with closed regions and with touching allowed. None
     claims nothing, and is also the answer once `stop()` is true. A `quick` attempt looks at the
     logic, the regions and the start, but not at the workspace.
     """
-    effort = Effort(stop)
-    words = Vocabulary(mission.names, mission.parts)
+    effort, whole = Effort(stop), mission.resume is None
     try:
-        pieces: list[Consequence] = []
-        for number, part in enumerate(mission.parts):
-            with effort.at_most(_QUICK.total):
-                pieces += pieces_of(part, number, words, effort)
-        error = _attempt(pieces, Facts(mission, words), effort, _QUICK)
-        if error is None and not quick:
-            facts = Facts(mission, words, _survey(mission, words, pieces, effort))
-            error = _attempt(pieces, facts, effort, _FULL)
+        if not (mission.actions or mission.inside):
+            return _prove(mission, effort, quick, whole)
+        if error := _prove(mission, effort, True, whole, blind=True):
+            return error
+        relaxed = Relaxation(mission)
+        error = _prove(relaxed.owing(relaxed.parts), effort, quick, whole)
+        return error and _in_own_terms(error, mission, relaxed, effort)
     except Stopped:
         return None
+
+
+def _prove(
+    mission: Mission, effort: Effort, quick: bool, whole: bool, blind: bool = False
+) -> ImpossibleError | None:
+    """`whole` says that the task is at its beginning. If `blind`, the world is left out."""
+    words, pieces = Vocabulary(mission.names, mission.parts), list[Consequence]()
+    for number, part in enumerate(mission.parts):
+        with effort.at_most(_QUICK.total):
+            pieces += pieces_of(part, number, words, effort)
+    error = _attempt(pieces, Facts(mission, words, blind=blind), effort, _QUICK, whole)
+    if error is None and not quick:
+        facts = Facts(mission, words, _survey(mission, words, pieces, effort))
+        error = _attempt(pieces, facts, effort, _FULL, whole)
+    return error
+
+
+def _in_own_terms(
+    error: ImpossibleError, mission: Mission, relaxed: Relaxation, effort: Effort
+) -> ImpossibleError | InputError:
+    """An action that none of its robots can get to is a mistake at its place in the file."""
+    blamed = [atom for part in mission.parts if part.label in error.blame for atom in part.atoms()]
+    steps = [relaxed.steps[label] for label in error.blame if label in relaxed.steps]
+    regions = {x.region for x in blamed} | {
+        mission.actions[x].at for x in (*steps, *(y.region for y in blamed)) if x in mission.actions
+    }
+    cramped = [
+        f"the body of {robot} does not fit into {region}"
+        for region, robot in relaxed.cramped.items()
+        if region in regions
+    ]
+    if cramped and not error.reasons:
+        parts = " and ".join(f"`{label}`" for label in error.blame)
+        error = ImpossibleError(
+            f"the task is impossible: {parts} cannot hold, because {cramped[0]}",
+            error.blame,
+            cramped[0],
+        )
+    if mission.resume is not None or len(error.blame) > 1:
+        return error
+    for name in steps or dict.fromkeys(x.region for x in blamed if x.region in mission.actions):
+        users = tuple(robot for robot, word in named_atoms(blamed, mission.names) if word == name)
+        if steps or _prove(relaxed.owing((relaxed.visit(name, users),)), effort, False, True):
+            action = mission.actions[name]
+            fault = f"no robot that is to perform {quoted(name)} can reach {quoted(action.at)}"
+            return error_at(action.written_at, fault, f"That is because {error.reasons}.")
     return error
 
 
@@ -66,7 +113,7 @@ def _survey(
 
 
 def _attempt(
-    pieces: Sequence[Consequence], facts: Facts, effort: Effort, budget: _Budget
+    pieces: Sequence[Consequence], facts: Facts, effort: Effort, budget: _Budget, whole: bool
 ) -> ImpossibleError | None:
     def refute(parts: Sequence[int], allowed: Sequence[Fact] | None = None) -> set[int] | None:
         """On success, `needed` becomes the facts that were used."""
@@ -95,7 +142,9 @@ def _attempt(
     for fact in needed:
         alike[fact.kind, fact.second].append(fact)
     core = fewest_facts([fact] for fact in fewest_facts(alike.values()))
-    return explain(list(dict.fromkeys(parts[number].label for number in guilty)), core, facts)
+    return explain(
+        list(dict.fromkeys(parts[number].label for number in guilty)), core, facts, whole
+    )
 
 
 def _fewest(items: list[T], suffice: Callable[[list[T]], bool], effort: Effort) -> list[T]:

@@ -17,6 +17,7 @@ from tlrrt_ros.logic.formula import TRUE, Formula
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
 from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
+from tlrrt_ros.search.traffic.crossing import decisive
 from tlrrt_ros.search.traffic.pace import pace
 from tlrrt_ros.search.traffic.yielding import Yielder, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
@@ -151,7 +152,10 @@ class LegPlanner:
                 lay(motion, i, way, share)
             stuck, motion = self._coordinate(motion, order, goal, invariant, attempt)
             if stuck is None:
-                return without_straights(motion)
+                motion = without_straights(motion)
+                if geodesics.problem.task.two_sided and len(motion) > 1:
+                    return decisive(geodesics.problem, motion, rng.random() >= self._randomness)
+                return motion
             self.stuck = stuck
             if stuck == order[0]:
                 return None

@@ -30,11 +30,11 @@ from tlrrt_ros.search.work.travel import Travel
 from tlrrt_ros.world.vec import as_vector, lift
 
 Candidate = tuple[LassoPath, tuple[Performance, ...]]
-# Plans a mission without actions by every method, or gives None. With True, the first plan will do.
+# Plans a mission without actions by every method, or gives None. With True, any plan will do.
 Planner = Callable[[Mission, bool], Plan | None]
 
 _STREAM = 1 << 21  # sets the attempts' random numbers apart from the other methods'
-# Seconds within which arrivals share a round. In step each round costs a stop, and a wait costs too.
+# Seconds within which arrivals share a round. In step, each round costs a stop.
 _WINDOWS = 3.0, 1.5, 5.0, 8.0
 _FIRST_OWN_WINDOW = 8.0  # at own pace the rounds are not driven as such, and fewer are found sooner
 _COOLINGS = 1, 3  # for the first rota, and for each later one

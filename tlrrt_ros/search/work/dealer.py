@@ -44,7 +44,7 @@ class Dealer:
         given: Mapping[str, int],
         barred: Collection[tuple[str, int]],
     ) -> tuple[Rota, list[str]]:
-        """A rota from `mission`'s state, and the jobs that it lacks. See `Scheduler` for the rest."""
+        """A rota from `mission`'s state, and the jobs that it lacks; see `Scheduler`."""
         scheduler = Scheduler(mission, self._travel, given, barred)
         rng = np.random.default_rng([mission.settings.seed, len(scheduler.jobs)])
         return scheduler.best(rng, self._clock, 1, known), scheduler.undoable

@@ -170,7 +170,7 @@ def _copy(order: I1, who: I1, to_order: I1, to_who: I1) -> None:
 
 @entry
 def anneal(shop: Shop, order: I1, who: I1, tally: Tally, heats: F1, rng: I1) -> float:
-    """One move for each heat, which is a share of the cost. Leaves the best, and returns its cost."""
+    """One move for each heat, a share of the cost. Leaves the best, and returns its cost."""
     now_order, now_who, new_order, new_who = order.copy(), who.copy(), order.copy(), who.copy()
     best = now = cost_of(shop, order, who, tally)
     for heat in heats:

@@ -201,7 +201,7 @@ class Shift:
         return after
 
     def _after(self, state: State, script: Script) -> State | None:
-        """A state that the script's new letters lead to. One that promises least for good is best."""
+        """A state that the script's new letters lead to, rather one that promises nothing new."""
         pruned, lasting = self._context.pruned, self._context.pruned.lasting(state)
         afters = self._context.automaton.run([state], script.word[len(self.script.word) :])
         ranked = sorted((pruned.lasting(x) != lasting, pruned.distance(x), x) for x in afters)

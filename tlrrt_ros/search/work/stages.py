@@ -95,7 +95,7 @@ class ActionItinerary(ItinerarySearch):
                 yield stage._replace(goal=goal, state=after)
 
     def _for_the_free(self, guard: Formula, at: Stage) -> Formula:
-        """What a guard asks of the robots that do not perform, since the others stay as they are."""
+        """What a guard asks of the robots that are free, since the others stay as they are."""
         if not at.acting:
             return guard
         problem, busy = self._context.problem, dict(at.acting)

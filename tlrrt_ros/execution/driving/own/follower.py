@@ -47,6 +47,11 @@ class Follower:
         """The progress at which each robot would stand if it braked now."""
         return self.progress + self._pending + self.speeds**2 / (2 * self._braking)
 
+    @property
+    def ways(self) -> np.ndarray:
+        """The directions of the routes at the `places`."""
+        return self._routes.ways[self._run()[0]]
+
     def begin_anew(self, row: int, progress: float) -> None:
         self.progress[row] = self.passed[row] = self.set_off[row] = progress
         self.speeds[row], self._turning[row] = 0.0, True

@@ -48,7 +48,7 @@ class Roster:
 
     @property
     def ailing(self) -> np.ndarray:
-        """As `Stuck.ailing`. A robot that is absent, or whose wheels spin, does not move as told."""
+        """As `Stuck.ailing`. That includes one that is absent, or whose wheels spin."""
         seconds = np.maximum(self._absence, self.distrusted * SUSPECT)
         for row, each in self.stuck.items():
             if ailing := each.ailing[0]:

@@ -179,6 +179,8 @@ class OwnRun(Run):
             team, limit, self._corrections.easy, dt, latency, self._delay.seconds
         )
         twists[self._held] = 0.0
+        if self._crossings:
+            self._crossings.restrain(twists, team.headings, follower.places, follower.ways, dt)
         if performer.busy:
             performer.steer(twists, team, sent, unfit, now, dt, latency)
             self._read_actions()

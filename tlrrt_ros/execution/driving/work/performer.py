@@ -1,4 +1,4 @@
-"""Has robots perform actions: it turns each to its heading, lets it come to rest, and keeps it so."""
+"""Has robots perform actions: it turns each to its heading, and keeps it at rest meanwhile."""
 
 from __future__ import annotations
 
@@ -80,7 +80,7 @@ class Performer:
 
     @property
     def lasting(self) -> list[Atom]:
-        """The atoms that the task takes to hold now. It hears of any other once it has succeeded."""
+        """The atoms that hold now. The task hears of any other once it has succeeded."""
         return [(x.robot, x.action) for x in self.doing.values() if self._lasts(x)]
 
     @property
@@ -93,7 +93,7 @@ class Performer:
         return turn is not None and turn.chore is not None and not (turn.attempts or turn.failure)
 
     def ask(self, row: int, chore: Chore) -> None:
-        """Begin an action once the robot stands ready. It must not be busy, unless it has failed."""
+        """Begin an action once the robot stands ready. It must be free, or have failed."""
         self._turns.setdefault(row, _Turn(chore)).chore = chore
 
     def release(self, row: int, together: tuple[int, ...]) -> None:
@@ -127,7 +127,7 @@ class Performer:
                     self._fail(row, message or "the robot gave no reason", now)
 
     def watch(self, team: Team, now: float) -> None:
-        """End what is over. Time runs on for a robot that stands, also while the team is stopped."""
+        """End what is over. An action's time runs on while the team is stopped."""
         ripe = set()
         for row, deed in self.doing.items():
             turn, action = self._turns[row], self._actions[deed.action]
@@ -163,7 +163,7 @@ class Performer:
         dt: float,
         latency: float,
     ) -> None:
-        """Overwrite the twists of the busy robots, and begin what can be. The `unfit` only stand."""
+        """Overwrite the busy robots' twists, and begin what can be. The `unfit` only stand."""
         ready = set()
         for row, turn in self._turns.items():
             twists[row] = 0.0

@@ -23,7 +23,7 @@ BAR = 30.0  # seconds for which a job is kept from a robot that has found no way
 
 
 class Deal:
-    """Calls a `Dealer`, which it makes anew for each workspace. Use it from one thread at a time."""
+    """Calls a `Dealer`, which it makes anew for each workspace."""
 
     def __init__(self) -> None:
         self._dealer: Dealer | None = None
@@ -68,7 +68,7 @@ class Allotment:
         return self.stale or expired or bearings.dropped_out != self.dropped_out
 
     def updated(self, bearings: Bearings, now: float) -> tuple[Allotment, set[int]]:
-        """Without the jobs that are done, and the robots that must give back what they were given."""
+        """Without the jobs that are done, and the robots that must give theirs back."""
         done, jobs = bearings.done, bearings.mission.jobs
         begun = {x.job: bearings.rows[x.robot] for x in bearings.work.jobs if x.state.taken}
         owners = {job: robot for job, robot in {**self.owners, **begun}.items() if job not in done}
@@ -89,7 +89,7 @@ class Allotment:
         ), relieved - bearings.dropped_out
 
     def next_for(self, robots: Collection[int], bearings: Bearings, whole: bool) -> dict[str, int]:
-        """The jobs to plan for these robots: their own, or else each one's next, or the `whole` lot.
+        """The jobs to plan for these robots: their own and each one's next, or the `whole` lot.
 
         A next job is taken only after all that it needs, so that no two robots wait for each other.
         """

@@ -23,7 +23,7 @@ Item = np.ndarray | Cue
 
 @dataclass(frozen=True, eq=False)
 class Crew:
-    """`ahead` are the joint paths and cues to commit next, and then `cycle` for ever, unless it `disbands`.
+    """`ahead` is what to commit next, and then `cycle` for ever, unless it `disbands`.
 
     A lone robot's paths end at its goals, so that any other way there with the same sides will do.
     """

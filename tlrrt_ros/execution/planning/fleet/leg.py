@@ -35,6 +35,10 @@ def leg_of(
 ) -> Leg:
     """`compared` has the atoms of each piece of the task that orders crossings."""
     points, orders = divided(path, rules.step), np.empty((0, 4), int)
+    for k, robot in enumerate(robots):  # a step's end is a place to wait, which no band may be
+        for region in rules.two_sided.get(robot, ()):
+            corners = (points[:, None] == path).all(axis=(2, 3)).any(axis=1)
+            points = points[corners | (sides(rules, robot, region, points[:, k]) != 0)]
     if len(robots) > 1 and len(points) > 1:
         column = {rules.mission.names[robot]: k for k, robot in enumerate(robots)}
         atoms = rules.regions(frozenset().union(*compared))

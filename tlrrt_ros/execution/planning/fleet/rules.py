@@ -45,6 +45,9 @@ class FleetRules:
             self.shared += [(piece.capacity, claims)] if piece.capacity > 1 else []
         for table in (self.clashes, self._rivals):
             np.fill_diagonal(table, False)
+        self.two_sided: dict[int, list[str]] = {}  # the outlines that each must cross decisively
+        for name, region in self.regions(x for piece in pieces for x in piece.two_sided):
+            self.two_sided.setdefault(self.rows[name], []).append(region)
         self._own: dict[int, list[int]] = {}
         for k, (robot, _) in enumerate(self._atoms):
             self._own.setdefault(self.rows[robot], []).append(k)

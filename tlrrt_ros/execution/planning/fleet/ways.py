@@ -58,7 +58,8 @@ class Ways:
         robot, way = crew.robots[0], path[:, 0]
         best = last = _by(traffic, crew, way)
         wanted, avoided = sides_along(rules, robot, way, self._fenced[robot]), np.empty(0, int)
-        for attempt in range(DETOURS):
+        crosses = len(sides_along(rules, robot, way, rules.two_sided.get(robot, ()))) > 1
+        for attempt in range(0 if crosses else DETOURS):  # only a plan's crossings are decisive
             if best.fit.delay < WORTH and (attempt or not crew.aside):
                 break
             more = np.union1d(avoided, _in_the_way(traffic, last.fit))

@@ -1,0 +1,75 @@
+"""A mission with plain regions only, whose task follows from that of the given one.
+
+An action counts as being in its region, a job as visits there, and a region that reads a body as a
+plain one that is a little too large, or too small where the robot is to be outside.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of, atom
+from tlrrt_ros.logic.normal import normal_form, rewritten, signed, temporal
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.world.shapes import Box, Padded, Polygon, Shape, buffered, polygons
+
+_VARIANT = "@"  # after a region's name; no name has it
+
+
+class Relaxation:
+    """`steps` has the action behind each label that stands for a job's step."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission, self._regions = mission, dict(mission.regions)
+        self.cramped: dict[str, str] = {}  # regions, each with a robot whose body cannot fit in
+        parts = [
+            rewritten(normal_form(part, mission.names), self._literal).labelled(part.label)
+            for part in mission.parts
+        ]
+        self.steps: dict[str, str] = {}
+        begun = {each.job: (each.robot,) for each in mission.state.headway}
+        visits: dict[tuple[str, tuple[str, ...]], str] = {}
+        for job, steps in mission.steps_owed.items():
+            for step in steps:
+                visits.setdefault((step, begun.get(job) or mission.doers(job)), job)
+        for (step, robots), job in visits.items():
+            self.steps[label := f"{step} for the job {job}"] = step
+            parts.append(self.visit(step, robots).labelled(label))
+        self.parts = tuple(parts)
+
+    def visit(self, action: str, robots: tuple[str, ...]) -> Formula:
+        return temporal("F", any_of(self._literal(atom(robot, action), True) for robot in robots))
+
+    def owing(self, parts: tuple[Formula, ...]) -> Mission:
+        resume = replace(self._mission.state, owed=parts, headway=(), doing=())
+        return replace(
+            self._mission, regions=self._regions, inside={}, actions={}, jobs={}, resume=resume
+        )
+
+    def _literal(self, node: Formula, inside: bool) -> Formula:
+        mission, robot = self._mission, node.robot
+        if node.region in mission.actions and not inside:
+            return TRUE
+        region = mission.actions[node.region].at if node.region in mission.actions else node.region
+        if not isinstance(zone := mission.zone(robot, region), Padded):
+            return signed(atom(robot, region), inside)
+        exact = zone.parts is not None and not isinstance(zone.shape, Polygon)
+        key = f"{region}{_VARIANT}{zone.by} {exact or inside}"
+        shapes = _stand_ins(zone, outer=inside)
+        names = [f"{key} {k}" for k in range(len(shapes))]
+        self._regions.update(zip(names, shapes))
+        if not names and inside:
+            self.cramped[region] = robot
+        return (any_of if inside else all_of)(signed(atom(robot, x), inside) for x in names)
+
+
+def _stand_ins(zone: Padded, outer: bool) -> tuple[Shape, ...]:
+    if zone.parts is not None and not isinstance(zone.shape, Polygon):
+        return zone.parts
+    if isinstance(zone.shape, Box) and len(zone.shape.low) == 3:
+        return (zone.bounds if outer else zone.shape,)
+    return polygons(buffered(zone.shape, zone.by, outer=outer))
+
+
+def plain_name(region: str) -> str:
+    return region.partition(_VARIANT)[0]
