@@ -107,7 +107,7 @@ class Resume:
 
     def unknown_to(self, mission: Mission) -> str:
         """A robot, action or job of the work's state that the mission lacks, in words, or ""."""
-        robots = [*self.out, *(each.robot for each in (*self.headway, *self.doing))]
+        robots = [*self.out, *(x.robot for x in self.headway), *(x.robot for x in self.doing)]
         jobs = [each.job for each in self.headway] + [each.job for each in self.doing if each.job]
         for kind, names, known in (
             ("robot", robots, set(mission.names)),

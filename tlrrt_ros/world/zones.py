@@ -51,7 +51,8 @@ def _outline_of(
     """A box or a ball with its growth, or else an area."""
     shape = shapes[0]
     if len(shapes) == 1 and isinstance(shape, Padded):
-        shape, growth = shape.shape, growth + shape.by
+        growth += shape.by
+        shape = shape.shape
         flat = len(shape.bounds.low) == 2
         if isinstance(shape, Polygon) or (isinstance(shape, Box) and growth > 0 and flat):
             return buffered(shape, growth + (_SPARE if outer else -_SPARE), outer=outer)

@@ -55,8 +55,6 @@ class Hands:
         for deed in supervisor.requests:
             if deed.id not in self._due:
                 self._due[deed.id] = now + self._actions[deed.action].seconds, self.verdict(deed)
-            due, success = self._due[deed.id]
-            if success is not None and now >= due - 1e-9:
-                supervisor.hear_result(
-                    deed.robot, deed.id, success, "" if success else "it slipped"
-                )
+            due, works = self._due[deed.id]
+            if works is not None and now >= due - 1e-9:
+                supervisor.hear_result(deed.robot, deed.id, works, "" if works else "it slipped")

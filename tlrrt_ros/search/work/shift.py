@@ -78,7 +78,7 @@ class Shift:
         while any(self._queues) or any(each.job for each in self.script.open.values()):
             self._context.clock.check()
             rounds = (self._round(state, *choice) for choice in self._choices())
-            after = next(filter(None, rounds), None)
+            after = next((each for each in rounds if each is not None), None)
             if after is None and (detours := detours + 1) <= _MOST_DETOURS:
                 after = self._detour(state)
             elif after is not None:

@@ -38,7 +38,7 @@ class ActionItinerary(ItinerarySearch):
         guards = [self._for_the_free(all_of([aim, hold]), at) for aim in aims]
         for clause in self._goals.clauses([x for x in guards if x != FALSE], points, moving):
             places: dict[int, Place] = {}
-            begins = {}
+            begins: dict[int, str] = {}
             for i, place in clause.items():
                 places[i], action = problem.acts.split(problem.names[i], place) or ((), "")
                 begins |= {i: action} if action else {}

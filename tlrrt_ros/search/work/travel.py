@@ -65,7 +65,7 @@ class _Kind:
         self._exists = np.zeros(len(places), bool)
         for k, place in enumerate(places):
             context.clock.check()
-            spots = fenced.spots(place) if place[0] in labels.zone else ()
+            spots = fenced.spots(place) if place[0] in labels.zone else np.empty((0, 3))
             if len(spots):
                 spots = spots[np.linalg.norm(spots - spots.mean(axis=0), axis=1).argsort()]
                 self._points[k], self._exists[k] = spots[0], True

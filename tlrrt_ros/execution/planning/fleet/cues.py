@@ -15,6 +15,7 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.work import Action, Performance
 
 BRIEF = 8.0  # seconds of an action that others may be made to wait for; a longer one they go round
+READYING = 0.5  # seconds for which a robot stands before it begins an action
 MOST_CHORES = 2  # that a robot is given before it has begun them
 
 
@@ -28,6 +29,13 @@ class CueKind(Enum):
 class Cue(NamedTuple):
     kind: CueKind
     performances: tuple[Performance, ...] = ()
+
+    def pause(self, mission: Mission) -> float | None:
+        """The seconds that it keeps a lone robot, if the legs after it may be committed with it."""
+        if self.kind is not CueKind.BEGIN:
+            return None
+        action, tied = mission.actions[self.performances[0].action], self.performances[0].tied
+        return None if engages(action, tied) else action.seconds + READYING
 
 
 def engages(action: Action, tied: bool) -> bool:

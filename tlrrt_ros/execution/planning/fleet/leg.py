@@ -25,6 +25,7 @@ class Leg(NamedTuple):
     # Rows of a column in `robots`, a point, another column and a point: the first robot stays at
     # its point until the second has reached its own.
     orders: np.ndarray
+    pause: tuple[int, float] = 0, 0.0  # a point at which a lone robot has a chore, and its seconds
 
 
 def leg_of(

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from tlrrt_ros.execution.planning.fleet.crew import Crew
-from tlrrt_ros.execution.planning.fleet.cues import Bearings, CueKind, engages
+from tlrrt_ros.execution.planning.fleet.cues import READYING, Bearings, CueKind, engages
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Fit, Traffic
 from tlrrt_ros.execution.planning.fleet.ways import Choice, Ways
@@ -14,7 +14,6 @@ from tlrrt_ros.execution.protocol import Chore
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.world.distance import lengths_along
 
-READYING = 0.5  # seconds for which a robot stands before it begins an action
 MOST_MOVES = 12  # of other robots, to make way for one leg
 MOST_EARLY = 2  # legs of its own that a robot is given early, before it is moved aside instead
 
@@ -38,6 +37,10 @@ class Proposal:
         lanes, owners = self.traffic.lanes, self.fleet.allotment.owners
         asked = {robot for robot, _ in self.chores}
         return bool(crew.cue and self.bearings.allow(crew.cue, crew.robots, lanes, owners, asked))
+
+    def has_chores(self, robot: int) -> bool:
+        """Whether it has any that it has not begun."""
+        return bool(self.bearings.chores(robot)) or any(who == robot for who, _ in self.chores)
 
     def take_cue(self, crew: Crew) -> None:
         assert crew.cue is not None
@@ -68,6 +71,10 @@ class Proposal:
         for robot, way in zip(choice.crew.robots, ways):
             self.fleet.due.pop(robot, None)
             self.fleet.setbacks.pop(robot, None)
+            for each in choice.cue.performances if choice.cue else ():
+                self.chores.append(
+                    (robot, Chore(self.traffic.lanes[robot].end + way, each.action, each.job))
+                )
             if choice.ends_lap:
                 self.laps.append((robot, self.traffic.lanes[robot].end + way))
         self.traffic = self.traffic.with_leg(choice.fit)
@@ -81,7 +88,7 @@ def serve(draft: Proposal, ways: Ways, crew: Crew, now: float) -> Proposal:
         return draft
     trial, early, met = draft.copy(), Counter[int](), set[int]()
     for _ in range(MOST_MOVES):
-        choice = ways.best(trial.traffic, crew)
+        choice = ways.best(trial.traffic, crew, trial.may_take_cue)
         if (fit := choice.fit).times is not None:
             trial.commit(choice)
             return trial
@@ -98,15 +105,13 @@ def _move_on(trial: Proposal, ways: Ways, robot: int, fit: Fit, early: Counter[i
     if crew is not None and robot not in fleet.out and trial.may_take_cue(crew):
         trial.take_cue(crew)
         return True
-    if (
-        robot in fleet.out
-        or robot in fleet.engaged
-        or (crew is None and robot not in fleet.setbacks)
-    ):
+    # One without a crew is about to get a plan, unless it is held up or has yet to end a job.
+    later = robot in fleet.setbacks or trial.has_chores(robot)
+    if robot in fleet.out or robot in fleet.engaged or (crew is None and not later):
         return False
     if crew is not None and crew.path is not None and early[crew.robots[0]] < MOST_EARLY:
         early[crew.robots[0]] += 1
-        if (own := ways.best(trial.traffic, crew)).fit.times is not None:
+        if (own := ways.best(trial.traffic, crew, trial.may_take_cue)).fit.times is not None:
             trial.commit(own)
             return True
     goal = None if crew is None or crew.path is None else crew.path[-1, crew.robots.index(robot)]

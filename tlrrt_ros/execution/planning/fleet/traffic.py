@@ -145,6 +145,7 @@ class Traffic:
         columns = zip(leg.robots, leg.points.swapaxes(0, 1))
         each = np.array([self.rules.seconds(r, points, lanes[r].facing) for r, points in columns]).T
         each[:1] += [lanes[robot].pause for robot in leg.robots]
+        each[leg.pause[0] : leg.pause[0] + 1] += leg.pause[1]
         ready = max(self.times[robot][-1] for robot in leg.robots)
         free = ready + np.append(0.0, each.max(axis=1).cumsum())
         for column, robot in enumerate(leg.robots):

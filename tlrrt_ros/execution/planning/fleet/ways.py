@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from tlrrt_ros.execution.planning.fleet.crew import Crew, sides_along
+from tlrrt_ros.execution.planning.fleet.cues import Cue
 from tlrrt_ros.execution.planning.fleet.leg import Leg, leg_of
 from tlrrt_ros.execution.planning.fleet.router import Fence, Router
 from tlrrt_ros.execution.planning.fleet.traffic import Fit, Traffic
@@ -33,6 +34,7 @@ class Choice(NamedTuple):
     goal: int  # the point of the leg at which the crew's path ends
     crew: Crew  # once the leg is committed
     ends_lap: bool
+    cue: Cue | None = None  # that a lone robot takes at its goal, on its way through
 
     @property
     def cost(self) -> float:
@@ -46,8 +48,11 @@ class Ways:
     def __init__(self, workspace: Workspace, fenced: Mapping[int, Sequence[str]]) -> None:
         self._workspace, self._fenced = workspace, fenced
 
-    def best(self, traffic: Traffic, crew: Crew) -> Choice:
-        """The crew's next leg. If there is no way to drive it, the one of its plan."""
+    def best(self, traffic: Traffic, crew: Crew, ready: Callable[[Crew], bool]) -> Choice:
+        """The crew's next leg. If there is no way to drive it, the one of its plan.
+
+        `ready` says whether a crew may take its cue.
+        """
         rules, path = traffic.rules, crew.path
         assert path is not None
         # Without a margin, a goal may be touched too briefly for its place on the path to be known.
@@ -56,7 +61,7 @@ class Ways:
                 traffic.fit(leg := crew.leg(rules)), len(leg.points) - 1, *crew.advanced()
             )
         robot, way = crew.robots[0], path[:, 0]
-        best = last = _by(traffic, crew, way)
+        best = last = self._by(traffic, crew, way, ready)
         wanted, avoided = sides_along(rules, robot, way, self._fenced[robot]), np.empty(0, int)
         crosses = len(sides_along(rules, robot, way, rules.two_sided.get(robot, ()))) > 1
         for attempt in range(0 if crosses else DETOURS):  # only a plan's crossings are decisive
@@ -78,11 +83,61 @@ class Ways:
                 sides_along(rules, robot, other, self._fenced[robot]), wanted
             ):
                 break
-            last = _by(traffic, crew, other)
+            last = self._by(traffic, crew, other, ready)
             best = last if last.cost < best.cost else best
             if strict:
                 break
         return best
+
+    def _by(
+        self, traffic: Traffic, crew: Crew, way: np.ndarray, ready: Callable[[Crew], bool]
+    ) -> Choice:
+        """A lone robot's leg by this way. If somebody has yet to pass its goal, it runs on until it
+        is clear, after any brief chore, since it could not stay there before that one had gone by.
+        """
+        leg, steps = leg_of(traffic.rules, crew.robots, way[:, None]), traffic.steps
+        plain = Choice(traffic.fit(leg), len(leg.points) - 1, *crew.advanced())
+        fit, running = plain.fit, plain
+        rows = fit.meetings[fit.meetings[:, 0] == plain.goal, 2]
+        if not (steps.until[rows] > fit.free[-1] + WORTH).any():
+            return plain
+        if (
+            (cue := plain.crew.cue)
+            and (pause := cue.pause(traffic.rules.mission))
+            and ready(plain.crew)
+        ):
+            after, ends_lap = plain.crew.advanced()
+            running = Choice(fit, plain.goal, after, plain.ends_lap or ends_lap, cue)
+            leg = leg._replace(pause=(plain.goal, pause))
+        if (onward := self._onward(traffic, running, crew.robots[0])) is None:
+            return plain
+        longer = leg._replace(points=np.concatenate([leg.points, onward[0][1:]]))
+        running = running._replace(fit=traffic.fit(longer), crew=onward[1])
+        return running if running.cost < plain.cost else plain
+
+    def _onward(
+        self, traffic: Traffic, choice: Choice, robot: int
+    ) -> tuple[np.ndarray, Crew] | None:
+        """The way from the goal to where nobody passes later, and the crew after it."""
+        rules, crew, goal = traffic.rules, choice.crew, choice.fit.leg.points[-1, 0]
+
+        def clear(points: np.ndarray) -> np.ndarray:
+            point, row = traffic.meetings(robot, points, points).T
+            late = traffic.steps.until[row] > choice.fit.free[-1]
+            return np.setdiff1d(np.arange(len(points)), point[late])
+
+        if crew.path is not None:
+            points = leg_of(rules, [robot], crew.path).points
+            for k in clear(points[1:-1, 0])[:1] + 1 if len(points) > 2 else ():
+                return points[: k + 1], crew.with_path(points[k:])
+        elif choice.cue and crew.disbands and not crew.ahead:  # its next plan begins wherever it is
+            router = self.router(traffic, robot)
+            nodes = router.nodes[router.joins(goal, Fence())[0]]
+            for node in nodes[clear(nodes)[:SPOTS]] if len(nodes) else ():
+                way = np.array([goal, node])
+                if len(sides_along(rules, robot, way, self._fenced[robot])) == 1:
+                    return leg_of(rules, [robot], way[:, None]).points, crew
+        return None
 
     def aside(
         self, traffic: Traffic, robot: int, off: Leg, goal: np.ndarray | None = None
@@ -131,26 +186,6 @@ class Ways:
         return Fence(
             _discs(traffic, robot, rows, ends), outside, inside, (rules.band + rules.margin) / 2
         )
-
-
-def _by(traffic: Traffic, crew: Crew, way: np.ndarray) -> Choice:
-    """A lone robot's leg by this way. If somebody has yet to pass its goal, it runs on along its
-    next path until it is clear, since it could not stop there before that one had gone by.
-    """
-    leg = leg_of(traffic.rules, crew.robots, way[:, None])
-    plain = Choice(traffic.fit(leg), len(leg.points) - 1, *crew.advanced())
-    fit, after, steps = plain.fit, plain.crew, traffic.steps
-    rows = fit.meetings[fit.meetings[:, 0] == plain.goal, 2]
-    if after.path is None or not (steps.until[rows] > fit.free[-1] + WORTH).any():
-        return plain
-    onward = leg_of(traffic.rules, crew.robots, after.path).points
-    point, row = traffic.meetings(crew.robots[0], onward[:, 0], onward[:, 0]).T
-    clear = np.setdiff1d(np.arange(1, len(onward) - 1), point[steps.until[row] > fit.free[-1]])
-    if not len(clear):
-        return plain
-    longer = leg._replace(points=np.concatenate([leg.points, onward[1 : clear[0] + 1]]))
-    running = plain._replace(fit=traffic.fit(longer), crew=after.with_path(onward[clear[0] :]))
-    return running if running.cost < plain.cost else plain
 
 
 def _in_the_way(traffic: Traffic, fit: Fit) -> np.ndarray:
