@@ -38,6 +38,7 @@ setup(
         "console_scripts": [
             f"tlrrt = {NAME}.cli:main",
             *(f"{node} = {NAME}.nodes.entry:{node}" for node in NODES),
+            f"example_action_server = {NAME}.nodes.example_server:main",
         ]
     },
     install_requires=[

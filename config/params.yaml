@@ -45,6 +45,12 @@
     # Whether the robots move in step or each at its own pace; empty leaves it to the mission. One
     # of sync, own, "". The launch argument prevails. Fixed.
     pace: ""
+    # Further attempts at an action that has failed; -1 leaves it to the mission. From -1 to 1000.
+    # Fixed.
+    retries: -1
+    # Seconds after which a robot that does not move as commanded loses its jobs; 0 leaves it to the
+    # mission. From 0 to 1e+06. Fixed.
+    dropout_time: 0.0
     # While nobody publishes map, use a <robot>/map. Fixed.
     robot_map: false
 
@@ -100,6 +106,10 @@
     stalled: ""
     # Robots, separated by commas, that send no odometry.
     silent: ""
+    # Answer each action_request; turn it off to try your own server.
+    answer_actions: true
+    # Robots, separated by commas, whose confirmed actions fail.
+    failing: ""
     # Seed of the noise and the stalls. From 0 to 2147483647. Fixed.
     seed: 0
     # cmd_vel is a TwistStamped, not a Twist. Fixed.

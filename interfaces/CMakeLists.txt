@@ -8,6 +8,7 @@ find_package(rosidl_default_generators REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/RunMission.action
+  msg/Performance.msg
   msg/Region.msg
   srv/Plan.srv
   DEPENDENCIES geometry_msgs nav_msgs

@@ -5,3 +5,5 @@
 string name
 geometry_msgs/Point[] points
 float64 radius
+# When a robot counts as in it: "center", "touching" or "whole". Empty: "center".
+string inside

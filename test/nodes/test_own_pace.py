@@ -83,7 +83,7 @@ def test_the_paths_and_markers_show_the_legs_as_they_come(team):
     scene = team.ros.listen(MarkerArray, "markers", LATCHED)
     live = team.ros.listen(MarkerArray, "markers/live", LATCHED)
     team.laps("bob")
-    assert set(team.robot("bob")) == {"state", "job", "waits_for", "laps"}
+    assert set(team.robot("bob")) == {"state", "job", "action", "waits_for", "laps"}
     team.paths.skip()
     team.paths.wait(lambda route: len(route) > 1)
     routes = [route for route in team.paths.messages if len(route) > 1]

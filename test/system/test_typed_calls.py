@@ -9,6 +9,8 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
+from dataclasses import replace
+
 import rooms
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import Point, Twist
@@ -21,8 +23,10 @@ from std_msgs.msg import String
 import tlrrt_ros
 from tlrrt_ros.errors import TlrrtError
 from tlrrt_ros.mission.check import check
+from tlrrt_ros.mission.mission import Resume
 from tlrrt_ros.mission.planfile import plan_from_json
-from tlrrt_ros.mission.read import apply_task
+from tlrrt_ros.mission.read import apply_task, parse_mission
+from tlrrt_ros.mission.work import Headway
 from tlrrt_ros.nodes.support.conversions import point_from_msg
 from tlrrt_ros.nodes.support.outcomes import Code
 
@@ -204,6 +208,58 @@ def test_a_goal_at_own_pace_ends_after_its_laps(client):
     feedback.wait(lambda each: "its own pace" in each.message)
     status, result = client.result(handle)
     assert (status, result.code, result.laps) == (GoalStatus.STATUS_SUCCEEDED, Code.SUCCESS, 1)
+
+
+WORK = """
+groups: {carts: [ann]}
+actions: {load: {at: spot, duration: 0.3, confirm: true}}
+jobs: {one: {by: carts, steps: [load]}, two: {by: carts, steps: [load], after: [one]}}
+planner: {objective: time}
+"""
+
+
+def test_work_goes_through_both_calls_and_is_not_handed_down(client):
+    def spot(**more):
+        return [client.Region(name="spot", points=[Point(x=0.7, y=0.9)], radius=0.5, **more)]
+
+    task = f"{WORK}task: 'true'"
+    answer = client.ask(task=task, regions=spot(inside="whole"), time_limit=0.2)()
+    plan = plan_from_json(answer.plan_json)
+    assert (plan.mission.inside, plan.mission.settings.objective) == ({"spot": "whole"}, "time")
+    acts = [(x.robot, x.action, x.first, x.last, x.job) for x in answer.performances]
+    assert acts == [each[:5] for each in plan.performances] and len(acts) == 2
+    assert (answer.prefix_duration, answer.cycle_duration) == pytest.approx(plan.duration)
+    assert answer.prefix_duration >= 0.6
+
+    handle, feedback = client.send(task=task, regions=spot(inside="whole"), time_limit=0.2)
+    feedback.wait(lambda each: (each.jobs, each.jobs_done, each.jobs_begun) == (2, 1, 1))
+    _, result = client.result(handle)
+    assert (result.code, result.jobs_done, result.performances[-1].job) == (Code.SUCCESS, 2, "two")
+
+    again = plan_from_json(client.ask(regions=spot(), time_limit=0.2)().plan_json)
+    assert len(again.performances) == 2 and not again.mission.inside
+    assert client.ask(task="F ann.spot", time_limit=0.2)().performances == []
+    for regions, words in [
+        (spot(inside="partly"), "center"),
+        ([client.Region(name="load", points=[Point()], radius=1.0)], "an action's name"),
+    ]:
+        answer = client.ask(regions=regions)()
+        assert answer.code == Code.BAD_REQUEST and words in answer.message
+
+
+def test_a_request_with_jobs_needs_no_task(interfaces):
+    from tlrrt_interfaces.srv import Plan
+
+    from tlrrt_ros.nodes.planner.typed_conversions import mission_from_request
+
+    bare = parse_mission(rooms.TEAM, partial=True)
+    mission = mission_from_request(Plan.Request(task=WORK.replace("spot", "desk")), bare, bare)
+    assert list(mission.steps_owed) == ["one", "two"]
+    # The jobs of the planner's own file stay, and begin anew.
+    resume = Resume("plan", (), headway=(Headway("one", "ann", 1),))
+    request = Plan.Request(task="G !bob.desk")
+    mission = mission_from_request(request, replace(mission, resume=resume), mission)
+    assert list(mission.steps_owed) == ["one", "two"]
 
 
 def altered_planner(ros, sourced, change):

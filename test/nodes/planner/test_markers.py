@@ -10,13 +10,16 @@ from masks import area_of, random_mask
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rclpy.serialization import serialize_message
+from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
 from tlrrt_ros import examples
 from tlrrt_ros.execution.protocol import RobotState
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.read import load_mission, parse_mission
+from tlrrt_ros.mission.work import Performance
 from tlrrt_ros.nodes.planner import markers
+from tlrrt_ros.nodes.support import conversions
 from tlrrt_ros.nodes.support.activities import Activity
 from tlrrt_ros.world.shapes import Polygon
 
@@ -73,6 +76,39 @@ def test_regions_are_named_and_translucent_and_robots_keep_their_colours():
         (2, 3, 0.44)
     )
     assert group(team, "state")[0].text == "running"
+
+
+def test_a_plan_that_stands_to_act_shows_in_markers_and_paths():
+    mission = parse_mission(
+        """
+        workspace: {bounds: [[0, 0], [4, 4]]}
+        regions: {shelf: {box: [[1.5, 0.5], [2.5, 1.5]]}}
+        robots: {a: {start: [1, 1], radius: 0.1}, b: {start: [3, 3], radius: 0.1}}
+        actions: {load: {at: shelf, duration: 3, heading: 1}, scan: {at: shelf, confirm: true}}
+        task: F a.load & GF a.scan
+        """
+    )
+    prefix = np.array([[[x, 1], [3, 3]] for x in (1, 2, 2)], float)
+    acts = Performance("a", "load", 1, 2), Performance("a", "scan", 2, 3)
+    cycle = prefix[1:]
+    plan = Plan(mission.names, prefix, cycle, cost_of(prefix, cycle, 0.2), {}, mission, "id", acts)
+    scene = markers.scene(mission, plan, "map")
+    drawn = {
+        name: [[(p.x, p.y) for p in each.points] for each in group(scene, name)]
+        for name in ("prefix", "cycle", "actions")
+    }
+    assert drawn == {"prefix": [[(1, 1), (2, 1)]], "cycle": [], "actions": [[(2, 1)]]}
+    assert [each.text for each in group(scene, "action names")] == ["load, scan"]
+    doing = {"a": Activity(RobotState.PERFORMING, None, 0, "x" * 99, "load")}
+    team = markers.team(mission, {}, "", "map", doing)
+    assert group(team, "robot states")[0].text == "performing load"
+    assert group(team, "robot jobs")[0].text == "x" * 37 + "..."
+    assert serialize_message(scene) and serialize_message(team)
+
+    poses = conversions.paths_to_msgs(plan, Header())[0].poses
+    assert [conversions.time_from_msg(each.header.stamp) for each in poses] == [0, 2, 5, 6]
+    headings = [conversions.yaw_from_msg(each.pose.orientation) for each in poses]
+    assert headings == pytest.approx([0, 1, 1, 1])
 
 
 def test_three_dimensions_show_as_solids():

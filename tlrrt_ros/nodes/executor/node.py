@@ -24,7 +24,9 @@ from tlrrt_ros.execution.protocol import (
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
+from tlrrt_ros.nodes.executor.action_links import ActionLinks
 from tlrrt_ros.nodes.executor.clock import ClockCheck
+from tlrrt_ros.nodes.executor.job_events import JobEvents
 from tlrrt_ros.nodes.executor.membership import Membership
 from tlrrt_ros.nodes.executor.noticeboard import Noticeboard
 from tlrrt_ros.nodes.executor.outlets import Outlets
@@ -35,6 +37,7 @@ from tlrrt_ros.nodes.executor.scans import Scans
 from tlrrt_ros.nodes.executor.sights import Sights
 from tlrrt_ros.nodes.executor.wiring import miswiring
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
+from tlrrt_ros.nodes.support.jobs import in_order
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.spin import run
@@ -56,6 +59,8 @@ class ExecutorNode(BaseNode):
         self._scans, self._sights = Scans(self, self._poses), Sights(self)
         self._noticeboard, self._receipts = Noticeboard(self), Receipts()
         self._membership = Membership(self, supervisor, self._receipts, self._report)
+        self._links, self._events = ActionLinks(self, supervisor), JobEvents(self)
+        self._links.set_mission(mission)
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
         self._plans = self.publisher(String, RUNNING_PLAN_TOPIC, LATCHED)
         self._outbox, self._miswiring = Outbox(), ""
@@ -81,6 +86,7 @@ class ExecutorNode(BaseNode):
     def on_shutdown(self) -> None:
         self._outlets.close(self._supervisor.halt(), self._real_bases.found)
         self._receipts.flush()
+        self._events.flush()
 
     def _obey(self, action: Callable[[], Reply]) -> Reply:
         reply = action()
@@ -106,6 +112,7 @@ class ExecutorNode(BaseNode):
         """Runs on wall time. While the clock is paused, it keeps the robots still."""
         self._receipts.look()
         self._membership.look()
+        self._links.look()
         self._outlets.look()
         self._real_bases.look()
         self._scans.look(self._supervisor.bodies)
@@ -155,10 +162,14 @@ class ExecutorNode(BaseNode):
         if plan is not None and plan is not self._plan:
             self._plan = plan
             self._plans.publish(String(data=plan_to_json(plan)))
+            self._links.set_mission(plan.mission)
         if self._outbox.due(report, time.monotonic()):
             report = replace(report, frames=self._poses.frames())
             self._reports.publish(String(data=report.to_json()))
-        self._noticeboard.show(report, self._supervisor.robots, time.monotonic())
+        self._links.update(report, self._real_bases.found)
+        self._events.show(report)
+        order = in_order(plan, self._supervisor.orders.current)
+        self._noticeboard.show(report, self._supervisor.robots, time.monotonic(), order)
 
 
 def main() -> int:

@@ -18,7 +18,17 @@ from tlrrt_ros.nodes.launch.isolation import this_machine_only
 LOG_LEVELS = ("debug", "info", "warn", "error", "fatal")
 PACES = ("sync", "own")
 # What our nodes read from a robot, or send to it.
-ROBOT_TOPICS = ("odom", "amcl_pose", "scan", "cmd_vel", "cmd_vel_nav", "tf", "tf_static")
+ROBOT_TOPICS = (
+    "odom",
+    "amcl_pose",
+    "scan",
+    "cmd_vel",
+    "cmd_vel_nav",
+    "tf",
+    "tf_static",
+    "action_request",
+    "action_result",
+)
 ASIDE = "plan:=team_plan"  # Nav2 publishes its own `plan`, a Path, in the robot's namespace
 
 ARGUMENTS = (

@@ -17,12 +17,13 @@ from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.planning.status import PlannerState
-from tlrrt_ros.execution.protocol import REPORT_TOPIC, ExecutorState, Report
+from tlrrt_ros.execution.protocol import REPORT_TOPIC, ExecutorState, JobState, Report
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.nodes.launch.children import Children
 from tlrrt_ros.nodes.launch.description import System
+from tlrrt_ros.nodes.support import jobs
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import grid_from_msg, time_from_msg
 from tlrrt_ros.nodes.support.outcomes import KINDS
@@ -150,6 +151,7 @@ class Observer(BaseNode):
                 total = len(plan.waypoints) - 1
                 detail = f"waypoint {report.waypoint} of {total}"
             words = f"{report.state}: lap {report.laps + 1}, {detail}"
+            words = "; ".join(filter(None, [words, jobs.progress(report)]))
         self._progress.update(self._bar, description=words, total=total, completed=done)
         if self._laps and total and words != self._shown and not self._console.is_terminal:
             self._shown = words
@@ -168,7 +170,8 @@ class Observer(BaseNode):
 
     def _check_laps(self, laps: int) -> None:
         report = self._report
-        if report.state is ExecutorState.DONE or report.laps >= laps:
+        owed = any(each.state is not JobState.DONE for each in jobs.jobs_in(report))
+        if report.state is ExecutorState.DONE or (report.laps >= laps and not owed):
             self.say(
                 "The task is done."
                 if report.state is ExecutorState.DONE

@@ -33,7 +33,7 @@ class Display:
 
     def show_scene(self, mission: Mission) -> None:
         plan = self.paths.plan
-        shown = mission.workspace, mission.regions, plan, self.paths.in_step
+        shown = mission.workspace, mission.regions, mission.actions, plan, self.paths.in_step
         if shown != self._shown:
             self._shown, self._drawn = shown, None
             driven = plan if self.paths.in_step else None

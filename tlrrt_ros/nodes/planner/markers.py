@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import colorsys
 import itertools
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from tlrrt_ros.execution.protocol import RobotState
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.nodes.support.activities import Activity
@@ -26,7 +28,8 @@ INK, WALL, KEEPOUT = (0.1, 0.1, 0.1), (0.3, 0.3, 0.3), (0.65, 0.12, 0.3)
 WAIT = (0.9, 0.45, 0.0)
 # Markers are made in the node's thread, which must not be kept from its services for long.
 MAX_TREE_LINES = 5_000
-MAX_SHAPES = 1_000  # regions, and again obstacles
+MAX_SHAPES = 1_000  # regions, and again obstacles, and the spots of actions
+MAX_LABEL = 40  # characters
 MAX_MASK_STRIPS = 1_500  # of six points each; a mask with more is drawn more coarsely
 
 
@@ -36,7 +39,9 @@ def colour(index: int, saturation: float = 0.85) -> Colour:
 
 
 def scene(mission: Mission, plan: Plan | None, frame: str) -> MarkerArray:
-    """The workspace's shapes, the named regions, and the routes: thin prefix, thick cycle."""
+    """The workspace's shapes, the named regions, their actions, and the routes: thin prefix, thick
+    cycle, and a dot wherever a robot acts.
+    """
     canvas = _Canvas(mission, frame)
     if bounds := mission.workspace.bounds:
         corners = itertools.product(*zip(bounds.low, bounds.high))
@@ -47,18 +52,26 @@ def scene(mission: Mission, plan: Plan | None, frame: str) -> MarkerArray:
         canvas.shape("obstacles", obstacle, WALL, 1.0 if canvas.flat else 0.6)
     if (mask := mission.workspace.keepout) and len(cover := strips(mask, MAX_MASK_STRIPS)):
         canvas.patch("keepout", cover[:, [0, 1, 2, 0, 2, 3]], KEEPOUT, 0.35, thickness=0.01)
+    actions = defaultdict(list)
+    for name, action in mission.actions.items():
+        actions[action.at].append(name)
     for index, (name, region) in zip(range(MAX_SHAPES), mission.regions.items()):
         canvas.shape("regions", region, colour(index + 7, saturation=0.5), 0.35)
         inside = region.area.point_on_surface().coords[0] if isinstance(region, Polygon) else None
-        canvas.text("region names", name, inside or _centre(region), INK)
+        place = np.array(inside or _centre(region))
+        canvas.text("region names", name, place, INK)
+        if name in actions:
+            place[-1] -= canvas.unit
+            canvas.text("action names", _brief(", ".join(actions[name])), place, INK, height=0.7)
     if plan is not None and plan.prefix.shape[2] == mission.dimension:
         for index in range(len(plan.robots)):
             for name, path, alpha, width in [
                 ("prefix", plan.prefix[:, index], 0.5, 0.08),
                 ("cycle", plan.cycle[:, index], 1.0, 0.2),
             ]:
-                if (path != path[0]).any():
-                    canvas.lines(name, Marker.LINE_STRIP, path, colour(index), alpha, width)
+                canvas.route(name, path, colour(index), alpha, width)
+        for row, spots in _spots(plan).items():
+            canvas.dots("actions", spots, colour(row))
     return canvas.array
 
 
@@ -69,7 +82,7 @@ def with_routes(
     canvas = _Canvas(mission, frame)
     for index, route in enumerate(routes):
         if len(route) > 1 and route.shape[1] == mission.dimension:
-            canvas.lines("routes", Marker.LINE_STRIP, route, colour(index), 1.0, width=0.12)
+            canvas.route("routes", route, colour(index), 1.0, width=0.12)
     return MarkerArray(markers=[*backdrop.markers, *canvas.array.markers[1:]])
 
 
@@ -97,7 +110,12 @@ def team(
         canvas.text("robot names", robot.name, place, colour(index))
         if activity := (doing or {}).get(robot.name):
             place[-1] -= 2 * (radius + 0.6 * canvas.unit)
-            canvas.text("robot states", activity.state, place, INK, height=0.7)
+            acts = activity.action and activity.state is RobotState.PERFORMING
+            words = f"{activity.state} {activity.action}" if acts else activity.state
+            canvas.text("robot states", _brief(words), place, INK, height=0.7)
+            if activity.job is not None:
+                place[-1] -= 0.8 * canvas.unit
+                canvas.text("robot jobs", _brief(activity.job), place, colour(index), height=0.7)
             if activity.waits_for is not None and activity.waits_for in places:
                 canvas.arrow("waits", places[robot.name], places[activity.waits_for], WAIT)
     top = _centre(canvas.extent)
@@ -169,6 +187,17 @@ class _Canvas:
         marker = self._add(group, kind, rgb, alpha, (0, 0, lift), (width * self.unit, 0, 0))
         marker.points = [point_to_msg(point) for point in points]
 
+    def route(self, group: str, path: np.ndarray, rgb: Colour, alpha: float, width: float) -> None:
+        """Without the waypoints at which a robot only stands: such a piece has no direction."""
+        corners = path[np.r_[True, np.diff(path, axis=0).any(axis=1)]]
+        if len(corners) > 1:
+            self.lines(group, Marker.LINE_STRIP, corners, rgb, alpha, width)
+
+    def dots(self, group: str, points: Sequence[Place], rgb: Colour) -> None:
+        lift = 0.1 * self.unit if self.flat else 0.0
+        marker = self._add(group, Marker.SPHERE_LIST, rgb, 1.0, (0, 0, lift), [0.4 * self.unit] * 3)
+        marker.points = [point_to_msg(point) for point in points]
+
     def arrow(self, group: str, tail: Place, head: Place, rgb: Colour) -> None:
         lift = 0.55 * self.unit if self.flat else 0.0  # above the bodies
         size = np.array([0.12, 0.4, 0.5]) * self.unit  # shaft's width, head's width and length
@@ -194,6 +223,21 @@ class _Canvas:
         )
         self.array.markers.append(marker)
         return marker
+
+
+def _spots(plan: Plan) -> dict[int, list[Place]]:
+    """Where each robot acts, by its row."""
+    rows, waypoints = {name: row for row, name in enumerate(plan.robots)}, plan.waypoints
+    acts = ((rows[each.robot], each.first) for each in plan.performances)
+    distinct = dict.fromkeys((row, tuple(waypoints[at, row].round(2))) for row, at in acts)
+    spots = defaultdict[int, list[Place]](list)
+    for row, place in itertools.islice(distinct, MAX_SHAPES):
+        spots[row].append(place)
+    return spots
+
+
+def _brief(words: str) -> str:
+    return words if len(words) <= MAX_LABEL else f"{words[: MAX_LABEL - 3]}..."
 
 
 def _centre(shape: Shape) -> np.ndarray:

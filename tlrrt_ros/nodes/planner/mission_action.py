@@ -6,7 +6,8 @@ The planner node serves it, since it takes both the search and the executor's re
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any
 
 from rclpy.action import CancelResponse
@@ -15,7 +16,7 @@ from tlrrt_interfaces.action import RunMission
 from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.planning.brief import Ticket
 from tlrrt_ros.execution.planning.status import PlannerState
-from tlrrt_ros.execution.protocol import ExecutorState, Report
+from tlrrt_ros.execution.protocol import ExecutorState, JobState, Report
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.nodes.planner.desk import Desk
@@ -24,6 +25,7 @@ from tlrrt_ros.nodes.planner.typed_conversions import (
     options_from_request,
     plan_to_fields,
 )
+from tlrrt_ros.nodes.support.jobs import tally
 from tlrrt_ros.nodes.support.late_answers import LateActionServer
 from tlrrt_ros.nodes.support.outcomes import Code, code_of
 from tlrrt_ros.nodes.support.words import sendable
@@ -43,7 +45,20 @@ class _Goal:
     ticket: Ticket
     plan: Plan | None = None
     laps: int = 0
+    jobs: Counter[JobState] = field(default_factory=Counter)
     feedback: Any = None
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The fields that feedback and result share."""
+        mission = self.plan.mission if self.plan else None
+        return {
+            "laps": self.laps,
+            "jobs": len(mission.jobs) if mission else 0,
+            "jobs_begun": self.jobs[JobState.BEGUN],
+            "jobs_done": self.jobs[JobState.DONE],
+            "jobs_failed": self.jobs[JobState.FAILED],
+        }
 
 
 class MissionAction:
@@ -68,7 +83,8 @@ class MissionAction:
         report = report if report and report.run == goal.ticket.run else None
         if self._coordinator.directive.run == goal.ticket.run:
             goal.plan = self._coordinator.plan
-        goal.laps = report.laps if report else goal.laps
+        if report is not None:
+            goal.laps, goal.jobs = report.laps, tally(report)
         if ending := self._ending(goal, report):
             self._end(goal, *ending)
         elif (feedback := self._feedback(goal, report)) != goal.feedback:
@@ -79,7 +95,7 @@ class MissionAction:
         """A bad goal is accepted and aborted, as a refusal could carry no reason."""
         request = handle.request
         try:
-            mission = mission_from_request(request, self._coordinator.mission)
+            mission = mission_from_request(request, self._coordinator.mission, self._desk.file)
             if request.starts:
                 self._check_starts(mission)
             laps = min(request.laps, MAX_LAPS)
@@ -132,12 +148,12 @@ class MissionAction:
             message=sendable(last.message) if last else "waiting for the executor",
             cost=float(goal.plan.cost.total),
             waypoint=report.waypoint if report else 0,
-            laps=goal.laps,
+            **goal.counts,
         )
 
     def _end(self, goal: _Goal, code: Code, message: str) -> None:
         fields = plan_to_fields(goal.plan, self._node.header()) if goal.plan else {}
         words = sendable(message)
-        result = RunMission.Result(code=int(code), message=words, laps=goal.laps, **fields)
+        result = RunMission.Result(code=int(code), message=words, **goal.counts, **fields)
         self._server.conclude(goal.handle, result, success=code is Code.SUCCESS)
         self._goals.remove(goal)

@@ -24,8 +24,9 @@ from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.planner.desk import Desk
 from tlrrt_ros.nodes.planner.display import Display
 from tlrrt_ros.nodes.planner.maps import Maps
-from tlrrt_ros.nodes.planner.parameters import PARAMS
+from tlrrt_ros.nodes.planner.parameters import PARAMS, overruled
 from tlrrt_ros.nodes.planner.searches import Searches
+from tlrrt_ros.nodes.support import jobs
 from tlrrt_ros.nodes.support.activities import activities
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
@@ -70,7 +71,7 @@ class PlannerNode(BaseNode):
         self.trigger("planner/plan", self._request_plan)
         self.trigger("planner/cancel", self._cancel)
         self._searches = Searches(self, self._finish, self._display.set_tree)
-        desk = Desk(self, coordinator, self._poses, self._searches, self.step)
+        desk = Desk(self, coordinator, self._poses, self._searches, self.step, mission)
         self._service, self._action = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
         self.every(REDRAW, self._draw, wall=True)
@@ -126,6 +127,8 @@ class PlannerNode(BaseNode):
         return stopped, "the search was cancelled" if stopped else "no search is running"
 
     def _finish(self, search: Work, outcome: Outcome | Decisions) -> None:
+        if isinstance(outcome, Plan):
+            outcome = overruled(outcome, self.setting)
         self._coordinator.finish(search, outcome)
         self.step()
 
@@ -195,10 +198,10 @@ class PlannerNode(BaseNode):
             lines = [f"planner: {self._status.fields['state']}"]
             if report is not None:
                 lines.append(f"executor: {report.state}, laps: {report.laps}")
-                lines.append(report.message[:100])
+                lines += filter(None, [jobs.progress(report), report.message[:100]])
             plan = self._plan
             doing = (
-                activities(report, plan.robots)
+                activities(report, plan.robots, jobs.in_order(plan, self._coordinator.directive))
                 if report and plan and report.plan_id == plan.id
                 else {}
             )

@@ -32,6 +32,8 @@ SIMULATOR = (
     Param("spinning", "", "robots, separated by commas, that stand while their wheels turn"),
     Param("stalled", "", "robots, separated by commas, that stand still whatever they are told"),
     Param("silent", "", "robots, separated by commas, that send no odometry"),
+    Param("answer_actions", True, "answer each action_request; turn it off to try your own server"),
+    Param("failing", "", "robots, separated by commas, whose confirmed actions fail"),
     Param("seed", 0, "seed of the noise and the stalls", (0, 2**31 - 1), fixed=True),
     STAMPED,
     BASE_FRAME,

@@ -14,6 +14,7 @@ from tlrrt_ros.execution.sim.simulator import Disturbance, Simulator
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.sim.parameters import SIMULATOR
 from tlrrt_ros.nodes.sim.sensors import Sensors
+from tlrrt_ros.nodes.sim.servers import Servers
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import yaw_to_msg
 from tlrrt_ros.nodes.support.qos import BEST_EFFORT
@@ -34,13 +35,17 @@ class SimulatorNode(BaseNode):
         self._odometry = [self.publisher(Odometry, f"{name}/odom") for name in self._names]
         self._message = Odometry(child_frame_id=self.setting("base_frame"))
         self._sensors = Sensors(self, mission, self._simulator)
+        self._servers = Servers(self, self._names)
         self.every(1 / self.setting("rate"), self._tick)
 
     def _disturbance(self) -> Disturbance:
         return Disturbance(*(self.setting(field.name) for field in fields(Disturbance)))
 
+    def _named(self, parameter: str) -> list[str]:
+        return self.setting(parameter).replace(",", " ").split()
+
     def _listed(self, parameter: str) -> np.ndarray:
-        names = self.setting(parameter).replace(",", " ").split()
+        names = self._named(parameter)
         return np.array([name in names for name in self._names])
 
     def _hear(self, robot: int, message: Twist | TwistStamped) -> None:
@@ -68,6 +73,8 @@ class SimulatorNode(BaseNode):
                 twist.angular.z = odometry.turn_rate
                 publisher.publish(message)
         self._sensors.publish(now.nanoseconds * 1e-9)
+        if self.setting("answer_actions"):
+            self._servers.answer(self._named("failing"))
 
 
 def main() -> int:

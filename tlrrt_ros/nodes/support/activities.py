@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tlrrt_ros.enums import TextEnum
-from tlrrt_ros.execution.protocol import ExecutorState, Report, RobotState
+from tlrrt_ros.execution.protocol import ExecutorState, Report, RobotState, WorkReport
+from tlrrt_ros.nodes.support.jobs import at_hand
 
 
 class InStep(TextEnum):
@@ -17,15 +18,29 @@ class Activity(NamedTuple):
     state: RobotState | ExecutorState | InStep
     waits_for: str | None
     laps: int
+    job: str | None = None
+    action: str | None = None  # that is under way
 
 
 _UNDER_WAY = (RobotState.DRIVING, RobotState.WAITING, RobotState.HINDERED, RobotState.RESTING)
 
 
-def activities(report: Report, robots: Sequence[str]) -> dict[str, Activity]:
-    """`robots` are those of the report's plan. One that stands only because the whole team does
-    has the executor's state.
-    """
+def activities(
+    report: Report, robots: Sequence[str], order: Iterable[str] = ()
+) -> dict[str, Activity]:
+    """`robots` are those of the report's plan, and `order` is from `jobs.in_order`."""
+    found = _states(report, robots)
+    if report.work is None:
+        return found
+    jobs, actions = at_hand(report, order), {x.robot: x.action for x in report.work.doing}
+    return {
+        name: each._replace(job=jobs.get(name), action=actions.get(name))
+        for name, each in found.items()
+    }
+
+
+def _states(report: Report, robots: Sequence[str]) -> dict[str, Activity]:
+    """A robot that stands only because the whole team does has the executor's state."""
     own = _at_own_pace(report, robots) if report.fleet else _in_step(report, robots)
     if report.state is ExecutorState.RUNNING:
         return own
@@ -48,7 +63,16 @@ def _at_own_pace(report: Report, robots: Sequence[str]) -> dict[str, Activity]:
 
 def _in_step(report: Report, robots: Sequence[str]) -> dict[str, Activity]:
     late, laps = report.waiting_for, report.laps
-    if late not in robots:
-        return dict.fromkeys(robots, Activity(RobotState.DRIVING, None, laps))
-    waiting = dict.fromkeys(robots, Activity(RobotState.WAITING, late, laps))
-    return waiting | {late: Activity(InStep.DELAYED, None, laps)}
+    found = dict.fromkeys(robots, Activity(RobotState.DRIVING, None, laps))
+    if late in robots:
+        found = dict.fromkeys(robots, Activity(RobotState.WAITING, late, laps))
+        found[late] = Activity(InStep.DELAYED, None, laps)
+    work = report.work or WorkReport()
+    for state, names in [  # the last that applies counts
+        (RobotState.PERFORMING, [deed.robot for deed in work.doing]),
+        (RobotState.STUCK, work.ailing),
+        (RobotState.FAILED, [name for name, _ in work.failed]),
+        (RobotState.WITHDRAWN, report.withdrawn),
+    ]:
+        found |= {name: Activity(state, None, laps) for name in names if name in found}
+    return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import array
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -114,16 +114,26 @@ def paths_to_msgs(plan: Plan, header: Header) -> list[Path]:
     """A Path for each robot: the prefix, then the cycle once.
 
     Pose k of every robot has one stamp: when the team would be there at its slowest robot's top
-    speed. Each pose faces along the robot's next move.
+    speed, and with its actions done. Each pose faces along the robot's next move, or as its action
+    there demands.
     """
     waypoints = plan.waypoints
     robots = plan.mission.robots if plan.mission else ()
     speeds = np.array([robot.max_speed for robot in robots] or [1.0])
     seconds = (np.linalg.norm(np.diff(waypoints, axis=0), axis=2) / speeds).max(axis=1)
+    aims: dict[str, dict[int, float]] = {name: {} for name in plan.robots}
+    actions = plan.mission.actions if plan.mission else {}
+    for each in sorted(plan.performances, key=lambda each: each.last):
+        if action := actions.get(each.action):
+            seconds[each.last - 1] += max(action.seconds - seconds[each.first : each.last].sum(), 0)
+            if action.heading is not None:
+                aims[each.robot][each.first] = action.heading
     headers = _stamped(header, seconds)
     return [
-        _path(waypoints[:, index], robots[index].heading if robots else 0.0, header, headers)
-        for index in range(len(plan.robots))
+        _path(
+            waypoints[:, row], robots[row].heading if robots else 0.0, header, headers, aims[name]
+        )
+        for row, name in enumerate(plan.robots)
     ]
 
 
@@ -139,9 +149,16 @@ def _stamped(header: Header, seconds: np.ndarray) -> list[Header]:
     return [Header(stamp=time_to_msg(time), frame_id=header.frame_id) for time in times]
 
 
-def _path(points: np.ndarray, yaw: float, header: Header, headers: list[Header]) -> Path:
+def _path(
+    points: np.ndarray,
+    yaw: float,
+    header: Header,
+    headers: list[Header],
+    aims: Mapping[int, float] = {},
+) -> Path:
     moves, poses = np.diff(points, axis=0), []
     for k, position in enumerate(points):
+        yaw = aims.get(k, yaw)
         if k < len(moves) and moves[k, :2].any():
             yaw = math.atan2(moves[k, 1], moves[k, 0])
         poses.append(PoseStamped(header=headers[k], pose=pose_to_msg(position, yaw)))

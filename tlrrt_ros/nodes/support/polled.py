@@ -14,6 +14,7 @@ from typing import Any
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 
 from tlrrt_ros.nodes.support.late_answers import Handle, create_late_service
 from tlrrt_ros.nodes.support.qos import BEST_EFFORT
@@ -33,21 +34,30 @@ class _Unwatched(ReentrantCallbackGroup):
 
 
 class Polled:
-    """`poll` hands the topic's newest message to `callback`, if one has come since the last."""
+    """`poll` hands `callback` the messages that have come, and that `qos` has kept."""
 
-    def __init__(self, node: Node, kind: type, topic: str, callback: Callable[[Any], Any]) -> None:
+    def __init__(
+        self,
+        node: Node,
+        kind: type,
+        topic: str,
+        callback: Callable[[Any], Any],
+        qos: QoSProfile = BEST_EFFORT,
+    ) -> None:
         self._kind, self._callback = kind, callback
-        arguments = node, kind, topic, callback, BEST_EFFORT
+        arguments = node, kind, topic, callback, qos
         self.subscription = Node.create_subscription(*arguments, callback_group=_Unwatched())
         self._takes = can_take(self.subscription)
         if not self._takes:
             node.destroy_subscription(self.subscription)
             self.subscription = Node.create_subscription(*arguments)
 
-    def poll(self) -> None:
+    def poll(self, most: int = 1) -> None:
         if self._takes:
             with suppress(InvalidHandle), self.subscription.handle:  # it may be destroyed
-                if taken := self.subscription.handle.take_message(self._kind, False):
+                for _ in range(most):
+                    if not (taken := self.subscription.handle.take_message(self._kind, False)):
+                        return
                     self._callback(taken[0])
 
 
