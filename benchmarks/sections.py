@@ -263,6 +263,15 @@ def pace(setup: Setup) -> Table:
     return Table("Own pace", "In simulation, without ROS.", {}, rows)
 
 
+def work(setup: Setup) -> Table:
+    rows = [
+        _program("Twenty deliveries for ten robots", "benchmarks.jobs", "shift", "--seeds", "1"),
+        _program("Random missions with jobs", "benchmarks.jobs", "random", "15"),
+        _program("Standard patterns", "benchmarks.patterns"),
+    ]
+    return Table("Actions and jobs", "In simulation, without ROS.", {}, rows)
+
+
 def ros(setup: Setup) -> Table:
     if importlib.util.find_spec("rclpy") is None:
         return Table("With ROS", "Skipped: ROS 2 is not installed.", {}, [])
@@ -276,5 +285,5 @@ def ros(setup: Setup) -> Table:
 
 SECTIONS = {
     section.__name__: section
-    for section in (paper, baseline, uniform, ompl, growth, process, further, execution, pace, ros)
+    for section in (paper, baseline, uniform, ompl, growth, process, further, execution, pace, work, ros)
 }

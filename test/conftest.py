@@ -37,6 +37,7 @@ SCENES = (
     "execution/test_breaches",
     "execution/test_halts",
     "execution/test_own_pace",
+    "execution/work/",
     "search/from_outside/",
 )
 

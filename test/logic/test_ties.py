@@ -21,7 +21,7 @@ def pieces(task):
         ("F(a.x & F b.y)", "ab c"),
         ("GF(a.x & c.x)", "ac b"),
         ("G(a.x -> b.x) & (!b.y U c.y)", "abc"),
-        ("G !all.x", "abc"),
+        ("G !all.x", "a b c"),
         ("F any.x", "abc"),
     ],
 )

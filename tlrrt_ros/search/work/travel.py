@@ -42,7 +42,7 @@ class Travel:
         self._kinds = []
         for (fenced, _), i in firsts.items():
             places = [(problem.acts.station(problem.names[i], x),) for x in named.values()]
-            self._kinds.append(_Kind(context, fenced, i, places))
+            self._kinds.append(_Distances(context, fenced, i, places))
 
     def metres(self, starts: np.ndarray) -> np.ndarray:
         """By kind, from each station and then each start, to each station."""
@@ -51,7 +51,7 @@ class Travel:
         )
 
 
-class _Kind:
+class _Distances:
     def __init__(
         self, context: SearchContext, fenced: FencedRoadmap, robot: int, places: Sequence[Place]
     ) -> None:

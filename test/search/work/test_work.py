@@ -1,0 +1,173 @@
+"""Plans for groups, counts, bodies, actions and jobs."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import yaml
+from fleet_scenes import REGIONS
+from workshop import ACTIONS, CARRY, sections, shop
+
+from benchmarks import jobs as studies
+from tlrrt_ros import ImpossibleError, InputError, check, parse_mission, plan
+from tlrrt_ros.mission.mission import Measure
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+def first(mission, **options):
+    found = plan(mission, **{"first": True, **options})
+    assert check(mission, found) == [] and found.stats["refused"] == 0
+    return found
+
+
+def order(found, robot=None):
+    return [x.job or x.action for x in found.performances if robot in (None, x.robot)]
+
+
+def test_half_of_a_hundred_robots_gather():
+    robots = {f"r{k}": {"start": [1 + k % 10, 1 + k // 10], "radius": 0.2} for k in range(100)}
+    world = {
+        "workspace": {"bounds": [[0, 0], [24, 12]]},
+        "regions": {"zone": {"box": [[13, 0], [24, 12]]}},
+    }
+    found = first(parse_mission({**world, "robots": robots, "task": "F at_least(50).zone"}))
+    assert (found.prefix[-1, :, 0] >= 13).sum() == 50
+
+
+@pytest.mark.parametrize("inside", ["touching", "whole"])
+@pytest.mark.parametrize("shape", ["box", "center", "polygon"])
+def test_bodies_of_two_sizes_go_in_and_keep_out(inside, shape):
+    wet = {
+        "box": {"box": [[1.5, 1], [2.5, 2]]},
+        "center": {"center": [2, 1.5], "radius": 0.5},
+        "polygon": {"polygon": [[1.4, 1], [2.6, 1], [2, 2.2]]},
+    }[shape]
+    data = sections(
+        "F a.e & G !a.wet & F b.wet", "w e", regions={**REGIONS, "wet": {**wet, "inside": inside}}
+    )
+    data["robots"]["b"]["radius"] = 0.25
+    first(parse_mission(data))
+
+
+@pytest.mark.parametrize(
+    "task",
+    [
+        "GF a.load & G(a.load -> (a.load U (!a.load U a.unload)))",
+        "GF a.load",
+        "F(a.load & b.unload) & F any.scan",
+        "G(a.middle -> b.hold) & F a.e & G !b.middle",
+        "(!a.middle U b.dock) & F a.ne & FG b.se",
+        "each r in all (F r.load) & G at_most(1).load",
+    ],
+)
+def test_actions_are_atoms(task):
+    starts = "w sw" if "hold" in task else "w e"
+    found = first(shop(task, starts))
+    assert found.performances and found.stays == ("GF" not in task)
+
+
+def test_an_action_that_nothing_asks_for_is_not_done():
+    assert first(shop("F a.sw & G(a.load -> F a.unload)")).performances == ()
+
+
+@pytest.mark.parametrize(
+    "task",
+    [
+        "G at_most(1).middle & FG all.west",
+        "(!a.sw U b.ne) & GF b.nw & GF b.e",
+        "G(a.load -> (a.load U (!a.load U a.unload))) & G !b.load",
+        "F a.e & G(a.e -> G a.e)",
+    ],
+)
+def test_jobs_are_done_beside_a_task(task):
+    jobs = {"j": {**CARRY, "by": "a"}, "k": {**CARRY, "after": "m"}, "m": {"steps": "scan"}}
+    assert len(first(shop(task, floor="door", jobs=jobs)).performances) >= 5
+
+
+@pytest.mark.parametrize("objective", ["length", "time"])
+def test_the_work_is_spread(objective):
+    mission = studies.deliveries(4, 8)
+    mission = replace(mission, settings=replace(mission.settings, objective=Measure(objective)))
+    found = first(mission)
+    assert all(2 <= len(order(found, name)) <= 6 for name in mission.names)
+
+
+@pytest.mark.parametrize("work", ["jobs", "task"])
+def test_the_fast_robot_gets_the_far_job(work):
+    def far_robot(objective):
+        robots = {"slow": {"start": [3, 1], "radius": 0.2, "max_speed": 0.2}}
+        robots["fast"] = {"start": [1, 1], "radius": 0.2, "max_speed": 2}
+        regions = {
+            "far": {"center": [19, 1], "radius": 0.4},
+            "near": {"center": [1, 3], "radius": 0.4},
+        }
+        jobs = {
+            "actions": {f"at_{x}": {"at": x} for x in regions},
+            "jobs": {x: {"steps": f"at_{x}"} for x in regions},
+        }
+        given = jobs if work == "jobs" else {"task": "F any.far & F any.near"}
+        world = {"workspace": {"bounds": [[0, 0], [20, 4]]}, "regions": regions, "robots": robots}
+        found = first(parse_mission({**world, **given, "planner": {"objective": objective}}))
+        return found.robots[found.prefix[..., 0].max(axis=0).argmax()]
+
+    assert (far_robot("time"), far_robot("length")) == ("fast", "slow")
+
+
+def test_an_urgent_job_comes_first_and_after_what_it_needs():
+    jobs = {"near": {"steps": "load"}, "far": {"steps": "scan", "priority": 1}}
+    assert order(first(shop(starts="w", jobs=jobs))) == ["far", "near"]
+    jobs |= {"top": {"steps": "hold", "priority": 2, "after": "near"}}
+    assert order(first(shop(starts="w", jobs=jobs))) == ["far", "near", "top"]
+
+
+def test_a_seed_gives_one_plan():
+    one, other = (first(studies.deliveries(3, 5), seed=4) for _ in range(2))
+    assert np.array_equal(one.prefix, other.prefix) and one.performances == other.performances
+
+
+@pytest.mark.parametrize("use", [{"jobs": {"j": {**CARRY, "by": "a"}}}, {"task": "F a.unload"}])
+def test_an_action_out_of_reach_is_a_mistake_at_its_line(use):
+    data = sections(
+        **use, workspace={"bounds": [[0, 0], [4, 3]], "obstacles": [{"box": [[1.9, 0], [2.1, 3]]}]}
+    )
+    text = yaml.safe_dump(data, sort_keys=False)
+    with pytest.raises(
+        InputError, match="(?s)perform 'unload' can reach 'se'.*walled off"
+    ) as caught:
+        plan(parse_mission(text))
+    assert text.splitlines()[caught.value.line - 1].strip() == "at: se"
+
+
+@pytest.mark.parametrize(
+    ("task", "words"),
+    [
+        ("F a.load & G !a.load", "contradict each other"),
+        ("F a.unload & G !a.east", "se lies inside east"),
+        ("F at_least(3).middle & G at_most(2).middle", "contradict each other"),
+        ("F(at_least(2).west & at_least(3).east)", "disjoint"),
+        ("F at_least(3).nook", "do not fit into nook"),
+        ("F a.slot", "the body of a does not fit into slot"),
+        ("F a.e & G !a.strip", "without entering strip"),
+    ],
+)
+def test_what_is_impossible_is_explained(task, words):
+    regions = {**REGIONS, "nook": {"center": [2, 2.5], "radius": 0.1}}
+    regions["slot"] = {"center": [2, 0.5], "radius": 0.1, "inside": "whole"}
+    regions["strip"] = {"box": [[2, 0.25], [2.1, 3]], "inside": "touching"}
+    with pytest.raises(ImpossibleError, match=words):
+        plan(shop(task, "w e nw se", regions=regions, actions=ACTIONS))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_mission_gets_a_valid_plan(seed):
+    first(parse_mission(studies.random_mission(seed)))
+
+
+def test_a_cycle_that_only_dips_across_an_outline_is_warned_of(caplog):
+    for margin, warned in ((0, True), (0.05, False)):
+        caplog.clear()
+        with caplog.at_level(logging.WARNING):
+            plan(shop("GF a.e & GF !a.e", "w", planner={"margin": margin}), iterations=20)
+        assert ("name a second region" in caplog.text) == warned
