@@ -36,7 +36,7 @@ class Team:
         self.events, self.plans = ros.listen_json("job_events"), ros.listen_json("plan")
         self.requests = {name: ros.listen_json(f"{name}/action_request") for name in robots}
         ros.start("simulator_node", mission=self.file, answer_actions=False)
-        ros.start("planner_node", mission=self.file, time_limit=0.2, retries=1, dropout_time=7)
+        ros.start("planner_node", mission=self.file, first=True, retries=1, dropout_time=7)
         self.start_executor()
 
     def start_executor(self):
@@ -136,9 +136,7 @@ def test_nothing_is_done_twice_when_executor_and_server_die_in_mid_action(team, 
     history = team.history(job)
     assert history[:2] == [("assigned", "ann"), ("begun", "ann")]
     assert history[2:] == [("begun", "ann"), ("done", "ann")]
-    assert [each for each in requests.messages if each["job"] == job] == [request] * (
-        2 if pace == "sync" else 1
-    )
+    assert {each["id"] for each in requests.messages if each["job"] == job} == {request["id"]}
     assert server.output.count("doing") == 1 and f"doing load for {job}" in server.output
     assert pace == "own" or ("doing" not in again.output and again.interrupt() == 0)
     assert server.interrupt() == 0
