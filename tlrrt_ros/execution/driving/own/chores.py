@@ -25,9 +25,12 @@ class Chores:
         preparing = self._performer.preparing
         return tuple(len(queue) + preparing(row) for row, queue in enumerate(self._queues))
 
-    def change(self, change: RouteChange) -> None:
-        row = change.robot
-        if change.anew:
+    def change(self, change: RouteChange, astray: bool) -> None:
+        row, performer = change.robot, self._performer
+        # The planner counts a robot as performing between two attempts, and will not ask again.
+        if change.anew and performer.retrying(row) and not astray:
+            self._queues[row].clear()
+        elif change.anew:
             self.drop([row])
         kept = (each for each in self._queues[row] if each.at <= change.corners[0][0] + EPS)
         self._queues[row] = deque([*kept, *change.chores])

@@ -129,7 +129,7 @@ class OwnRun(Run):
         for change in changes:
             row, corners = change.robot, np.array(change.corners)
             self._routes.change(row, corners, None if change.anew else follower.set_off[row])
-            self._chores.change(change)
+            self._chores.change(change, self.roster.astray[row])
             if change.anew:
                 follower.begin_anew(row, corners[0, 0])
                 self.roster.astray[row] = False

@@ -92,6 +92,11 @@ class Performer:
         turn = self._turns.get(row)
         return turn is not None and turn.chore is not None and not (turn.attempts or turn.failure)
 
+    def retrying(self, row: int) -> bool:
+        """Whether it is between two attempts."""
+        turn = self._turns.get(row)
+        return turn is not None and turn.attempts > 0 and not (turn.deed or turn.failure)
+
     def ask(self, row: int, chore: Chore) -> None:
         """Begin an action once the robot stands ready. It must be free, or have failed."""
         self._turns.setdefault(row, _Turn(chore)).chore = chore
@@ -102,7 +107,7 @@ class Performer:
             self._turns[row].ends_with = together
 
     def call_off(self, rows: Iterable[int]) -> None:
-        """Forget what these robots were asked. What is under way, or to be tried again, goes on."""
+        """Forget what these robots were asked. What is under way goes on."""
         for row in self._turns.keys() & set(rows):
             if self._turns[row].failure:
                 self._turns[row].chore = None
