@@ -285,5 +285,17 @@ def ros(setup: Setup) -> Table:
 
 SECTIONS = {
     section.__name__: section
-    for section in (paper, baseline, uniform, ompl, growth, process, further, execution, pace, work, ros)
+    for section in (
+        paper,
+        baseline,
+        uniform,
+        ompl,
+        growth,
+        process,
+        further,
+        execution,
+        pace,
+        work,
+        ros,
+    )
 }

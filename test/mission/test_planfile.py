@@ -72,7 +72,10 @@ def test_a_plan_that_a_windows_shell_saved(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (with_keys(version=3, prefix="new"), "of version 3, but this release reads up to version 2"),
+        (
+            with_keys(version=3, prefix="new"),
+            "of version 3, but this release reads up to version 2",
+        ),
         (with_keys(format="other"), "format must be 'tlrrt-plan'"),
         (TEXT[:200], r"plan:\d+:\d+: this is not valid JSON(.|\n)*cut short"),
         ("", "not valid JSON"),

@@ -31,7 +31,7 @@ def validate(mission: Mission) -> None:
         raise InputError("the mission has no robots")
     if not mission.workspace.known:
         raise InputError("the mission has no workspace: give it a map or bounds")
-    if mission.task is None and mission.resume is None:
+    if mission.task is None and mission.resume is None and not mission.jobs:
         raise InputError("the mission has no task")
     _check_dimensions(mission)
     for index, fault, hint in _start_faults(mission):

@@ -11,6 +11,7 @@ from workshop import ACTIONS, CARRY, shop
 
 from benchmarks import jobs as studies
 from benchmarks import patterns
+from tlrrt_ros import parse_mission, simulate
 from tlrrt_ros.execution.sim.audit import motion_faults
 from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.record import run_to_json
@@ -201,3 +202,26 @@ def test_the_outside_judge_finds_a_random_mission_clean_and_live(
         *faults,
         *importlib.import_module("check_run").faults(judge.Mission(file), written, True),
     ] == []
+
+
+def test_a_robot_that_has_dropped_out_comes_back_when_a_try_moves_it():
+    loop = loop_of(
+        shop(jobs={"j": {**CARRY, "by": "a"}}, execution={"pace": "own", "dropout_time": 2})
+    )
+    loop.simulator.stalls[0] = 7.0
+    assert loop.run(6, says("no robot can do j for now"))
+    assert loop.run(20, done) and faults_of(loop) == []
+
+
+@both
+def test_a_drone_does_a_job_without_a_margin(pace):
+    mission = {
+        "workspace": {"bounds": [[0, 0, 0], [3, 3, 3]]},
+        "regions": {"roof": {"box": [[2, 2, 2], [3, 3, 3]], "inside": "whole"}},
+        "robots": {"d": {"start": [1, 1, 1], "radius": 0.2, "max_speed": 1.5}},
+        "actions": {"film": {"at": "roof", "duration": 0.5, "heading": -1}},
+        "jobs": {"j": {"steps": ["film", "film"]}},
+        "planner": {"margin": 0},
+    }
+    run = simulate(parse_mission(mission), pace=pace, lag=0.1, time_limit=0.2)
+    assert (run.state, run.faults, len(run.actions)) == ("done", (), 2)

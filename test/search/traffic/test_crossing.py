@@ -16,7 +16,11 @@ pytestmark = pytest.mark.usefixtures("compiled")
 
 
 @pytest.mark.parametrize(  # Spot translates the longest in a child
-    "name", [pytest.param(x, marks=[pytest.mark.process] if "bounded" in x else []) for x in patterns.tasks()]
+    "name",
+    [
+        pytest.param(x, marks=[pytest.mark.process] if "bounded" in x else [])
+        for x in patterns.tasks()
+    ],
 )
 def test_every_standard_pattern_gets_a_plan(name):
     mission = patterns.mission_of(patterns.tasks()[name])

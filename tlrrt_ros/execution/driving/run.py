@@ -138,9 +138,9 @@ class Run:
             return None
         performer, names = self.performer, self.plan.robots
         failed = tuple((names[row], why) for row, why in performer.failures.items())
-        ailing = self.dropouts.why.keys() - self.withdrawn - dict(failed).keys()
+        ailing = [names[row] for row in np.flatnonzero(self.dropouts.ailing)]
         doing, out = tuple(performer.doing.values()), tuple(self.dropouts.why)
-        return WorkReport(performer.ledger.report, doing, failed, out, tuple(sorted(ailing)))
+        return WorkReport(performer.ledger.report, doing, failed, out, tuple(ailing))
 
     @property
     def acting(self) -> int | None:

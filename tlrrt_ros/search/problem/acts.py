@@ -11,7 +11,7 @@ from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.normal import given
 from tlrrt_ros.logic.ties import compared_atoms
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.search.problem.margin import zone_name
+from tlrrt_ros.search.problem.margin import station_name
 
 Acting = frozenset[Atom]  # each robot that performs, with its action
 IDLE: Acting = frozenset()
@@ -27,7 +27,7 @@ class Acts:
 
     def _station(self, robot: str, action: str) -> Literal:
         """Where the robot can perform it."""
-        return zone_name(self._mission, robot, self._actions[action].at), True
+        return station_name(self._mission, robot, self._actions[action].at), True
 
     def stations(self) -> set[Literal]:
         """All that a plan may need."""

@@ -14,11 +14,13 @@ from tlrrt_ros.logic.formula import Formula, all_of, any_of, atom
 from tlrrt_ros.logic.normal import normal_form, rewritten, signed, temporal
 from tlrrt_ros.logic.split import operands
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.world.shapes import Area
+from tlrrt_ros.world.shapes import Area, Padded
 from tlrrt_ros.world.zones import union
 
 _UNION = "|"  # joins the names of regions into that of their union; no region's name has it
 _SIZED = "@"  # likewise, between a region and a robot
+_DEEP = "!"  # likewise, after the name of a station
+_STATION_DEPTH = 0.02  # metres; the least tolerance with which a plan is tracked
 _MOST_PAIRED = 8  # operands of one `|`; their pairs grow as the square
 
 
@@ -27,6 +29,14 @@ def zone_name(mission: Mission, robot: str, region: str) -> str:
     if region not in mission.inside:
         return region
     return f"{region}{_SIZED}{mission.first_of_size[robot]}"
+
+
+def station_name(mission: Mission, robot: str, region: str) -> str:
+    """The zone in which to act. With little margin it lies deeper, as no robot stops exactly."""
+    name, box = zone_name(mission, robot, region), mission.regions[region].bounds
+    body = 2 * mission.robots[mission.names.index(robot)].radius * (region in mission.inside)
+    roomy = min(high - low for low, high in zip(box.low, box.high)) - body > 4 * _STATION_DEPTH
+    return name + _DEEP if roomy and mission.margin < _STATION_DEPTH else name
 
 
 def sized(formula: Formula, mission: Mission) -> Formula:
@@ -42,7 +52,7 @@ def unsized(formula: Formula) -> Formula:
     """The same in the mission's own names, for a formula that is `sized` and softened."""
 
     def change(node: Formula, positive: bool) -> Formula:
-        names = (name.partition(_SIZED)[0] for name in node.region.split(_UNION))
+        names = (x.partition(_SIZED)[0] for x in node.region.removesuffix(_DEEP).split(_UNION))
         return any_of(signed(atom(node.robot, name), positive) for name in names)
 
     return rewritten(formula, change)
@@ -50,6 +60,9 @@ def unsized(formula: Formula) -> Formula:
 
 def shapes_of(name: str, mission: Mission) -> list[Area]:
     """The shapes of a zone, or of a union that `soften` has named."""
+    if name.endswith(_DEEP):
+        (zone,), by = shapes_of(name[:-1], mission), mission.margin - _STATION_DEPTH
+        return [Padded(zone.shape, zone.by + by) if isinstance(zone, Padded) else Padded(zone, by)]
     parts = (part.partition(_SIZED) for part in name.split(_UNION))
     return [mission.zone(robot, region) for region, _, robot in parts]
 

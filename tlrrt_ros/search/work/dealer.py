@@ -43,8 +43,8 @@ class Dealer:
         known: Rota,
         given: Mapping[str, int],
         barred: Collection[tuple[str, int]],
-    ) -> tuple[Rota, list[str]]:
-        """A rota from `mission`'s state, and the jobs that it lacks; see `Scheduler`."""
+    ) -> Rota:
+        """A rota from `mission`'s state, without the jobs that nobody can do; see `Scheduler`."""
         scheduler = Scheduler(mission, self._travel, given, barred)
         rng = np.random.default_rng([mission.settings.seed, len(scheduler.jobs)])
-        return scheduler.best(rng, self._clock, 1, known), scheduler.undoable
+        return scheduler.best(rng, self._clock, 1, known)

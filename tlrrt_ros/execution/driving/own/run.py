@@ -231,7 +231,7 @@ class OwnRun(Run):
             (RobotState.PERFORMING, performing),
             (RobotState.ASTRAY, roster.astray),
             (RobotState.DISPLACED, roster.astray & roster.resting),
-            (RobotState.STUCK, roster.troubled),
+            (RobotState.STUCK, roster.troubled | self.dropouts.ailing),
             (RobotState.FAILED, failed),
             (RobotState.SILENT, roster.silent),
             (RobotState.WITHDRAWN, roster.withdrawn),
@@ -274,9 +274,8 @@ class OwnRun(Run):
         ailing, failures = roster.ailing, self.performer.failures
         self.dropouts.watch(ailing, ailing == 0, self.withdrawn, failures, dt)
         self.performer.ledger.blame(self.dropouts.why)
-        if rows := [names.index(name) for name in self.dropouts.why if name not in was]:
-            self._chores.drop(rows)
-            roster.astray[rows] = True
+        self._chores.drop(names.index(name) for name in self.dropouts.why.keys() ^ was.keys())
+        roster.astray[[names.index(name) for name in was.keys() - self.dropouts.why.keys()]] = True
 
     def _sound(self, change: RouteChange) -> bool:
         count, size = len(self._held), self.mission.dimension + 1

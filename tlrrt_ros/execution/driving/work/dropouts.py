@@ -17,6 +17,11 @@ class Dropouts:
         self._seconds = np.where(np.isin(self._names, list(earlier)), np.inf, 0.0)
         self.why: dict[str, str] = {}
 
+    @property
+    def ailing(self) -> np.ndarray:
+        """Which robots have dropped out for not moving."""
+        return self._seconds >= self._patience
+
     def watch(
         self,
         ailing: np.ndarray,
@@ -30,10 +35,10 @@ class Dropouts:
         One that has dropped out for that stays out until it has `recovered`.
         """
         going_on = np.maximum(self._seconds + dt, ailing) * (ailing > 0)
-        gone = (self._seconds >= self._patience) & ~recovered
+        gone = self.ailing & ~recovered
         self._seconds = np.where(gone, np.inf, going_on * ~recovered)
         names, words = self._names, f"has not moved as commanded for {self._patience:g} s"
-        rows = np.flatnonzero(self._seconds >= self._patience).tolist()
+        rows = np.flatnonzero(self.ailing).tolist()
         self.why = {names[row]: f"{names[row]} {words}" for row in rows}
         self.why |= {name: f"{name} is withdrawn" for name in sorted(withdrawn)}
         self.why |= {names[row]: why for row, why in failures.items()}

@@ -34,11 +34,11 @@ class Deal:
         known: Rota,
         given: Mapping[str, int],
         barred: Collection[tuple[str, int]],
-    ) -> tuple[Rota, list[str]]:
+    ) -> Rota:
         from tlrrt_ros.search.work.dealer import Dealer  # which loads numba
 
         if not mission.steps_owed:
-            return [], []
+            return []
         if self._dealer is None or self._dealer.workspace != mission.workspace:
             self._dealer = Dealer(mission)
         return self._dealer.deal(mission, known, given, barred)

@@ -115,7 +115,9 @@ class _Decider:
     def decide(self) -> Decisions:
         mission = self._given.mission
         draft = self._draft
-        cuts = Upsets(draft.fleet, draft.traffic, self._report, self._given.seen).cuts()
+        cuts = Upsets(
+            draft.fleet, draft.traffic, self._report, self._given.seen, self._bearings.dropped_out
+        ).cuts()
         draft.traffic = replace(draft.traffic, out=draft.fleet.out)
         self._cut(cuts)
         self._settle_displaced()
@@ -166,9 +168,9 @@ class _Decider:
         if allotment.stale or (chance and len(allotment.rota) > len(allotment.owners)):
             state = replace(given.mission.state, out=bearings.work.out)
             mission = replace(given.mission, resume=state)
-            rota, lost = given.deal(
-                mission, list(allotment.rota), allotment.owners, allotment.barred
-            )
+            rota = given.deal(mission, list(allotment.rota), allotment.owners, allotment.barred)
+            dealt = bearings.done.union(job for job, _ in rota)
+            lost = (job for job in mission.jobs if job not in dealt)
             allotment = replace(allotment, rota=tuple(rota), stale=False, undoable=tuple(lost))
         fleet.allotment = allotment
         called = (relieved | allotment.calls(bearings)) & fleet.crews.keys()

@@ -17,6 +17,7 @@ from tlrrt_ros.world.distance import divided
 from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.workspace import Workspace
 
+NUDGE = 0.1  # metres that are left for the tries of a stuck robot that has dropped out
 TRAIL = 1.0  # metres behind its progress within which a stuck robot may try its last move again
 
 
@@ -28,6 +29,7 @@ class Upsets:
     traffic: Traffic
     report: FleetReport
     seen: Collection[Shape]
+    dropped_out: Collection[int]
 
     def cuts(self) -> dict[int, float]:
         """Where lanes are to end."""
@@ -76,6 +78,10 @@ class Upsets:
             for mate in rules.partners(robot) if robot in was else ():
                 if mate in fleet.crews:
                     cuts.setdefault(mate, traffic.horizons[mate])
+        for robot in self.dropped_out:
+            done, end = traffic.progress[robot], cuts.get(robot, traffic.lanes[robot].end)
+            if self.report.states[robot] is RobotState.STUCK and end > done + 2 * NUDGE:
+                cuts[robot] = done + NUDGE
         for robot, places in fleet.out.items():
             lane, done = traffic.lanes[robot], traffic.progress[robot]
             counted = was[robot][0] if robot in was else lane.at(done)
