@@ -90,6 +90,16 @@ def test_a_failure_is_retried_and_then_holds_the_robot_with_the_reason(pace):
 
 
 @both
+def test_a_replan_between_two_attempts_gives_no_fresh_ones(pace):
+    loop = loop_of(shop(pace=pace, jobs=DOCK))
+    loop.hands.verdict = lambda _: False
+    assert loop.run(10, lambda _: attempts(loop).count(("b", "dock", False)) == 2)
+    loop.coordinator.request_plan()
+    assert loop.run(20, says("b's dock has failed 3 times")) and len(loop.plans) > 1
+    assert attempts(loop) == [("b", "dock", False)] * 3
+
+
+@both
 def test_a_failed_attempt_does_not_count_for_the_task(pace):
     loop = loop_of(shop("F b.dock & (!b.ne U b.dock) & F b.ne", pace=pace))
     loop.hands.verdict = lambda deed: deed.attempt > 1
@@ -107,6 +117,22 @@ def test_nothing_is_done_twice_after_a_restart(pace, event, work):
     getattr(loop, event)()
     assert loop.run(20, done) and len(asked) == 1 and faults_of(loop) == []
     assert attempts(loop) == [("b", "dock", True), ("b", "scan", True)]
+
+
+@both
+@pytest.mark.parametrize("patient", [True, False])
+def test_a_new_task_waits_for_a_confirmed_action_unless_the_operator_starts_it(pace, patient):
+    actions = {**ACTIONS, "dock": {"at": "e", "confirm": True, "duration": 8}}
+    loop = loop_of(shop(pace=pace, actions=actions, jobs=DOCK))
+    assert loop.run(5, lambda _: loop.supervisor.requests)
+    place = loop.positions[1].copy()
+    loop.coordinator.submit(shop("F b.ne", pace=pace), first=True)
+    assert loop.run(5, says("the new task waits until b reports on its dock"))
+    assert patient or loop.supervisor.start()[0]
+    loop.run(2)
+    assert (np.linalg.norm(loop.positions[1] - place) < 0.05) == patient
+    assert loop.run(15, done) and depth(loop.mission.regions["ne"], loop.positions[1]) > 0
+    assert [x.end is not None for x in loop.hands.records.values()] == [patient]
 
 
 def test_a_robot_is_asked_only_once_the_planner_knows_or_is_gone():

@@ -11,7 +11,7 @@ from tlrrt_ros.execution.driving.own.run import OwnRun
 from tlrrt_ros.execution.driving.permission import Permission
 from tlrrt_ros.execution.driving.run import Run
 from tlrrt_ros.execution.driving.stuck import Trouble, Wheelspin
-from tlrrt_ros.execution.protocol import ExecutorState, FleetReport, RobotState
+from tlrrt_ros.execution.protocol import Deed, ExecutorState, FleetReport, RobotState
 from tlrrt_ros.files.source import listed
 
 PATIENCE = 0.5  # seconds for which a robot may delay the team before the status names it
@@ -35,6 +35,7 @@ class Hitches(NamedTuple):
     delayed: float  # seconds for which some robot has been slowing the team
     fleet: FleetReport | None  # at `pace: own`
     incomplete: bool  # some robot has never had a pose, so that nobody may move
+    unfinished: Deed | None  # what a new task waits for
 
 
 def account(
@@ -58,6 +59,9 @@ def account(
     if not permission.started:
         word = "stopped" if run.begun or permission.stopped else "ready"
         return ExecutorState.IDLE, joined(word, "call executor/start", obstacle)
+    if deed := hitches.unfinished:
+        waits = f"the new task waits until {deed.robot} reports on its {deed.action}"
+        return ExecutorState.HOLDING, f"{waits}; call executor/start to break that off"
     if obstacle or orders.hold:
         return ExecutorState.HOLDING, obstacle or "changing to a new plan"
     if isinstance(run, OwnRun) and hitches.fleet is not None:

@@ -49,7 +49,12 @@ class Orders:
             return "handover"
         return current.hold if current.blocked or now - self._current_at < SILENCE else ""
 
-    def next_plan(self, *, moving: bool, hurry: bool = False) -> tuple[Plan, Directive] | None:
+    def offers_other_than(self, run: str) -> bool:
+        """Whether a plan is waiting that would end this run."""
+        plan, directive = self._offered, self.latest
+        return plan is not None and (directive.plan_id, directive.run) != (plan.id, run)
+
+    def next_plan(self, *, busy: bool, hurry: bool = False) -> tuple[Plan, Directive] | None:
         """The plan to change to now, if any. `hurry` stops waiting for a planner to own it."""
         plan, directive, now = self._offered, self.latest, self._wall()
         if plan is None:
@@ -64,7 +69,7 @@ class Orders:
         elif self.current.plan_id not in ("", directive.replaces):
             self._offered = None  # its planner did not know of this run
             return None
-        if moving:
+        if busy:
             return None
         self._offered = None
         return plan, directive

@@ -124,7 +124,7 @@ class Supervisor:
             return []
         echo = orders.current.echo
         kept = {deed.id for deed in echo.work.doing} if echo and echo.work else set()
-        deeds = (x for x in run.performer.doing.values() if run.mission.actions[x.action].confirm)
+        deeds = run.performer.unconfirmed
         return [deed for deed in deeds if deed.id in kept or not orders.planner_heard]
 
     @property
@@ -244,7 +244,13 @@ class Supervisor:
         )
         hindered = next(iter(around.hindered), None)
         hitches = Hitches(
-            self._unlocated, around.blind, hindered, self._delayed, fleet, self._team is None
+            self._unlocated,
+            around.blind,
+            hindered,
+            self._delayed,
+            fleet,
+            self._team is None,
+            self._unfinished(),
         )
         state, words = account(run, permission, orders, hitches)
         hints = advice(run, self._team) if run and not state.over else []
@@ -327,9 +333,17 @@ class Supervisor:
         if self._run is not None:
             self._commands.claim()
 
+    def _unfinished(self) -> Deed | None:
+        """A deed that another task would have its robot drive away from."""
+        run = self._run
+        if run is None or run.over or not self.orders.offers_other_than(run.id):
+            return None
+        return next((x for x in run.performer.unconfirmed if x.robot not in self.withdrawn), None)
+
     def _consider_offer(self, hurry: bool = False) -> None:
         try:
-            if offer := self.orders.next_plan(moving=self._commands.moving, hurry=hurry):
+            busy = self._commands.moving or (not hurry and self._unfinished() is not None)
+            if offer := self.orders.next_plan(busy=busy, hurry=hurry):
                 self._take(*offer)
         except InputError as error:
             self._refusal = f"a plan was refused: {error}"

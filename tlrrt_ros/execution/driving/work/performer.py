@@ -42,6 +42,7 @@ class _Turn:
 
     chore: Chore | None  # None once it has failed under an earlier plan
     attempts: int = 0
+    spent: int = 0  # attempts under earlier plans
     aimed: bool = False
     idle: float = 0.0  # seconds without a command; below zero before a new attempt
     deed: Deed | None = None
@@ -59,6 +60,7 @@ class Performer:
         self._tolerance, earlier = tolerance_of(mission), earlier or WorkReport()
         self.ledger, self._turns = Ledger(mission, earlier.jobs), dict[int, _Turn]()
         self.letters: list[dict[Atom, bool]] = []
+        self._tried: dict[int, _Turn] = {}  # called off between two attempts
         self.outcomes: deque[Outcome] = deque(maxlen=MOST_OUTCOMES)
         # By the robots that began together: what the task has yet to hear of their successes.
         self._unread: dict[tuple[int, ...], list[tuple[float, Atom, bool]]] = {}
@@ -77,6 +79,11 @@ class Performer:
     @property
     def doing(self) -> dict[int, Deed]:
         return {row: turn.deed for row, turn in self._turns.items() if turn.deed}
+
+    @property
+    def unconfirmed(self) -> list[Deed]:
+        """What the robots' own software is to do, until it is over."""
+        return [deed for deed in self.doing.values() if self._actions[deed.action].confirm]
 
     @property
     def lasting(self) -> list[Atom]:
@@ -99,7 +106,12 @@ class Performer:
 
     def ask(self, row: int, chore: Chore) -> None:
         """Begin an action once the robot stands ready. It must be free, or have failed."""
-        self._turns.setdefault(row, _Turn(chore)).chore = chore
+        turn = self._turns.setdefault(row, _Turn(chore))
+        turn.chore, tried = chore, self._tried.pop(row, None)
+        # A replan gives no fresh attempts.
+        was = tried and tried.chore
+        if tried and was and (was.action, was.job) == (chore.action, chore.job):
+            turn.spent = tried.spent + tried.attempts
 
     def release(self, row: int, together: tuple[int, ...]) -> None:
         """Let a lasting performance end, at the same instant as those of the robots `together`."""
@@ -112,7 +124,7 @@ class Performer:
             if self._turns[row].failure:
                 self._turns[row].chore = None
             elif self._turns[row].deed is None:
-                del self._turns[row]
+                self._tried[row] = self._turns.pop(row)
             else:
                 self._turns[row].ends_with = ()
 
@@ -210,8 +222,8 @@ class Performer:
         if depth(zone, team.positions[row]) < self._mission.margin - self._tolerance:
             self._fail(row, f"the robot is not in {self._actions[chore.action].at}", now)
             return {}
-        tied = bool(chore.together)
-        turn.deed = Deed(name, chore.action, chore.job, uuid.uuid4().hex, now, turn.attempts, tied)
+        tied, count = bool(chore.together), turn.spent + turn.attempts
+        turn.deed = Deed(name, chore.action, chore.job, uuid.uuid4().hex, now, count, tied)
         if chore.job:
             self.ledger.begin(chore.job, name)
         return {(name, chore.action): True} if self._lasts(turn.deed) else {}
@@ -235,8 +247,8 @@ class Performer:
             self.outcomes.append(Outcome(deed.id, now, False))
             self.letters += [{(deed.robot, deed.action): False}] if self._lasts(deed) else []
         turn.deed, turn.idle, turn.aimed = None, -BREATHER, False
-        if turn.attempts > self._mission.retries:
-            times = "once" if turn.attempts == 1 else f"{turn.attempts} times"
+        if (count := turn.spent + turn.attempts) > self._mission.retries:
+            times = "once" if count == 1 else f"{count} times"
             turn.failure = f"{self._names[row]}'s {turn.chore.action} has failed {times}: {why}"
         # The job has a robot even if its first attempt never began.
         if turn.failure and turn.chore.job:
