@@ -5,18 +5,30 @@ from __future__ import annotations
 import argparse
 import logging
 import sys
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import asdict, fields
 from pathlib import Path
 
 from tlrrt_ros import examples, limits, plot
-from tlrrt_ros.cli.console import cancel_on_interrupt, check_outputs, load_search, read, say, show
+from tlrrt_ros.cli.console import (
+    abridged,
+    cancel_on_interrupt,
+    check_outputs,
+    load_search,
+    read,
+    say,
+    show,
+)
 from tlrrt_ros.cli.progress import progress_line
+from tlrrt_ros.files.source import printable
 from tlrrt_ros.mission import check as checker
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import load_plan, plan_from_json, plan_to_json, save_plan
 from tlrrt_ros.mission.validate import validate
 from tlrrt_ros.search.options import Options
+
+MOST_ROBOTS, MOST_JOBS = 12, 8  # that the summary names, the jobs for each robot
 
 _log = logging.getLogger(__name__)
 
@@ -72,4 +84,23 @@ def _summary(found: Plan) -> str:
         f"Cost {cost.total:.4g} (prefix {cost.prefix:.4g}, {cycle}),"
         f" {len(found.waypoints)} waypoints. First plan after {stats['first_plan_s']:.3g} s,"
         f" done after {stats['planning_s']:.3g} s."
-    )
+    ) + "".join(f"\n{line}" for line in [*_duration(found), *_jobs(found)])
+
+
+def _duration(found: Plan) -> Iterator[str]:
+    if found.duration is not None:
+        laps = "" if found.stays else f", and then {found.duration.cycle:.1f} s a lap"
+        yield f"It should take {found.duration.prefix:.1f} s{laps}."
+
+
+def _jobs(found: Plan) -> Iterator[str]:
+    """Each robot's jobs, in their order."""
+    jobs: dict[str, dict[str, None]] = {name: {} for name in found.robots}
+    for each in sorted(found.performances, key=lambda each: each.first):
+        if each.job:
+            jobs[each.robot][printable(each.job)] = None
+    busy = {robot: list(own) for robot, own in jobs.items() if own}
+    if busy:
+        yield f"Jobs: {sum(map(len, busy.values()))}, for {len(busy)} of {len(jobs)} robots"
+        lines = [f"  {name}: {', '.join(abridged(own, MOST_JOBS))}" for name, own in busy.items()]
+        yield from abridged(lines, MOST_ROBOTS, "  ")

@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import argparse
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields
 
 from tlrrt_ros import examples, plot
-from tlrrt_ros.cli.console import cancel_on_interrupt, check_outputs, load_search, read, say, show
+from tlrrt_ros.cli.console import (
+    abridged,
+    cancel_on_interrupt,
+    check_outputs,
+    load_search,
+    read,
+    say,
+    show,
+)
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.execution.sim.conditions import Conditions, schedule, unmapped
+from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.record import SimulatedRun, run_to_json, save_run
 from tlrrt_ros.files.source import printable
 from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.validate import validate
 
 MOST_CAUSES = 4  # of one robot's waiting, that are named
+MOST_ACTIONS, MOST_JOBS = 6, 20  # that are named, for one robot and in all
+_URGENCY = JobState.FAILED, JobState.BEGUN, JobState.ASSIGNED, JobState.WAITING, JobState.DONE
 
 
 def timed_robot(word: str) -> tuple[str, float]:
@@ -71,7 +82,9 @@ def simulate(args: argparse.Namespace) -> int:
         say("\n".join(run.faults if args.quiet else lines))
     if args.plot:
         plan = run.plans[-1] if run.mission.pace is Pace.SYNC else None  # none is driven as it is
-        plot.animate(mission, run.times, run.positions, args.plot, plan, run.unmapped)
+        plot.animate(
+            mission, run.times, run.positions, args.plot, plan, run.unmapped, run.actions, run.jobs
+        )
     return 1 if run.faults else 0
 
 
@@ -86,8 +99,7 @@ def _summary(run: SimulatedRun, interrupted: bool) -> list[str]:
         lines.append(
             f"{name} drove {distance:.1f} m" + (f", and was in {entered}" if visits else "")
         )
-        done = Counter(x.action for x in run.actions if x.robot == name and x.end and x.success)
-        lines += [f"  did {', '.join(f'{x} {_times(n)}' for x, n in done.items())}"] if done else []
+        lines += _deeds([each for each in run.actions if each.robot == name])
         lines.append(f"  {_waiting(run.waits[name])}")
     lines += _jobs(run)
     return lines + (
@@ -95,19 +107,37 @@ def _summary(run: SimulatedRun, interrupted: bool) -> list[str]:
     )
 
 
+def _deeds(actions: list[ActionRecord]) -> Iterator[str]:
+    for verb, success in (("did", True), ("failed at", False)):
+        counts = Counter(x.action for x in actions if x.end is not None and x.success == success)
+        if words := [f"{action} {_times(count)}" for action, count in counts.items()]:
+            yield f"  {verb} {', '.join(abridged(words, MOST_ACTIONS))}"
+
+
 def _jobs(run: SimulatedRun) -> list[str]:
-    lines, spans = [], dict[str | None, tuple[float, float | None]]()
+    """A line for each, with the troubled first. Of very many, those that are done are left out."""
+    if not run.jobs:
+        return []
+    spans: dict[str | None, tuple[float, float]] = {}
     for each in run.actions:
-        spans[each.job] = spans.get(each.job, (each.start,))[0], each.end
-    for job in run.jobs:
+        if each.end is not None:
+            spans[each.job] = spans.get(each.job, (each.start,))[0], each.end
+    lines = []
+    for job in sorted(run.jobs, key=lambda x: (_URGENCY.index(x.state), spans.get(x.job, ()))):
         line = f"  {printable(job.job)}: {job.state}"
         if job.state is JobState.DONE:
+            if len(run.jobs) > MOST_JOBS:
+                break
             line += " by {}, from {:.1f} to {:.1f} s".format(job.robot, *spans[job.job])
         elif job.robot:
-            line += f", {job.robot}" + (f": {printable(job.message)}" if job.message else "")
-        lines.append(line)
-    done = sum(job.state is JobState.DONE for job in run.jobs)
-    return [f"Jobs: {done} of {len(lines)} done", *lines] if lines else []
+            line += f" ({job.robot})"
+        lines.append(line + (f": {printable(job.message)}" if job.message else ""))
+    counts = Counter(job.state for job in run.jobs)
+    head = f"Jobs: {counts.pop(JobState.DONE, 0)} of {len(run.jobs)} done"
+    if ends := [spans[job.job][1] for job in run.jobs if job.state is JobState.DONE]:
+        head += f", the last at {max(ends):.1f} s"
+    head += "".join(f"; {counts[state]} {state}" for state in _URGENCY if counts[state])
+    return [head, *abridged(lines, MOST_JOBS, "  ")]
 
 
 def _times(count: int) -> str:

@@ -11,8 +11,8 @@ regions:
   aisle_2: {box: [[10.5, 2.8], [12, 3.9]]}
   aisle_3: {box: [[7, 5.1], [8.5, 6.2]]}
   aisle_4: {box: [[11, 7.5], [12.5, 8.7]]}
-  spill: {center: [4.2, 3.4], radius: 0.8}
-  chargers: {box: [[0.2, 2.5], [2.2, 6.5]]}
+  spill: {center: [4.2, 3.4], radius: 0.8, inside: touching}
+  chargers: {box: [[0.2, 2.5], [2.2, 6.5]], inside: whole}
 robots:
   amr1: {start: [1, 1], radius: 0.3}
   amr2: {start: [3, 8], radius: 0.3}

@@ -12,7 +12,8 @@ regions:
   pond:
     polygon: [[7.4, 3.4], [9.4, 3.0], [9.6, 5.4], [7.2, 5.6]]
     holes: [[[8, 4], [8.9, 3.9], [8.5, 4.9]]]
-  garage: {box: [[0.3, 4.5], [1.8, 5.7]]}
+    inside: touching
+  garage: {box: [[0.3, 4.5], [1.8, 5.7]], inside: whole}
 robots:
   rover: {start: [1, 1], radius: 0.2}
 task: (!rover.vault U rover.key) & F rover.vault & G !rover.pond & FG rover.garage

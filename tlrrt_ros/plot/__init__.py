@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
     import numpy as np
 
+    from tlrrt_ros.execution.protocol import JobReport
+    from tlrrt_ros.execution.sim.hands import ActionRecord
     from tlrrt_ros.execution.sim.scenes import Unmapped
     from tlrrt_ros.mission.mission import Mission
     from tlrrt_ros.mission.plan import Plan
@@ -30,7 +32,7 @@ def format_of(file: PathLike) -> str:
 
 
 def draw(mission: Mission, plan: Plan | None, file: PathLike) -> None:
-    """Draw the workspace, the regions and the plan's routes. A GIF animates one lap."""
+    """Draw the workspace, the regions, the plan's routes and its schedule. A GIF plays a lap."""
     from tlrrt_ros.plot import figures  # matplotlib is slow to import
 
     write_atomically(file, figures.of_plan(mission, plan, format_of(file)))
@@ -43,13 +45,17 @@ def animate(
     file: PathLike,
     plan: Plan | None = None,
     unmapped: Sequence[Unmapped] = (),
+    actions: Sequence[ActionRecord] = (),
+    jobs: Sequence[JobReport] = (),
 ) -> None:
     """Draw recorded motion over the plan's routes. A PNG or SVG shows its last frame.
 
     `times` are rising seconds, and `positions` has the shape (times, robots, dimension).
+    `actions` and `jobs` are those of a `SimulatedRun`, and are drawn as its schedule.
     """
     from tlrrt_ros.plot import figures
 
+    kind = format_of(file)
     write_atomically(
-        file, figures.of_motion(mission, times, positions, plan, format_of(file), unmapped)
+        file, figures.of_motion(mission, times, positions, plan, kind, unmapped, actions, jobs)
     )

@@ -4,38 +4,44 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle
 from PIL import Image
 
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.protocol import JobReport
+from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
-from tlrrt_ros.plot.scene import MUTED, Scene
+from tlrrt_ros.plot import gantt
+from tlrrt_ros.plot.scene import MUTED, Scene, short
+from tlrrt_ros.plot.schedule import Schedule, arrivals, expected, recorded
 
 STILL_DPI, GIF_DPI = 150, 96
 FRAME_MS, LAST_FRAME_MS = 70, 1200
+_RING = 1 / 90  # how far a ring stands off its robot, as a share of the scene
 MAX_FRAMES = 170  # longer motion is played faster
 
 
 def of_plan(mission: Mission, plan: Plan | None, kind: str) -> bytes:
     path = mission.starts[None] if plan is None else plan.waypoints
     _require_fit(mission, path)
+    # An animation is in step, since only then does the plan keep the robots apart.
+    schedule = None if plan is None else expected(mission, plan, in_step=kind == "gif")
     with _style():
-        scene = Scene(mission)
-        scene.caption(plan)
+        scene, chart = _stage(mission, plan, schedule, strong=True)
         if kind != "gif":
             _TeamArtists(scene, trails=False).show(path[:1])
             return _still(scene, kind)
-        speeds = np.array([robot.max_speed for robot in mission.robots])
-        durations = (np.linalg.norm(np.diff(path, axis=0), axis=2) / speeds).max(axis=1)
-        return _gif(scene, np.concatenate([[0], durations.cumsum()]), path, trails=False)
+        times = np.zeros(1) if plan is None else arrivals(mission, plan, schedule)
+        return _gif(scene, chart, times, path, trails=False)
 
 
 def of_motion(
@@ -45,6 +51,8 @@ def of_motion(
     plan: Plan | None,
     kind: str,
     unmapped: Sequence[Unmapped],
+    actions: Sequence[ActionRecord],
+    jobs: Sequence[JobReport],
 ) -> bytes:
     times, positions = np.asarray(times, float), np.asarray(positions, float)
     _require_fit(mission, positions)
@@ -52,17 +60,26 @@ def of_motion(
         _require_fit(mission, plan.waypoints)
     if times.shape != positions.shape[:1] or not np.isfinite(times).all():
         raise InputError("recorded motion needs one finite time for each set of positions")
+    actions = [each.earlier(times[0]) for each in actions]
+    # Where a clock was reset, the motion goes on without a pause.
+    times = np.diff(times, prepend=times[0]).clip(0).cumsum()
+    schedule = recorded(mission, times, positions, actions, jobs)
     with _style():
-        scene = Scene(mission)
-        scene.caption(plan, strong=False)
+        scene, chart = _stage(mission, plan, schedule, strong=False)
         if kind != "gif":
             for thing in unmapped:
                 scene.stranger(thing.shape)
             _TeamArtists(scene, trails=True).show(positions)
             return _still(scene, kind)
-        # Where a clock was reset, the motion goes on without a pause.
-        steps = np.diff(times, prepend=times[0]).clip(0)
-        return _gif(scene, steps.cumsum(), positions, trails=True, unmapped=unmapped)
+        return _gif(scene, chart, times, positions, trails=True, unmapped=unmapped)
+
+
+def _stage(
+    mission: Mission, plan: Plan | None, schedule: Schedule | None, strong: bool
+) -> tuple[Scene, gantt.Gantt | None]:
+    scene = Scene(mission, gantt.height(len(mission.robots)) if schedule else 0.0)
+    scene.caption(plan, strong, schedule)
+    return scene, gantt.Gantt(scene, schedule) if schedule else None
 
 
 def _require_fit(mission: Mission, path: np.ndarray) -> None:
@@ -83,12 +100,12 @@ def _style() -> Iterator[None]:
 
 
 class _TeamArtists:
-    """Each robot's body, name and trail."""
+    """Each robot's body, name and trail, and a ring round it while it performs."""
 
     def __init__(self, scene: Scene, trails: bool) -> None:
         self._scene, mission, axes = scene, scene.mission, scene.axes
         self._radii = np.maximum(mission.radii, scene.size / (130 if scene.named else 280))
-        self._trails, self._bodies, self._names = [], [], []
+        self._trails, self._bodies, self._rings, self._names = [], [], [], []
         for name, start, radius, colour in zip(
             mission.names, mission.starts, self._radii, scene.colours
         ):
@@ -98,38 +115,50 @@ class _TeamArtists:
                 rim = scene.weight / 2
                 body = Circle(start, radius, fc=colour, ec="white", lw=rim, zorder=9)
                 self._bodies.append(axes.add_patch(body))
+                ring = Circle(
+                    start, radius + scene.size * _RING, fc=to_rgba(colour, 0.3), ec=colour, zorder=8
+                )
+                self._rings.append(axes.add_patch(ring))
             else:
                 size = 5 * scene.weight
                 self._bodies += axes.plot(*at, "o", color=colour, mec="white", ms=size, zorder=9)
+                self._rings += axes.plot(*at, "o", color=colour, alpha=0.3, ms=2 * size, zorder=8)
             if scene.named:
                 style = {"color": colour, "va": "bottom", "weight": "bold", "size": 8, "zorder": 10}
                 self._names.append(scene.label(start, name, **style))
-        to_metres = axes.transData.inverted()
-        self._sizes = [
-            name.get_window_extent().transformed(to_metres).size
-            for name in self._names
-            if scene.flat
-        ]
+        self._sizes: dict[str, np.ndarray] = {}  # in metres, by a label's words
 
     @property
     def artists(self) -> list[Any]:
-        return [*self._trails, *self._bodies, *self._names]
+        return [*self._trails, *self._rings, *self._bodies, *self._names]
 
-    def show(self, trail: np.ndarray) -> None:
+    def show(self, trail: np.ndarray, doing: Mapping[int, str] = {}) -> None:
         """Put the robots at the end of `trail`, of shape (instants, robots, dimension)."""
         above = trail[-1].copy()
         above[:, -1] += self._radii + self._scene.size / (400 if self._scene.flat else 80)
-        for i, (line, body) in enumerate(zip(self._trails, self._bodies)):
+        above[list(doing), -1] += self._scene.size * _RING
+        for i, (line, body, ring) in enumerate(zip(self._trails, self._bodies, self._rings)):
+            ring.set_visible(i in doing)
             if self._scene.flat:
                 line.set_data(*trail[:, i].T)
                 body.set_center(trail[-1, i])
+                ring.set_center(trail[-1, i])
             else:
                 line.set_data_3d(*trail[:, i].T)
                 body.set_data_3d(*trail[-1:, i].T)
-        if self._sizes:
-            above = _apart(above, trail[-1], np.array(self._sizes))
+                ring.set_data_3d(*trail[-1:, i].T)
+        for i, (name, robot) in enumerate(zip(self._names, self._scene.mission.names)):
+            name.set_text(short(robot) + (f": {short(doing[i])}" if i in doing else ""))
+        if self._names and self._scene.flat:
+            above = _apart(above, trail[-1], np.array([self._size(x) for x in self._names]))
         for name, point in zip(self._names, above):
             (name.set_position if self._scene.flat else name.set_position_3d)(point)
+
+    def _size(self, label: Any) -> np.ndarray:
+        if (words := label.get_text()) not in self._sizes:
+            to_metres = self._scene.axes.transData.inverted()
+            self._sizes[words] = label.get_window_extent().transformed(to_metres).size
+        return self._sizes[words]
 
 
 def _apart(above: np.ndarray, centres: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -158,6 +187,7 @@ def _still(scene: Scene, kind: str) -> bytes:
 
 def _gif(
     scene: Scene,
+    chart: gantt.Gantt | None,
     times: np.ndarray,
     path: np.ndarray,
     trails: bool,
@@ -168,7 +198,8 @@ def _gif(
     count = int(np.clip(duration * 1000 / FRAME_MS, 40, MAX_FRAMES)) if duration else 1
     team, clock = _TeamArtists(scene, trails), scene.text(-0.15, 0.06, "", color=MUTED, size=8)
     strangers = [scene.stranger(thing.shape) for thing in unmapped]
-    moving = [*strangers, *team.artists, clock]
+    cursor = chart.cursor() if chart else None
+    moving = [*strangers, *team.artists, clock, *([cursor] if cursor else [])]
     for artist in moving:
         artist.set_animated(True)
     scene.figure.set_dpi(GIF_DPI)
@@ -181,7 +212,9 @@ def _gif(
         if passed < len(times):
             ahead = (times[passed] - now) / (times[passed] - times[passed - 1])
             trail[-1] += ahead * (trail[-2] - trail[-1])
-        team.show(trail)
+        team.show(trail, chart.schedule.doing(now) if chart else {})
+        if cursor:
+            cursor.set_xdata([now, now])
         for artist, thing in zip(strangers, unmapped):
             artist.set_visible(thing.since <= now < thing.until)
         clock.set_text(f"{now:.1f} s")

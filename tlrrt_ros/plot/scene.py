@@ -14,14 +14,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, PathPatch
+from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from tlrrt_ros.files.source import printable
-from tlrrt_ros.logic.formula import ALL
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.logic.formula import ALL, TRUE, Formula
+from tlrrt_ros.mission.mission import Inside, Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.plot.schedule import Schedule
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape, flat_area
 
@@ -34,12 +35,21 @@ ROBOTS = (
 DASHES = (0, (2.5, 2))
 HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _SIDE, _TOP, _BOTTOM = 0.55, 0.75, 0.85  # inches around the axes
+_KEYS_IN_A_ROW = 8
+_OUTLINES: dict[Inside, dict[str, Any]] = {  # of regions that read a body
+    Inside.TOUCHING: {"linestyle": (0, (1, 1.2)), "linewidth": 1.6},
+    Inside.WHOLE: {"linewidth": 2.0},
+}
+_MARKS: dict[bool, dict[str, Any]] = {  # where an action succeeds, and where it fails
+    True: {"marker": "D", "mec": "white", "mew": 0.6, "linestyle": ""},
+    False: {"marker": "x", "mec": FORBIDDEN, "mew": 1.4, "linestyle": ""},
+}
 
 
 class Scene:
-    """A figure of the mission's workspace, in 2-D or 3-D."""
+    """A figure of the mission's workspace, in 2-D or 3-D, with `below` inches for a `strip`."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, below: float = 0.0) -> None:
         self.mission, count = mission, len(mission.robots)
         self.flat, self.named = mission.dimension == 2, count <= len(ROBOTS)
         wheel = colormaps["turbo"](0.05 + 0.9 * (0.381966 * np.arange(count) % 1))[:, :3] * 0.82
@@ -50,10 +60,10 @@ class Scene:
         self.size = float((high - low).max())
         wide, tall = (high - low)[:2] / (high - low)[:2].max() if self.flat else (1.0, 0.75)
         width, height = np.array([wide, tall]) * min(8.4 / wide, 7.0 / tall)
-        full = np.array([max(width + 1.5 * _SIDE, 7.0), height + _TOP + _BOTTOM])
+        full = np.array([max(width + 1.5 * _SIDE, 7.0), height + _TOP + _BOTTOM + below])
         self.figure = Figure(tuple(full), facecolor="white")
         self.canvas = FigureCanvasAgg(self.figure)
-        corner = np.array([(full[0] - width + _SIDE / 2) / 2, _BOTTOM]) / full
+        corner = np.array([(full[0] - width + _SIDE / 2) / 2, _BOTTOM + below]) / full
         place = (*corner, width / full[0], height / full[1])
         self.axes: Any
         if self.flat:
@@ -79,21 +89,37 @@ class Scene:
         align = "left" if x > 0 else "right"
         return self.figure.text(x / width % 1, 1 - y / height, words, ha=align, va="top", **style)
 
-    def caption(self, plan: Plan | None, strong: bool = True) -> None:
-        """The task above the picture, and the key below it."""
-        task = printable(" ".join(self.mission.task.label.split())) if self.mission.task else ""
+    def strip(self, indent: float, lift: float, tall: float) -> Any:
+        """Axes across the figure above the key, with `indent` inches for names on their left."""
+        width, height = self.figure.get_size_inches()
+        left = max(_SIDE, indent + 0.3)
+        wide = width - left - _SIDE / 2
+        return self.figure.add_axes(
+            (left / width, (_BOTTOM + lift) / height, wide / width, tall / height)
+        )
+
+    def caption(
+        self, plan: Plan | None, strong: bool = True, schedule: Schedule | None = None
+    ) -> None:
+        """The task above the picture, the routes and the actions on it, and the key below it."""
+        task = _headline(self.mission)
         columns = int((self.figure.get_figwidth() - 2 * _SIDE) * 13.3)
         lines = textwrap.wrap(task[: 3 * columns], columns, max_lines=2, placeholder=" ...")
         top = 0.22 if len(lines) > 1 else 0.36
         self.text(_SIDE, top, "\n".join(lines), color=INK, size=9, family="monospace")
-        keys = [  # the space keeps matplotlib from hiding a name that begins with _
-            Line2D([], [], color=colour, marker="o", linestyle="", label=f" {_short(name)}")
+        keys: list[Any] = [  # the space keeps matplotlib from hiding a name that begins with _
+            Line2D([], [], color=colour, marker="o", linestyle="", label=f" {short(name)}")
             for name, colour in zip(self.mission.names, self.colours)
             if self.named
         ]
         if self.mission.workspace.keepout is not None:
             square: dict[str, Any] = {"marker": "s", "ms": 8, "mec": "none", "linestyle": ""}
             keys.append(Line2D([], [], color=KEEPOUT, alpha=0.35, label="keepout", **square))
+        for inside, outline in _OUTLINES.items():
+            if inside in self.mission.inside.values():
+                keys.append(Patch(fill=False, edgecolor=GOAL, label=f"inside: {inside}", **outline))
+        if schedule is not None:
+            keys += self._marks(schedule)
         if plan is not None:
             once, lap = f"prefix {plan.cost.prefix:.3g} m", f"cycle {plan.cost.cycle:.3g} m"
             keys.append(Line2D([], [], color=MUTED, linestyle=DASHES, label=once))
@@ -102,22 +128,40 @@ class Scene:
             keys.append(Line2D([], [], linestyle="", label=f"cost {plan.cost.total:.4g}"))
             self._routes(plan, strong)
         if keys:
-            rows = -(-len(keys) // 8)
-            self.figure.legend(
-                handles=keys,
-                loc="lower center",
-                ncols=-(-len(keys) // rows),
-                borderaxespad=1.1 / rows**2,
-                frameon=False,
-                fontsize=9,
-                columnspacing=1.2,
-                handletextpad=0.5,
-                handlelength=1.6,
-            )
+            legend = self._legend(keys, 9.0 if len(keys) <= 2 * _KEYS_IN_A_ROW else 7.5)
+            if (excess := legend.get_window_extent().width / self.figure.bbox.width / 0.96) > 1:
+                legend.remove()
+                self._legend(keys, legend.prop.get_size() / excess)
+
+    def _legend(self, keys: list[Any], size: float) -> Any:
+        rows = -(-len(keys) // _KEYS_IN_A_ROW)
+        return self.figure.legend(
+            handles=keys,
+            loc="lower center",
+            ncols=-(-len(keys) // rows),
+            borderaxespad=1.1 / rows**2,
+            frameon=False,
+            fontsize=size,
+            columnspacing=1.2,
+            handletextpad=0.5,
+            handlelength=1.6,
+        )
 
     def label(self, point: np.ndarray, words: str, **style: Any) -> Any:
         style = {"ha": "center", "va": "center", "size": 9, "zorder": 8, **style}
-        return self.axes.text(*point, _short(words), path_effects=HALO, **style)
+        return self.axes.text(*point, short(words), path_effects=HALO, **style)
+
+    def _marks(self, schedule: Schedule) -> Iterator[Line2D]:
+        """Mark where actions are done, and give the keys to that."""
+        rows, size = np.array(schedule.rows), 2 + 2 * self.weight
+        for success, style in _MARKS.items():
+            chosen = np.array([each.success == success for each in schedule.actions], bool)
+            for row in np.unique(rows[chosen]):
+                places = schedule.places[chosen & (rows == row)]
+                self.axes.plot(*places.T, color=self.colours[row], ms=size, zorder=7, **style)
+            if chosen.any():
+                label = "action" if success else "failed attempt"
+                yield Line2D([], [], color=MUTED, label=label, **style)
 
     def _floor(self) -> None:
         workspace = self.mission.workspace
@@ -154,7 +198,8 @@ class Scene:
         forbidden = set(_forbidden(self.mission))
         for name, shape in self.mission.regions.items():
             colour = FORBIDDEN if name in forbidden else GOAL
-            self._shape(shape, colour, 0.2 if self.flat else 0.12, zorder=2)
+            outline = _OUTLINES.get(self.mission.inside.get(name, Inside.CENTER), {})
+            self._shape(shape, colour, 0.2 if self.flat else 0.12, zorder=2, **outline)
             low, high = np.clip([shape.bounds.low, shape.bounds.high], *self._view)
             if (low == high).any():  # out of the picture
                 continue
@@ -174,13 +219,14 @@ class Scene:
         self._shape(shape, UNMAPPED, 0.8, 4)
         return self.axes.patches[-1]
 
-    def _shape(self, shape: Shape, colour: str, opacity: float, zorder: int) -> None:
-        style: dict[str, Any] = {"facecolor": (*to_rgb(colour), opacity), "zorder": zorder}
+    def _shape(self, shape: Shape, colour: str, opacity: float, zorder: int, **style: Any) -> None:
+        style |= {"facecolor": (*to_rgb(colour), opacity), "zorder": zorder}
         if not self.flat:
             from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
             edge = (*to_rgb(colour), 0.2 if isinstance(shape, Ball) else 0.8)
-            faces = Poly3DCollection(_faces(shape), edgecolor=edge, linewidth=0.6, **style)
+            style["linewidth"] = 0.6 * style.get("linewidth", 1.0)
+            faces = Poly3DCollection(_faces(shape), edgecolor=edge, **style)
             self.axes.add_collection3d(faces)
         elif isinstance(shape, Ball):
             center = (shape.center[0], shape.center[1])
@@ -223,8 +269,16 @@ class Scene:
             self.axes.plot(*point, marker=head, ms=size, color=colour, mec="none", zorder=5)
 
 
-def _short(name: str) -> str:
+def short(name: str) -> str:
     return printable(name if len(name) <= 24 else name[:21] + "...")
+
+
+def _headline(mission: Mission) -> str:
+    count = len(mission.jobs)
+    words = [f"{count} jobs" if count > 1 else "1 job"] if count else []
+    if mission.task is not None and not (count and mission.task == TRUE):
+        words.append(printable(" ".join(mission.task.label.split())))
+    return ", and ".join(words)
 
 
 def _view(mission: Mission) -> tuple[np.ndarray, np.ndarray]:
@@ -241,12 +295,18 @@ def _view(mission: Mission) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _forbidden(mission: Mission) -> Iterator[str]:
-    """The regions that a part of the task bans outright, as in `G !any.region`."""
+    """The regions that a part of the task bans outright, as in `G !any(group).region`."""
+
+    def denied(formula: Formula, holds: bool) -> Iterator[str]:
+        if formula.op in ("!", "&" if holds else "|"):
+            for arg in formula.args:
+                yield from denied(arg, holds != (formula.op == "!"))
+        elif formula.op == "atom" and not holds and formula.robot != ALL:
+            yield formula.region
+
     for part in mission.parts:
-        if part.op == "G" and part.args[0].op == "!":
-            banned = part.args[0].args[0]
-            if banned.op == "atom" and banned.robot != ALL:
-                yield banned.region
+        if part.op == "G":
+            yield from (name for name in denied(part.args[0], True) if name in mission.regions)
 
 
 def _outline(shape: Box | Polygon) -> Path:
