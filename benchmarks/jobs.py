@@ -55,13 +55,19 @@ def random_mission(seed: int) -> dict[str, Any]:
     def inside() -> str:
         return str(random.choice(["center", "center", "touching", "whole"]))
 
-    regions = {f"s{k}": {"center": x, "radius": 0.3, "inside": inside()} for k, x in enumerate(SPOTS)}
+    regions = {
+        f"s{k}": {"center": x, "radius": 0.3, "inside": inside()} for k, x in enumerate(SPOTS)
+    }
     regions["middle"] = {**MIDDLE, "inside": str(random.choice(["center", "touching"]))}
     regions["west"] = {"box": [[0, 0], [1.25, 3]], "inside": inside()}
     actions: dict[str, dict[str, Any]] = {}
-    for name, k in zip(("load", "hold", "unload"), [*random.choice(6, 2, False), random.integers(6, 12)]):
+    for name, k in zip(
+        ("load", "hold", "unload"), [*random.choice(6, 2, False), random.integers(6, 12)]
+    ):
         actions[name] = {"at": f"s{k}", "duration": float(random.choice([0, 0.5, 1.5]))}
-        actions[name] |= {"heading": round(random.uniform(-3, 3), 2)} if random.random() < 0.3 else {}
+        actions[name] |= (
+            {"heading": round(random.uniform(-3, 3), 2)} if random.random() < 0.3 else {}
+        )
         actions[name] |= {"confirm": True} if name != "hold" and random.random() < 0.3 else {}
     jobs: dict[str, dict[str, Any]] = {}
     for k in range(random.choice([0, 1, 2, 3, 4])):
@@ -72,7 +78,9 @@ def random_mission(seed: int) -> dict[str, Any]:
     parts = []
     for pattern in random.choice(PARTS, random.integers(1, 3), replace=False):
         a, b = random.choice(names, 2, replace=False)
-        parts.append(pattern.format(a=a, b=b, w=f"s{random.integers(6)}", e=f"s{random.integers(6, 12)}"))
+        parts.append(
+            pattern.format(a=a, b=b, w=f"s{random.integers(6)}", e=f"s{random.integers(6, 12)}")
+        )
     robots = {
         name: {
             **QUICK,
@@ -155,7 +163,9 @@ def shift_study(file: str | None, seeds: int) -> bool:
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     studies = parser.add_subparsers(dest="study", required=True)
     shift, random = studies.add_parser("shift"), studies.add_parser("random")
     shift.add_argument("mission", nargs="?")

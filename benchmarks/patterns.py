@@ -108,7 +108,9 @@ def tasks() -> dict[str, str]:
             never = name == "absence" and scope == "globally"
             found[f"{name}, {scope}"] = f"({form}) & {opened} & {goal} & F {'B' if never else 'P'}"
     for scope in SCOPES[:2]:  # these ask for P from the start
-        found[f"universality, {scope}"] = found[f"universality, {scope}"].replace("P", "a.dock") + (" & F B" if scope == "before" else " & F S")
+        found[f"universality, {scope}"] = found[f"universality, {scope}"].replace("P", "a.dock") + (
+            " & F B" if scope == "before" else " & F S"
+        )
     # R is also an operator, but these never use it as one.
     return {name: re.sub(r"\b[ABCPQRS]\b", lambda m: WORDS[m[0]], x) for name, x in found.items()}
 
@@ -117,7 +119,10 @@ def mission_of(task: str, drive: str = "differential") -> Mission:
     body = {"radius": 0.2, "drive": drive, "max_speed": 1.0, "max_turn_rate": 3.0}
     return parse_mission(
         {
-            "workspace": {"bounds": [[0, 0], [7, 5]], "obstacles": [{"box": [[3.2, 0], [3.8, 1.5]]}]},
+            "workspace": {
+                "bounds": [[0, 0], [7, 5]],
+                "obstacles": [{"box": [[3.2, 0], [3.8, 1.5]]}],
+            },
             "regions": {
                 "dock": {"box": [[0, 0], [1.8, 1.5]]},
                 "shelf": {"box": [[5.5, 0.5], [6.7, 1.7]]},
@@ -140,14 +145,18 @@ def trial(task: str, paces: Sequence[str], seed: int = 0) -> list[str]:
         for pace in paces:
             run = simulate(mission, pace=pace, seed=seed, time_limit=1, **ROUGH)
             unfinished = run.state != "done" and run.laps < LAPS
-            faults += [f"{pace}: {x}" for x in [*run.faults, *([run.message] if unfinished else [])]]
+            faults += [
+                f"{pace}: {x}" for x in [*run.faults, *([run.message] if unfinished else [])]
+            ]
     except TlrrtError as error:
         faults.append(str(error))
     return faults
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("names", nargs="?", default="", type=re.compile, help="only these patterns")
     parser.add_argument("--pace", nargs="+", choices=("sync", "own"), default=["sync", "own"])
     parser.add_argument("--plan-only", action="store_true")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+import shapely
 
 import tlrrt_ros
 from tlrrt_ros import examples
@@ -13,6 +14,12 @@ from tlrrt_ros.errors import InputError
 def test_each_example_gets_a_valid_plan(name):
     mission = tlrrt_ros.load_mission(examples.path(name))
     assert tlrrt_ros.check(mission, tlrrt_ros.plan(mission, first=True)) == []
+
+
+def test_no_body_overlaps_the_demos_wet_floor():
+    mission = tlrrt_ros.load_mission(examples.path("demo"))
+    routes = shapely.linestrings(tlrrt_ros.plan(mission, first=True).waypoints.swapaxes(0, 1))
+    assert (shapely.distance(mission.regions["wet_floor"].area, routes) > mission.radii).all()
 
 
 def test_an_unknown_example_lists_the_known_ones():

@@ -199,3 +199,20 @@ def test_on_a_terminal_progress_shows_and_ctrl_c_takes_the_best_plan(tlrrt, inte
             process.kill()
             os.close(ours)
     assert tlrrt("check m.yaml p.json")[0] == 0
+
+
+def test_the_summary_gives_the_duration_and_each_robots_jobs(tlrrt):
+    jobs = {f"j{k}": {"steps": "scan", "after": [f"j{k - 1}"][:k]} for k in range(10)}
+    work = f"actions: {{scan: {{at: home, duration: 2}}}}\njobs: {json.dumps(jobs)}"
+    Path("m.yaml").write_text(MISSION % "true" + work)
+    assert tlrrt("plan m.yaml --first")[2].splitlines()[-3:] == [
+        "It should take 20.0 s.",
+        "Jobs: 10",
+        "  r: j0, j1, j2, j3, j4, j5, j6, and 3 more",
+    ]
+
+
+def test_a_tiny_cycle_is_warned_of_even_when_quiet(tlrrt):
+    Path("m.yaml").write_text(MISSION % "GF r.home & GF !r.home")
+    status, _, err = tlrrt("plan m.yaml -q --iterations 50")
+    assert status == 0 and "the cycle is only" in err and "planner.margin" in err

@@ -4,6 +4,7 @@ import importlib
 import json
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from PIL import Image
 
 import tlrrt_ros
 from tlrrt_ros.cli import main
+from tlrrt_ros.cli.simulate import _jobs
+from tlrrt_ros.execution.protocol import JobState
 
 MISSION = """
 workspace: {bounds: [[0, 0], [4, 3]]}
@@ -118,3 +121,23 @@ def test_a_flying_robot_keeps_its_height_with_a_pose_error():
     }
     run = tlrrt_ros.simulate(tlrrt_ros.parse_mission(sections), pose_error=0.01, time_limit=0.2)
     assert run.state == "done" and not run.faults
+
+
+def test_it_says_who_did_each_job_and_draws_the_schedule(simulate):
+    work = "true\nactions: {scan: {at: west, duration: 1}}\njobs: {'{a} %s': {by: r, steps: scan}}"
+    status, run, out, _ = simulate(work, "--plot run.svg")
+    start, end = run["actions"][0]["start"], run["actions"][0]["end"]
+    assert status == 0 and "  did scan once\n" in out
+    assert f"  {{a}} %s: done by r, from {start:.1f} to {end:.1f} s\n" in out
+    assert "As driven: 1 of 1 jobs done" in Path("run.svg").read_text()
+
+
+def test_of_hundreds_of_jobs_only_a_few_unfinished_ones_are_named():
+    states = [JobState.DONE] * 200 + [JobState.WAITING] * 99
+    jobs = [tlrrt_ros.JobReport(f"j{k}", state) for k, state in enumerate(states)]
+    jobs.append(tlrrt_ros.JobReport("last", JobState.FAILED, "r", 1, "r is withdrawn"))
+    actions = [tlrrt_ros.ActionRecord("r", "scan", f"j{k}", k, k + 1, 0) for k in range(200)]
+    head, failed, *waiting, rest = _jobs(SimpleNamespace(jobs=jobs, actions=actions))
+    assert head == "Jobs: 200 of 300 done, the last at 200.0 s; 1 failed; 99 waiting"
+    assert (failed, rest) == ("  last: failed (r): r is withdrawn", "  and 81 more")
+    assert waiting == [f"  j{k}: waiting" for k in range(200, 218)]

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from tlrrt_ros import check, examples, parse_mission, plan
+from tlrrt_ros.mission.read import apply_task
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,13 +21,24 @@ def test_the_readme_mission_has_a_plan():
     mission = parse_mission(MISSION)
     found = plan(mission, first=True)
     assert check(mission, found) == [] and not found.stays
+    assert [each.action for each in found.performances if each.job] == ["load", "unload"]
+
+
+@pytest.mark.usefixtures("compiled")
+def test_the_tutorial_does_its_job_and_then_takes_a_task_without_it():
+    page = (ROOT / "docs" / "tutorial.md").read_text()
+    text = re.search(r"```yaml\n(.*?)```", page, re.S)[1]
+    mission = parse_mission(text, folder=examples.path("demo").parent / "maps")
+    assert [x.action for x in plan(mission, first=True).performances] == ["collect", "hand_in"]
+    changed = apply_task(mission, re.search("data: '(.*)'", page)[1])
+    assert not changed.jobs and plan(changed, first=True).stays
 
 
 @pytest.mark.usefixtures("compiled")
 def test_each_suggested_task_has_a_plan_that_moves():
     assert TASKS
     for task in TASKS:
-        document = yaml.safe_load(MISSION) | {"task": task}
+        document = yaml.safe_load(MISSION) | {"task": task, "jobs": {}}
         document["robots"] |= yaml.safe_load(re.search("`(bob: .*?)`", README)[1])
         mission = parse_mission(document)
         found = plan(mission, first=True)

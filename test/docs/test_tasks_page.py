@@ -27,8 +27,9 @@ def parse(text):
 
 
 @pytest.mark.parametrize("pattern", PATTERNS, ids=lambda text: text.split("task: ")[1].strip())
-def test_each_pattern_gets_a_valid_plan_that_moves(pattern):
-    mission = tlrrt_ros.parse_mission(WORLD + pattern)
+@pytest.mark.parametrize("margin", [0, 0.05])
+def test_each_pattern_gets_a_valid_plan_that_moves(pattern, margin):
+    mission = tlrrt_ros.parse_mission(WORLD + pattern).with_margin(margin)
     plan = tlrrt_ros.plan(mission, first=True)
     assert tlrrt_ros.check(mission, plan) == []
     assert plan.cost.total > 0

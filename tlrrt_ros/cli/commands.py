@@ -101,6 +101,6 @@ def _jobs(found: Plan) -> Iterator[str]:
             jobs[each.robot][printable(each.job)] = None
     busy = {robot: list(own) for robot, own in jobs.items() if own}
     if busy:
-        yield f"Jobs: {sum(map(len, busy.values()))}, for {len(busy)} of {len(jobs)} robots"
+        yield f"Jobs: {sum(map(len, busy.values()))}"
         lines = [f"  {name}: {', '.join(abridged(own, MOST_JOBS))}" for name, own in busy.items()]
         yield from abridged(lines, MOST_ROBOTS, "  ")
