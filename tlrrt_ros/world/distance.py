@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from tlrrt_ros.world.shapes import Area, Ball, Box, Padded
 
@@ -47,6 +46,8 @@ class Moves:
     """Short straight moves from `start` to `end`, a row each, indexed by their middles."""
 
     def __init__(self, start: np.ndarray, end: np.ndarray) -> None:
+        from scipy.spatial import KDTree  # slow to import, and most checks do without
+
         self.start, self.end = start, end
         self.halves, self.tree = np.linalg.norm(end - start, axis=1) / 2, KDTree((start + end) / 2)
 
