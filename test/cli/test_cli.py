@@ -215,4 +215,4 @@ def test_the_summary_gives_the_duration_and_each_robots_jobs(tlrrt):
 def test_a_tiny_cycle_is_warned_of_even_when_quiet(tlrrt):
     Path("m.yaml").write_text(MISSION % "GF r.home & GF !r.home")
     status, _, err = tlrrt("plan m.yaml -q --iterations 50")
-    assert status == 0 and "the cycle is only" in err and "planner.margin" in err
+    assert status == 0 and "the cycle is under" in err and "planner.margin" in err

@@ -66,9 +66,15 @@ def test_a_mistake_is_named_at_its_line(text, words):
     assert caught.value.line == 2
 
 
+def test_a_new_task_has_only_the_jobs_that_it_names():
+    mission = shop(jobs={"j": CARRY})
+    assert not apply_task(mission, "F a.e").jobs and not apply_task(mission, "task: F a.e").jobs
+    assert list(apply_task(mission, "{task: F a.e, jobs: {k: {steps: scan}}}").jobs) == ["k"]
+
+
 def test_a_message_cannot_take_away_what_a_kept_job_needs():
     mission = shop(jobs={"j": CARRY})
-    assert apply_task(mission, "F a.e").jobs == mission.jobs
+    assert apply_task(mission, "planner: {seed: 2}").jobs == mission.jobs
     with pytest.raises(InputError, match="unknown action 'load'"):
         apply_task(mission, "actions: {unload: {at: se}}")
 

@@ -253,13 +253,11 @@ def test_a_request_with_jobs_needs_no_task(interfaces):
     from tlrrt_ros.nodes.planner.typed_conversions import mission_from_request
 
     bare = parse_mission(rooms.TEAM, partial=True)
-    mission = mission_from_request(Plan.Request(task=WORK.replace("spot", "desk")), bare, bare)
+    mission = mission_from_request(Plan.Request(task=WORK.replace("spot", "desk")), bare)
     assert list(mission.steps_owed) == ["one", "two"]
-    # The jobs of the planner's own file stay, and begin anew.
-    resume = Resume("plan", (), headway=(Headway("one", "ann", 1),))
-    request = Plan.Request(task="G !bob.desk")
-    mission = mission_from_request(request, replace(mission, resume=resume), mission)
-    assert list(mission.steps_owed) == ["one", "two"]
+    begun = replace(mission, resume=Resume("plan", (), headway=(Headway("one", "ann", 1),)))
+    assert mission_from_request(Plan.Request(), begun).steps_owed == mission.steps_owed
+    assert not mission_from_request(Plan.Request(task="G !bob.desk"), begun).jobs
 
 
 def altered_planner(ros, sourced, change):

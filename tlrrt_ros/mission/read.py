@@ -125,13 +125,16 @@ def apply_task(mission: Mission, text: str) -> Mission:
     """`mission` with a new task: a formula, or YAML whose sections replace the mission's.
 
     Settings that a `planner` section leaves out are kept. A `workspace` section with neither map
-    nor bounds keeps both, and the keepout mask unless it names another.
+    nor bounds keeps both, and the keepout mask unless it names another. A task replaces the jobs
+    too, since those that are done would otherwise be done again.
     """
     root = whole_text(text, "task")
     if root.span and _YAML.search(str(root.data)):
         root = read_yaml(root.span.source, "the message")
     sections = _sections(root) if isinstance(root.data, dict) else {"task": root}
-    if "task" not in sections and mission.task is not None:
+    if "task" in sections:
+        mission = replace(mission, jobs={})
+    elif mission.task is not None:
         sections["task"] = Value(task_text(mission), "the mission's task")
     return _updated(replace(mission, resume=None), sections)
 

@@ -60,6 +60,7 @@ _STALL_ROUNDS, _STALL_GAIN = 4, 1e-3  # stop after this many rounds that gain le
 _LATE = 0.5  # of the time limit: with no plan by then, test whether the margin is to blame
 _BLAME_SHARE = 0.5  # of the time left, for that test; the search keeps the rest
 _LAST_RESORT_ROUNDS = 2  # of new trees for refinement, which has a plan and need not insist
+_POLISHED = 2  # attempts without a gain, after which the stretch without actions is left rough
 _WORK_PATIENCE = 8  # attempts with actions that gain nothing, or that fail on one level of roadmaps
 _SUBPLAN_SHARE, _LONGEST_SUBPLAN = 0.4, 5.0  # of the time left, and in seconds
 _TINY_CYCLE = 0.01  # metres; no robot can tell such a lap from standing
@@ -123,10 +124,10 @@ def replan(
 def _warn_of_a_tiny_cycle(found: Plan) -> None:
     if not found.performances and 0 < found.cost.cycle < _TINY_CYCLE:
         _log.warning(
-            "the cycle is only %.2g mm long, since to dip across an outline and back meets the "
+            "the cycle is under %d mm long, since to dip across an outline and back meets the "
             "task. To make the robots really come and go, name a second region to visit, or set "
             "`planner.margin`",
-            1000 * found.cost.cycle,
+            math.ceil(1000 * found.cost.cycle),
         )
 
 
@@ -236,7 +237,8 @@ class _Planner:
             self._attempts = attempts = WorkAttempts(context, self._seed, self._subplan)
             while not (attempts.undoable or number == options.iterations):
                 before = results.least
-                for candidate in attempts.run(number, hurry or results.best is None):
+                rough = hurry or results.best is None or idle >= _POLISHED
+                for candidate in attempts.run(number, rough):
                     if results.offer(*candidate) and hurry:
                         return
                 number += 1

@@ -171,3 +171,7 @@ def test_a_cycle_that_only_dips_across_an_outline_is_warned_of(caplog):
         with caplog.at_level(logging.WARNING):
             plan(shop("GF a.e & GF !a.e", "w", planner={"margin": margin}), iterations=20)
         assert ("name a second region" in caplog.text) == warned
+
+
+def test_a_recurring_action_is_not_done_twice_in_a_row_where_the_cycle_begins():
+    assert order(first(shop("GF a.load & GF a.e"))) == ["load"]

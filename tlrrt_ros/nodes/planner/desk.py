@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tlrrt_ros.execution.planning.coordinator import Coordinator
-from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.nodes.planner.searches import Searches
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.poses import PoseSource
@@ -18,4 +17,3 @@ class Desk(NamedTuple):
     poses: PoseSource
     searches: Searches
     step: Callable[[], None]  # lets the coordinator decide at once
-    file: Mission | None  # the parameter `mission`

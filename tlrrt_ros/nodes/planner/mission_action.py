@@ -95,7 +95,7 @@ class MissionAction:
         """A bad goal is accepted and aborted, as a refusal could carry no reason."""
         request = handle.request
         try:
-            mission = mission_from_request(request, self._coordinator.mission, self._desk.file)
+            mission = mission_from_request(request, self._coordinator.mission)
             if request.starts:
                 self._check_starts(mission)
             laps = min(request.laps, MAX_LAPS)

@@ -71,7 +71,7 @@ class PlannerNode(BaseNode):
         self.trigger("planner/plan", self._request_plan)
         self.trigger("planner/cancel", self._cancel)
         self._searches = Searches(self, self._finish, self._display.set_tree)
-        desk = Desk(self, coordinator, self._poses, self._searches, self.step, mission)
+        desk = Desk(self, coordinator, self._poses, self._searches, self.step)
         self._service, self._action = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
         self.every(REDRAW, self._draw, wall=True)

@@ -48,12 +48,12 @@ class PlanService:
             answer.set_result(_response(Code.CANCELLED, "the planner was shut down"))
 
     def _begin(self, request: Any) -> Future:
-        node, coordinator, poses, searches, _, file = self._desk
+        node, coordinator, poses, searches, _ = self._desk
         current, positions, options = coordinator.mission, poses.positions(), searches.options
         answer, cancel = Future[Any](), threading.Event()
 
         def search() -> Outcome:
-            mission = mission_from_request(request, current, file)
+            mission = mission_from_request(request, current)
             if not request.starts:
                 mission = placed(mission, positions)
             searches.warmed.result()

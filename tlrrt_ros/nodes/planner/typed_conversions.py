@@ -19,17 +19,12 @@ from tlrrt_ros.nodes.support.conversions import paths_to_msgs, point_from_msg
 from tlrrt_ros.search.options import Options
 
 
-def mission_from_request(request: Any, current: Mission | None, file: Mission | None) -> Mission:
-    """The planner's `current` mission, with the request's regions, task and starts.
-
-    As on the `task` topic, a new task inherits no jobs but those of the mission's `file`.
-    """
+def mission_from_request(request: Any, current: Mission | None) -> Mission:
+    """The planner's `current` mission, with the request's regions, task and starts."""
     if current is None:
         raise InputError("the planner has no robots yet: give it a mission file, or a first task")
     mission = _with_regions(replace(current, resume=None), request.regions)
     if request.task.strip():
-        if file is None or mission.jobs != file.jobs:
-            mission = replace(mission, jobs={})
         mission = apply_task(mission, request.task)
     if mission.task is None:
         raise InputError("the request has no task, and neither has the planner")

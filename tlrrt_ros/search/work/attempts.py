@@ -116,22 +116,30 @@ class WorkAttempts:
             ]
             split = max(acts, default=0)
             overlap = self._rng.random() >= self._randomness / 2
+            if prefix and cycle and prefix[-1].begins and prefix[-1].begins == cycle[0].begins:
+                # The cycle would do at once what the prefix has just done.
+                lean = [*prefix[:-1], prefix[-1]._replace(begins=(), acting=frozenset())]
+                if found := self._closed(script.copy(), lean, cycle, overlap):
+                    yield found
+                    return
             if not play(script, prefix[:split], self._leg, overlap):
                 return
-            whole = script.copy()
-            if play(whole, prefix[split:], self._leg, overlap):
-                whole.begin_cycle()
-                home = dict(enumerate(map(as_vector, whole.positions)))
-                closed = [
-                    *cycle[:-1],
-                    *(x._replace(goal=x.goal._replace(pins=home)) for x in cycle[-1:]),
-                ]
-                found = whole.finished() if play(whole, closed, self._leg, overlap) else None
+            found = self._closed(script.copy(), prefix[split:], cycle, overlap)
             yield found
             if any(x.begins for x in cycle) or (found and not (cycle or prefix[split:])):
                 return
         if not (found and hurry):
             yield self._without_actions(script, first=hurry)
+
+    def _closed(
+        self, script: Script, prefix: Sequence[Stage], cycle: Sequence[Stage], overlap: bool
+    ) -> Candidate | None:
+        if not play(script, prefix, self._leg, overlap):
+            return None
+        script.begin_cycle()
+        home = dict(enumerate(map(as_vector, script.positions)))
+        closed = [*cycle[:-1], *(x._replace(goal=x.goal._replace(pins=home)) for x in cycle[-1:])]
+        return script.finished() if play(script, closed, self._leg, overlap) else None
 
     def _lasting(self, script: Script) -> frozenset[tuple[str, str]]:
         return frozenset(filter(self._problem.acts.lasts, script.acting))
