@@ -68,6 +68,17 @@ def test_actions_are_atoms(task):
     assert found.performances and found.stays == ("GF" not in task)
 
 
+@pytest.mark.parametrize(
+    "rule", ["G(a.load -> F a.unload)", "G(a.load -> (a.load U (!a.load U a.unload)))"]
+)
+@pytest.mark.parametrize("rest", ["F a.load", "F a.load & GF a.nw & GF a.ne"])
+def test_an_action_that_is_owed_once_is_done_once(rule, rest):
+    found = first(shop(f"{rest} & {rule}", "w"))
+    assert order(found) == ["load", "unload"]
+    assert found.performances[-1].last < len(found.prefix)
+    assert found.stays == ("GF" not in rest)
+
+
 def test_an_action_that_nothing_asks_for_is_not_done():
     assert first(shop("F a.sw & G(a.load -> F a.unload)")).performances == ()
 

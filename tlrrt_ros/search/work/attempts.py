@@ -116,6 +116,9 @@ class WorkAttempts:
             ]
             split = max(acts, default=0)
             overlap = self._rng.random() >= self._randomness / 2
+            if found := self._one_lap(script.copy(), prefix, cycle, overlap, hurry):
+                yield found
+                return
             if prefix and cycle and prefix[-1].begins and prefix[-1].begins == cycle[0].begins:
                 # The cycle would do at once what the prefix has just done.
                 lean = [*prefix[:-1], prefix[-1]._replace(begins=(), acting=frozenset())]
@@ -130,6 +133,15 @@ class WorkAttempts:
                 return
         if not (found and hurry):
             yield self._without_actions(script, first=hurry)
+
+    def _one_lap(
+        self, script: Script, prefix: list[Stage], cycle: list[Stage], overlap: bool, first: bool
+    ) -> Candidate | None:
+        """An itinerary's cycle may have actions that are owed only once. This does them once."""
+        last = max((k for k, x in enumerate(cycle, 1) if x.begins), default=0)
+        if not (last and play(script, [*prefix, *cycle[:last]], self._leg, overlap)):
+            return None
+        return self._without_actions(script, first)
 
     def _closed(
         self, script: Script, prefix: Sequence[Stage], cycle: Sequence[Stage], overlap: bool
