@@ -133,6 +133,14 @@ def test_an_urgent_job_comes_first_and_after_what_it_needs():
     assert order(first(shop(starts="w", jobs=jobs))) == ["far", "near", "top"]
 
 
+def test_an_urgent_job_is_next_as_soon_as_it_is_ready():
+    jobs = {name: {**CARRY, "by": "a"} for name in ("x", "y", "z")}
+    jobs["top"] = {"steps": "scan", "by": "a", "priority": 1, "after": "clear"}
+    jobs["clear"] = {"steps": "dock", "by": "b"}
+    done = order(first(shop(jobs=jobs)), "a")
+    assert done.index("top") in (0, 2) and len(done) == 7
+
+
 def test_a_seed_gives_one_plan():
     one, other = (first(studies.deliveries(3, 5), seed=4) for _ in range(2))
     assert np.array_equal(one.prefix, other.prefix) and one.performances == other.performances

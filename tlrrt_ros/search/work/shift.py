@@ -77,6 +77,7 @@ class Shift:
         detours = 0
         while any(self._queues) or any(each.job for each in self.script.open.values()):
             self._context.clock.check()
+            self._put_urgent_first()
             rounds = (self._round(state, *choice) for choice in self._choices())
             after = next((each for each in rounds if each is not None), None)
             if after is None and (detours := detours + 1) <= _MOST_DETOURS:
@@ -90,6 +91,21 @@ class Shift:
                 return None
             state = after
         return state
+
+    def _put_urgent_first(self) -> None:
+        """The rota cannot know when a job that comes after others is ready, so this sees to it."""
+        jobs, owed = self._mission.jobs, self._owed
+        for i, queue in enumerate(self._queues):
+            if (
+                not queue
+                or i in self.script.open
+                or owed[job := queue[0].job] < len(jobs[job].steps)
+            ):
+                continue
+            urgent = (x.job for x in queue if jobs[x.job].priority > jobs[job].priority)
+            ready = [x for x in urgent if not any(map(owed.get, jobs[x].after))]
+            if best := max(ready, key=lambda x: jobs[x].priority, default=None):
+                self._queues[i] = deque(sorted(queue, key=lambda step: step.job != best))
 
     def _ready(self) -> dict[int, _Step]:
         """The next step of each robot that is free, if the jobs that it comes after are done."""
