@@ -179,6 +179,13 @@ def test_what_is_impossible_is_explained(task, words):
         plan(shop(task, "w e nw se", regions=regions, actions=ACTIONS))
 
 
+def test_a_task_that_forbids_a_step_of_a_job_is_impossible():
+    jobs = {"j": {**CARRY, "by": "a"}}
+    with pytest.raises(ImpossibleError, match="`G !a.load` and `load for the job j` contradict"):
+        plan(shop("G !a.load", jobs=jobs))
+    assert order(first(shop("G !b.load", jobs=jobs))) == ["j", "j"]
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_mission_gets_a_valid_plan(seed):
     first(parse_mission(studies.random_mission(seed)))

@@ -15,7 +15,7 @@ from tlrrt_ros.search.proof.explain import explain
 from tlrrt_ros.search.proof.facts import Fact, Facts
 from tlrrt_ros.search.proof.pieces import Consequence, Vocabulary, pieces_of
 from tlrrt_ros.search.proof.refute import Refutation
-from tlrrt_ros.search.proof.relaxed import Relaxation
+from tlrrt_ros.search.proof.relaxed import Relaxation, with_steps_owed
 from tlrrt_ros.search.proof.survey import Survey
 
 T = TypeVar("T")
@@ -47,7 +47,7 @@ def prove_impossible(
     try:
         if not (mission.actions or mission.inside):
             return _prove(mission, effort, quick, whole)
-        if error := _prove(mission, effort, True, whole, blind=True):
+        if error := _prove(with_steps_owed(mission), effort, True, whole, blind=True):
             return error
         relaxed = Relaxation(mission)
         error = _prove(relaxed.owing(relaxed.parts), effort, quick, whole)

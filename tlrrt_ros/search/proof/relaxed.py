@@ -27,13 +27,8 @@ class Relaxation:
             for part in mission.parts
         ]
         self.steps: dict[str, str] = {}
-        begun = {each.job: (each.robot,) for each in mission.state.headway}
-        visits: dict[tuple[str, tuple[str, ...]], str] = {}
-        for job, steps in mission.steps_owed.items():
-            for step in steps:
-                visits.setdefault((step, begun.get(job) or mission.doers(job)), job)
-        for (step, robots), job in visits.items():
-            self.steps[label := f"{step} for the job {job}"] = step
+        for (step, robots), label in _steps_owed(mission).items():
+            self.steps[label] = step
             parts.append(self.visit(step, robots).labelled(label))
         self.parts = tuple(parts)
 
@@ -61,6 +56,29 @@ class Relaxation:
         if not names and inside:
             self.cramped[region] = robot
         return (any_of if inside else all_of)(signed(atom(robot, x), inside) for x in names)
+
+
+def with_steps_owed(mission: Mission) -> Mission:
+    """The task, and that each step of a job is performed, for the actions that the task names."""
+    named = {each.region for part in mission.parts for each in part.atoms()}
+    steps = [
+        temporal("F", any_of(atom(robot, step) for robot in robots)).labelled(label)
+        for (step, robots), label in _steps_owed(mission).items()
+        if step in named
+    ]
+    resume = replace(mission.state, owed=(*mission.parts, *steps))
+    return replace(mission, resume=resume) if steps else mission
+
+
+def _steps_owed(mission: Mission) -> dict[tuple[str, tuple[str, ...]], str]:
+    """A label for each action that the jobs need, with the robots of which one must perform it."""
+    begun = {each.job: (each.robot,) for each in mission.state.headway}
+    labels: dict[tuple[str, tuple[str, ...]], str] = {}
+    for job, steps in mission.steps_owed.items():
+        for step in steps:
+            robots = begun.get(job) or mission.doers(job)
+            labels.setdefault((step, robots), f"{step} for the job {job}")
+    return labels
 
 
 def _stand_ins(zone: Padded, outer: bool) -> tuple[Shape, ...]:
