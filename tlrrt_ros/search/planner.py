@@ -390,6 +390,11 @@ class _Planner:
             text += " " + account(results.search)
         if self._attempts is not None and self._attempts.undoable:
             text += f" It found no way for any robot to do {listed(self._attempts.undoable)}."
+            if not self._margin_to_blame:  # more time would not help: the search has given up
+                return (
+                    f"{text} One robot of a job's `by` must be able to stand in the region of each"
+                    " step, with `planner.margin` to spare."
+                )
         elif self._attempts is not None and self._attempts.stuck:
             text += f" It was stuck on {printable(self._attempts.stuck)}."
         if self._margin_to_blame:

@@ -10,7 +10,7 @@ from fleet_scenes import REGIONS
 from workshop import ACTIONS, CARRY, sections, shop
 
 from benchmarks import jobs as studies
-from tlrrt_ros import ImpossibleError, InputError, check, parse_mission, plan
+from tlrrt_ros import ImpossibleError, InputError, NoPlanError, check, parse_mission, plan
 from tlrrt_ros.mission.mission import Measure
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -177,6 +177,12 @@ def test_what_is_impossible_is_explained(task, words):
     regions["strip"] = {"box": [[2, 0.25], [2.1, 3]], "inside": "touching"}
     with pytest.raises(ImpossibleError, match=words):
         plan(shop(task, "w e nw se", regions=regions, actions=ACTIONS))
+
+
+def test_a_job_that_no_one_robot_can_do_is_not_blamed_on_the_time_limit():
+    walled = {"bounds": [[0, 0], [4, 3]], "obstacles": [{"box": [[1.9, 0], [2.1, 3]]}]}
+    with pytest.raises(NoPlanError, match=r"any robot to do j\. One robot .* to spare\.$"):
+        plan(shop(jobs={"j": CARRY}, workspace=walled))
 
 
 def test_a_task_that_forbids_a_step_of_a_job_is_impossible():
