@@ -79,6 +79,19 @@ def test_an_action_that_is_owed_once_is_done_once(rule, rest):
     assert found.stays == ("GF" not in rest)
 
 
+@pytest.mark.parametrize(
+    "task",
+    [
+        "G(a.strip -> F a.load) & F a.se",
+        "G(a.strip -> F a.load) & GF a.se & GF a.nw",
+        "G(a.strip -> F a.nw) & GF a.load & GF a.unload",
+    ],
+)
+def test_the_task_may_react_to_a_region_on_the_way(task):
+    regions = {**REGIONS, "strip": {"box": [[1.7, 0], [2.3, 3]]}}
+    assert "load" in order(first(shop(task, "w", regions=regions)))
+
+
 def test_an_action_that_nothing_asks_for_is_not_done():
     assert first(shop("F a.sw & G(a.load -> F a.unload)")).performances == ()
 

@@ -25,7 +25,7 @@ from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner, Wishes
 from tlrrt_ros.search.work.rota import Rota, Scheduler
 from tlrrt_ros.search.work.script import Script
 from tlrrt_ros.search.work.shift import Shift
-from tlrrt_ros.search.work.stages import ActionItinerary, play
+from tlrrt_ros.search.work.stages import ActionItinerary, WaryItinerary, play
 from tlrrt_ros.search.work.travel import Travel
 from tlrrt_ros.world.vec import as_vector, lift
 
@@ -67,6 +67,7 @@ class WorkAttempts:
         context, self._rng = self._context, np.random.default_rng([self._seed, _STREAM, number])
         self._randomness = 0.0 if number < _PLAIN_ATTEMPTS else self._rng.random() ** 2
         self._insist = self._failures >= _PLAIN_ATTEMPTS
+        self._wary = self._failures % 2 == 1  # what lay on the way may have spoilt the last one
         self._legs = LegPlanner(context.geodesics, self._rng, context.clock, self._randomness)
         rota, own = self._next_rota(number), self._mission.pace is Pace.OWN
         window = _FIRST_OWN_WINDOW if own and not number else _WINDOWS[number % len(_WINDOWS)]
@@ -108,7 +109,8 @@ class WorkAttempts:
     def _endings(self, script: Script, state: State, hurry: bool) -> Iterator[Candidate | None]:
         """By an itinerary, and then by every method from where no further action is needed."""
         start = Stage(JointGoal((), {}, {}), script.positions, state, self._lasting(script))
-        stages, found = self._itinerary().lasso_from(start), None
+        kind = WaryItinerary if self._wary else ActionItinerary
+        stages, found = kind(self._context, self._rng, self._randomness).lasso_from(start), None
         if stages is not None:
             prefix, cycle = stages
             acts = [

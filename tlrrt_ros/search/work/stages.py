@@ -65,9 +65,9 @@ class ActionItinerary(ItinerarySearch):
             acting = at.acting - ended
             stage = Stage(JointGoal((TRUE,), {}, {}), at.positions, at.state, acting)
             yield from self._read(at, stage, [acting], back)
-        if not at.acting:
-            for stage in self._closing(at, home):
-                invariants = self.invariants(at, stage.state)
+        for near in self._on_the_way(at, home.positions) if home and not at.acting else ():
+            for stage in self._closing(near, home):
+                invariants = self.invariants(near, stage.state)
                 yield stage._replace(goal=stage.goal._replace(invariants=invariants))
         hold, acts = pruned.hold(at.state), self._context.problem.acts
         # One robot's action may be what lets another pass, as when it holds a door.
@@ -77,7 +77,12 @@ class ActionItinerary(ItinerarySearch):
         names = self._context.problem.names
         for stage in chain.from_iterable(self.towards(at, aims, hold) for aims in choices):
             begun = at.acting.union((names[i], action) for i, action in stage.begins)
-            yield from self._read(at, stage, [at.acting, begun, stage.acting], back)
+            for near in self._on_the_way(at, stage.positions):
+                yield from self._read(near, stage, [at.acting, begun, stage.acting], back)
+
+    def _on_the_way(self, at: Stage, positions: np.ndarray) -> list[Stage]:
+        """`at`, with each state that it may have just before the robots are at `positions`."""
+        return [at]
 
     def _read(
         self, at: Stage, stage: Stage, actings: Sequence[Acting], back: State | None
@@ -109,6 +114,16 @@ class ActionItinerary(ItinerarySearch):
             return TRUE if problem.labels.is_in(point, ((node.region, positive),)) else FALSE
 
         return rewritten(guard, change)
+
+
+class WaryItinerary(ActionItinerary):
+    """It reckons with the regions that a straight way to each stage would lead through."""
+
+    def _on_the_way(self, at: Stage, positions: np.ndarray) -> list[Stage]:
+        word = self._context.problem.labels.word(at.positions, positions, at.acting)
+        states = sorted(self._automaton.run([at.state], word[:-1]))
+        alive = [x for x in states if self._pruned.distance(x) < math.inf]
+        return [at._replace(state=x) for x in alive] or [at]
 
 
 def play(script: Script, stages: Sequence[Stage], drive: Driver, overlap: bool) -> bool:
