@@ -22,7 +22,7 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.plot import gantt
 from tlrrt_ros.plot.scene import MUTED, Scene, short
-from tlrrt_ros.plot.schedule import Schedule, arrivals, expected, recorded
+from tlrrt_ros.plot.schedule import Timeline, arrivals, expected, recorded
 
 STILL_DPI, GIF_DPI = 150, 96
 FRAME_MS, LAST_FRAME_MS = 70, 1200
@@ -75,7 +75,7 @@ def of_motion(
 
 
 def _stage(
-    mission: Mission, plan: Plan | None, schedule: Schedule | None, strong: bool
+    mission: Mission, plan: Plan | None, schedule: Timeline | None, strong: bool
 ) -> tuple[Scene, gantt.Gantt | None]:
     scene = Scene(mission, gantt.height(len(mission.robots)) if schedule else 0.0)
     scene.caption(plan, strong, schedule)

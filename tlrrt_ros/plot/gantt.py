@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.plot.scene import FORBIDDEN, INK, MUTED, Scene, short
-from tlrrt_ros.plot.schedule import Schedule
+from tlrrt_ros.plot.schedule import Timeline
 
 # Inches: of a row with words, of all rows together, and of the least row with its robot's name.
 _ROW, _MOST, _NAMED_ROW = 0.36, 4.4, 0.11
@@ -30,7 +30,7 @@ def height(robots: int) -> float:
 class Gantt:
     """An action is a solid bar, and a job a pale one from its first step to its last."""
 
-    def __init__(self, scene: Scene, schedule: Schedule) -> None:
+    def __init__(self, scene: Scene, schedule: Timeline) -> None:
         self._scene, self.schedule, names = scene, schedule, scene.mission.names
         tall = height(len(names)) - _ABOVE - _BELOW
         ticks = range(0, len(names), int(np.ceil(_NAMED_ROW * len(names) / tall)))

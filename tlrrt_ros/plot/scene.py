@@ -22,7 +22,7 @@ from tlrrt_ros.files.source import printable
 from tlrrt_ros.logic.formula import ALL, TRUE, Formula
 from tlrrt_ros.mission.mission import Inside, Mission
 from tlrrt_ros.mission.plan import Plan
-from tlrrt_ros.plot.schedule import Schedule
+from tlrrt_ros.plot.schedule import Timeline
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape, flat_area
 
@@ -99,7 +99,7 @@ class Scene:
         )
 
     def caption(
-        self, plan: Plan | None, strong: bool = True, schedule: Schedule | None = None
+        self, plan: Plan | None, strong: bool = True, schedule: Timeline | None = None
     ) -> None:
         """The task above the picture, the routes and the actions on it, and the key below it."""
         task = _headline(self.mission)
@@ -151,7 +151,7 @@ class Scene:
         style = {"ha": "center", "va": "center", "size": 9, "zorder": 8, **style}
         return self.axes.text(*point, short(words), path_effects=HALO, **style)
 
-    def _marks(self, schedule: Schedule) -> Iterator[Line2D]:
+    def _marks(self, schedule: Timeline) -> Iterator[Line2D]:
         """Mark where actions are done, and give the keys to that."""
         rows, size = np.array(schedule.rows), 2 + 2 * self.weight
         for success, style in _MARKS.items():

@@ -18,7 +18,7 @@ from tlrrt_ros.mission.timing import Timing
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class Timeline:
     """`rows` and `places` have the robot's index and position for each of `actions`."""
 
     title: str
@@ -41,7 +41,7 @@ class Schedule:
         }
 
 
-def expected(mission: Mission, plan: Plan, in_step: bool) -> Schedule | None:
+def expected(mission: Mission, plan: Plan, in_step: bool) -> Timeline | None:
     """The prefix and one lap. None without actions, or with some that are not this mission's."""
     if not plan.performances or plan.robots != mission.names or malformed_work(mission, plan):
         return None
@@ -58,10 +58,10 @@ def expected(mission: Mission, plan: Plan, in_step: bool) -> Schedule | None:
     rows = [mission.names.index(each.robot) for each in ordered]
     places = plan.waypoints[[each.first for each in ordered], rows]
     title = "Expected, " + ("in step" if pace is Pace.SYNC else "at own pace, without traffic")
-    return Schedule(title, actions, rows, places, once + lap, None if plan.stays else once)
+    return Timeline(title, actions, rows, places, once + lap, None if plan.stays else once)
 
 
-def arrivals(mission: Mission, plan: Plan, schedule: Schedule | None) -> np.ndarray:
+def arrivals(mission: Mission, plan: Plan, schedule: Timeline | None) -> np.ndarray:
     """When an animation shows each waypoint. Robots stand for the actions of a schedule in step."""
     speeds = np.array([robot.max_speed for robot in mission.robots])
     driving = (np.linalg.norm(np.diff(plan.waypoints, axis=0), axis=2) / speeds).max(axis=1)
@@ -84,7 +84,7 @@ def recorded(
     positions: np.ndarray,
     actions: Sequence[ActionRecord],
     jobs: Sequence[JobReport],
-) -> Schedule | None:
+) -> Timeline | None:
     """`times` rise from 0, and the actions are on the same clock. None if there is no work."""
     if not (actions or jobs):
         return None
@@ -95,4 +95,4 @@ def recorded(
     steps = np.searchsorted(times, [each.start for each in actions]).clip(max=len(times) - 1)
     done = sum(job.state is JobState.DONE for job in jobs)
     title = f"As driven: {done} of {len(jobs)} jobs done" if jobs else "As driven"
-    return Schedule(title, actions, rows, positions[steps, rows], float(times[-1]), jobs=jobs)
+    return Timeline(title, actions, rows, positions[steps, rows], float(times[-1]), jobs=jobs)

@@ -357,6 +357,7 @@ def test_a_formula_without_a_mission_says_what_is_missing():
 
 
 OTHER_SETTINGS = {
+    "objective": "time",
     "prefix_weight": 0.9,
     "margin": 0.03,
     "time_limit": 3.0,

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -219,4 +220,6 @@ def test_a_cycle_that_only_dips_across_an_outline_is_warned_of(caplog):
 
 
 def test_a_recurring_action_is_not_done_twice_in_a_row_where_the_cycle_begins():
-    assert order(first(shop("GF a.load & GF a.e"))) == ["load"]
+    for task in ("GF a.load & GF a.e", "GF a.e & GF a.load"):
+        loads = first(shop(task)).performances
+        assert loads and all(one.last < other.first for one, other in pairwise(loads))

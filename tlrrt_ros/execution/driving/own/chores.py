@@ -18,6 +18,7 @@ class Chores:
     def __init__(self, performer: Performer, robots: int) -> None:
         self._performer, self.limits = performer, np.full(robots, np.inf)
         self._queues: list[deque[Chore]] = [deque() for _ in range(robots)]
+        self._taken = [0] * robots  # off each queue's front, to be done or dropped
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -29,7 +30,7 @@ class Chores:
         row, performer = change.robot, self._performer
         # The planner counts a robot as performing between two attempts, and will not ask again.
         if change.anew and performer.retrying(row) and not astray:
-            self._queues[row].clear()
+            self._take(row, len(self._queues[row]))
         elif change.anew:
             self.drop([row])
         kept = (each for each in self._queues[row] if each.at <= change.corners[0][0] + EPS)
@@ -38,7 +39,7 @@ class Chores:
 
     def drop(self, rows: Iterable[int]) -> None:
         for row in rows:
-            self._queues[row].clear()
+            self._take(row, len(self._queues[row]))
             self._performer.call_off([row])
             self._note(row)
 
@@ -53,8 +54,21 @@ class Chores:
                 continue
             else:
                 performer.ask(row, chore)
-            self._queues[row].popleft()
+            self._take(row, 1)
             self._note(row)
+
+    def up_to(self, row: int, progress: float) -> int:
+        """What `over` comes to with the chores that are now queued up to there."""
+        return self._taken[row] + sum(each.at <= progress + EPS for each in self._queues[row])
+
+    def over(self, row: int) -> int:
+        """How many it has had, other than one that it is still busy with."""
+        return self._taken[row] - (row in self._performer.busy)
+
+    def _take(self, row: int, count: int) -> None:
+        self._taken[row] += count
+        for _ in range(count):
+            self._queues[row].popleft()
 
     def _note(self, row: int) -> None:
         self.limits[row] = self._queues[row][0].at if self._queues[row] else np.inf

@@ -45,7 +45,8 @@ class OwnRun(Run):
         self._handled, self._refused = 0, False
         self._finished, self._held = np.zeros((2, count), bool)
         self._spare = np.zeros(count, bool)  # it had nothing left to do when it was last heard
-        self._marks: list[list[float]] = [[] for _ in range(count)]  # where each lap ends
+        # Where each lap ends, and after how many chores: a lap may be all actions and no driving.
+        self._marks: list[list[tuple[float, int]]] = [[] for _ in range(count)]
         self._next_marks, self._lapped = np.full(count, np.inf), np.zeros(count, int)
         self._fewest, self._awaited = 0, np.full(count, -1)
         self._team: Team | None = None
@@ -135,9 +136,10 @@ class OwnRun(Run):
                 self.roster.astray[row] = False
             follower.passed[row] = min(follower.passed[row], corners[-1, 0])
             follower.set_off[row] = min(follower.set_off[row], corners[-1, 0])
-            kept = [mark for mark in self._marks[row] if mark <= corners[0, 0] + EPS]
-            self._marks[row], self._finished[row] = [*kept, *change.laps], change.finished
-            self._next_marks[row] = min(self._marks[row], default=np.inf)
+            kept = [mark for mark in self._marks[row] if mark[0] <= corners[0, 0] + EPS]
+            added = [(at, self._chores.up_to(row, at)) for at in change.laps]
+            self._marks[row], self._finished[row] = [*kept, *added], change.finished
+            self._next_marks[row] = min(self._marks[row], default=[np.inf])[0]
         self._routes.join()
         self._order.replace({change.robot: change.waits for change in changes}, follower.passed)
 
@@ -334,9 +336,11 @@ class OwnRun(Run):
     def _count_laps(self) -> None:
         passed = self._follower.passed
         for row in np.flatnonzero(passed >= self._next_marks - EPS).tolist():
+            if self._chores.over(row) < self._marks[row][0][1]:
+                continue
             self._marks[row].pop(0)
             self._lapped[row] += 1
-            self._next_marks[row] = min(self._marks[row], default=np.inf)
+            self._next_marks[row] = min(self._marks[row], default=[np.inf])[0]
         through = self._finished & (passed >= self._routes.ends - EPS)
         self._spare = np.where(self.roster.absent, self._spare, through)
         counted = ~(self._left_out | self._spare)

@@ -34,9 +34,8 @@ class Dropouts:
 
         One that has dropped out for that stays out until it has `recovered`.
         """
-        going_on = np.maximum(self._seconds + dt, ailing) * (ailing > 0)
-        gone = self.ailing & ~recovered
-        self._seconds = np.where(gone, np.inf, going_on * ~recovered)
+        going_on = np.where((ailing > 0) & ~recovered, np.maximum(self._seconds + dt, ailing), 0.0)
+        self._seconds = np.where(self.ailing & ~recovered, np.inf, going_on)
         names, words = self._names, f"has not moved as commanded for {self._patience:g} s"
         rows = np.flatnonzero(self.ailing).tolist()
         self.why = {names[row]: f"{names[row]} {words}" for row in rows}
