@@ -55,10 +55,10 @@ def mission_named(word: str) -> Mission:
 
 
 def drive(mission: Mission, seed: int, stall_rate: float, time_limit: float) -> DriveFigures:
-    """Plan, then run the prefix and two laps."""
+    """Plan, then run the prefix and two laps, in step."""
     rough = {"noise": ROUGH.noise, "lag": ROUGH.lag, "stall_rate": stall_rate}
     try:
-        run = simulate(mission, seed=seed, time_limit=time_limit, **rough)
+        run = simulate(mission, pace="sync", seed=seed, time_limit=time_limit, **rough)
     except NoPlanError as error:
         return DriveFigures([str(error)], 0, 0, 0)
     faults = list(run.faults)
