@@ -210,7 +210,7 @@ def test_in_step_no_robot_can_be_withdrawn():
     assert "pace: own" in loop.supervisor.withdraw("a")[1]
 
 
-@pytest.mark.parametrize("seed", [3, 32, 33, 52, 65, 66])
+@pytest.mark.parametrize("seed", [3, 32, 33, 52, 65, 66, 2613])
 def test_a_sample_of_the_random_missions_under_delays(seed):
     assert trial(seed)[1] == []
 

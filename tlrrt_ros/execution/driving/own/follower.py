@@ -71,12 +71,15 @@ class Follower:
         fitted = np.minimum(
             np.maximum(self.progress + along, np.maximum(self.set_off, self.passed - near)), end
         )
+        # One that has stopped short of a corner must not be given the same credit again beyond it.
+        # It keeps as much as it would not set off for.
+        credit = (near - (fitted - self.progress - along)).clip(AWAY * self._tolerance, near)
         self.progress = np.where(known, fitted, np.minimum(self.progress, routes.ends))
         self.places = routes.at(self.progress)
         gaps = norms(self.places - positions)
         there = known & (gaps - slack - self._slides.metres <= HALT * self._tolerance)
         passed = np.where(
-            there, np.maximum(np.minimum(self.progress + near, end), self.passed), self.passed
+            there, np.maximum(np.minimum(self.progress + credit, end), self.passed), self.passed
         )
         self.passed = np.minimum(passed, routes.ends)
         return gaps

@@ -293,6 +293,7 @@ class _Decider:
                     fleet.disband(robot)
             else:
                 fleet.crews.update(dict.fromkeys(robots, formed[0]))
+                fleet.wake(robots)
                 fleet.allotment = allotment.taken(taken)
                 for robot, start in zip(robots, formed[1].prefix[0]):
                     self._begin_anew(robot, start)

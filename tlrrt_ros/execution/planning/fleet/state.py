@@ -83,6 +83,12 @@ class Fleet:
         self.stranded = frozenset()
         self.setbacks = {r: each._replace(again=0.0) for r, each in self.setbacks.items()}
 
+    def wake(self, robots: tuple[int, ...]) -> None:
+        """These have got a plan. Whoever has waited for that must not miss its turn before them."""
+        for robot, each in self.setbacks.items():
+            if not each.why and each.whom in robots:
+                self.setbacks[robot] = each._replace(again=0.0)
+
     def waits_to_retry(self, robot: int, now: float) -> bool:
         return robot in self.setbacks and now < self.setbacks[robot].again
 
