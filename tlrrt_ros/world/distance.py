@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
-from tlrrt_ros.world.shapes import Ball, Box, Shape
+from tlrrt_ros.world.shapes import Area, Ball, Box, Padded
 
 
-def depth(shape: Shape, points: np.ndarray) -> np.ndarray:
-    """How far inside the shape each point lies. It is negative outside."""
+def depth(shape: Area, points: np.ndarray) -> np.ndarray:
+    """How far inside the shape each point lies. It is negative outside.
+
+    For a padded shape, the outline may be further away than this says.
+    """
+    if isinstance(shape, Padded):
+        return depth(shape.shape, points) + shape.by
     if isinstance(shape, Ball):
         return shape.radius - np.linalg.norm(points - shape.center, axis=-1)
     if isinstance(shape, Box):
@@ -18,6 +22,13 @@ def depth(shape: Shape, points: np.ndarray) -> np.ndarray:
         return -np.linalg.norm(outside.clip(0), axis=-1) - outside.max(axis=-1).clip(max=0)
     gaps = shapely.distance(shape.area.boundary, shapely.points(points))
     return np.where(shapely.contains_xy(shape.area, points[..., 0], points[..., 1]), gaps, -gaps)
+
+
+def normal(shape: Area, point: np.ndarray) -> np.ndarray:
+    """The unit vector along which the depth grows fastest at a point near the outline."""
+    nudges = 1e-5 * np.eye(len(point))
+    slope = depth(shape, point + nudges) - depth(shape, point - nudges)
+    return slope / max(float(np.linalg.norm(slope)), 1e-300)
 
 
 def between_moves(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) -> np.ndarray:
@@ -35,6 +46,8 @@ class Moves:
     """Short straight moves from `start` to `end`, a row each, indexed by their middles."""
 
     def __init__(self, start: np.ndarray, end: np.ndarray) -> None:
+        from scipy.spatial import KDTree  # slow to import, and most checks do without
+
         self.start, self.end = start, end
         self.halves, self.tree = np.linalg.norm(end - start, axis=1) / 2, KDTree((start + end) / 2)
 

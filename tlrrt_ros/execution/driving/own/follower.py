@@ -47,6 +47,11 @@ class Follower:
         """The progress at which each robot would stand if it braked now."""
         return self.progress + self._pending + self.speeds**2 / (2 * self._braking)
 
+    @property
+    def ways(self) -> np.ndarray:
+        """The directions of the routes at the `places`."""
+        return self._routes.ways[self._run()[0]]
+
     def begin_anew(self, row: int, progress: float) -> None:
         self.progress[row] = self.passed[row] = self.set_off[row] = progress
         self.speeds[row], self._turning[row] = 0.0, True
@@ -66,12 +71,15 @@ class Follower:
         fitted = np.minimum(
             np.maximum(self.progress + along, np.maximum(self.set_off, self.passed - near)), end
         )
+        # One that has stopped short of a corner must not be given the same credit again beyond it.
+        # It keeps as much as it would not set off for.
+        credit = (near - (fitted - self.progress - along)).clip(AWAY * self._tolerance, near)
         self.progress = np.where(known, fitted, np.minimum(self.progress, routes.ends))
         self.places = routes.at(self.progress)
         gaps = norms(self.places - positions)
         there = known & (gaps - slack - self._slides.metres <= HALT * self._tolerance)
         passed = np.where(
-            there, np.maximum(np.minimum(self.progress + near, end), self.passed), self.passed
+            there, np.maximum(np.minimum(self.progress + credit, end), self.passed), self.passed
         )
         self.passed = np.minimum(passed, routes.ends)
         return gaps

@@ -17,6 +17,7 @@ from tlrrt_ros.world.distance import divided
 from tlrrt_ros.world.shapes import Shape
 from tlrrt_ros.world.workspace import Workspace
 
+NUDGE = 0.1  # metres that are left for the tries of a stuck robot that has dropped out
 TRAIL = 1.0  # metres behind its progress within which a stuck robot may try its last move again
 
 
@@ -28,6 +29,7 @@ class Upsets:
     traffic: Traffic
     report: FleetReport
     seen: Collection[Shape]
+    dropped_out: Collection[int]
 
     def cuts(self) -> dict[int, float]:
         """Where lanes are to end."""
@@ -76,6 +78,10 @@ class Upsets:
             for mate in rules.partners(robot) if robot in was else ():
                 if mate in fleet.crews:
                     cuts.setdefault(mate, traffic.horizons[mate])
+        for robot in self.dropped_out:
+            done, end = traffic.progress[robot], cuts.get(robot, traffic.lanes[robot].end)
+            if self.report.states[robot] is RobotState.STUCK and end > done + 2 * NUDGE:
+                cuts[robot] = done + NUDGE
         for robot, places in fleet.out.items():
             lane, done = traffic.lanes[robot], traffic.progress[robot]
             counted = was[robot][0] if robot in was else lane.at(done)
@@ -90,12 +96,12 @@ class Upsets:
         """
         traffic, rules, cuts = self.traffic, self.traffic.rules, {}
         regions = rules.compared(robot)
-        if not any(np.ptp(sides(rules, region, move)) for region in regions.pop(robot, ())):
+        if not any(np.ptp(sides(rules, robot, region, move)) for region in regions.pop(robot, ())):
             return {}
         for mate in regions.keys() - self.fleet.out.keys():
             metres = np.arange(traffic.progress[mate], traffic.horizons[mate], rules.tolerance / 4)
             points = traffic.lanes[mate].at(metres).T
-            found = np.array([sides(rules, region, points) for region in regions[mate]])
+            found = np.array([sides(rules, mate, region, points) for region in regions[mate]])
             crossed = metres[(found != found[:, :1]).any(axis=0)]
             cuts[mate] = float((crossed - rules.tolerance).min(initial=traffic.horizons[mate]))
         return cuts
@@ -113,7 +119,7 @@ class Upsets:
             ):
                 cuts[robot] = min(float(lane.metres[step]), traffic.horizons[robot])
         for crew in set(fleet.crews.values()):
-            faults = (self._first_fault(old, crew.robots, path) for path in crew.ahead + crew.cycle)
+            faults = (self._first_fault(old, crew.robots, path) for path in crew.paths)
             if any(fault is not None for fault in faults):
                 fleet.disband(crew.robots[0])
         return cuts
