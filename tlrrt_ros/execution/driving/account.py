@@ -79,13 +79,8 @@ def _losses(run: Run) -> list[str]:
     """The actions that have failed for good, and the robots that have dropped out."""
     names, failures = run.plan.robots, run.performer.failures
     said = [f"{why}; call executor/start to try again" for why in failures.values()]
-    if run.mission.jobs:
-        out = run.dropouts.why.keys() - {names[row] for row in failures}
-        said += (
-            [f"{listed(sorted(out))} {'has' if len(out) == 1 else 'have'} dropped out"]
-            if out
-            else []
-        )
+    if run.mission.jobs and (out := run.dropouts.why.keys() - {names[row] for row in failures}):
+        said.append(f"{listed(sorted(out))} {'has' if len(out) == 1 else 'have'} dropped out")
     return said[:MOST_NAMED]
 
 

@@ -217,12 +217,9 @@ class OwnRun(Run):
         obstructed = np.zeros(len(waits), bool)
         obstructed[list(hindered)] = True
         performing, failed = np.zeros((2, len(waits)), bool)
-        chores, failures = (
-            self._chores.counts if self.mission.actions else (),
-            self.performer.failures,
-        )
+        chores = self._chores.counts if self.mission.actions else ()
         performing[[row for row in self.performer.busy if not self.performer.preparing(row)]] = True
-        failed[list(failures)] = True
+        failed[list(self.performer.failures)] = True
         at_end = at_end & (np.array(chores) == 0) if chores else at_end
         states = np.full(len(waits), _STATES.index(RobotState.DRIVING))
         for state, robots in [  # the last that applies counts

@@ -161,7 +161,7 @@ class Performer:
                     turn.ends_with = (row,)
                 elif not action.confirm:  # the robot's own software may move it, and will report
                     self._fail(row, "the robot was moved", now)
-        lasting = {row for row in self.doing if self._lasts(self.doing[row])}
+        lasting = {row for row, deed in self.doing.items() if self._lasts(deed)}
         waited = {row for row in lasting if not (row in ripe and self._turns[row].ends_with)}
         over = [r for r in sorted(ripe - waited) if waited.isdisjoint(self._turns[r].ends_with)]
         if ended := {self._succeed(row, now): False for row in over if row in lasting}:
