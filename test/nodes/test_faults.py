@@ -50,8 +50,10 @@ def test_an_errand_survives_a_stall_two_kills_and_a_blocked_corridor(ros, tmp_pa
     planner.kill()
     planner_status = ros.status("planner")
     start_planner()
-    assert plans.wait()["id"] == first["id"]
+    plans.wait(id=first["id"])
     planner_status.wait(state="planned")
+    ros.settle("executor")
+    assert {each["plan_id"] for each in status.messages} <= {"", first["id"]}
 
     executor.kill()
     status.skip()

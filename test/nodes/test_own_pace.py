@@ -23,6 +23,7 @@ from tlrrt_ros.execution.driving.commands import LINGER
 from tlrrt_ros.nodes.support.conversions import point_from_msg
 
 STATIONS = {"a1": (0.6, 0.6), "a2": (1.6, 0.6), "b1": (0.6, 2.2), "b2": (1.6, 2.2)}
+RATE = 20  # the executor's steps in a second
 TASK = "GF ann.a1 & GF ann.a2 & GF bob.b1 & GF bob.b2"
 
 
@@ -124,9 +125,12 @@ def test_a_dead_robot_is_sent_zero_while_the_other_goes_on_and_then_rejoins(team
 def test_a_withdrawn_robot_is_left_to_others_through_a_restart_of_each_node(team):
     ros, commands, status = team.ros, team.commands, team.status
 
+    others = ros.listen(Twist, "ann/cmd_vel")
+
     def left_alone():
-        heard = len(commands.messages)
-        time.sleep(LINGER / 2)
+        """For a second of the executor's steps. After a kill, DDS may deliver nothing that long."""
+        heard, steps = len(commands.messages), len(others.messages)
+        ros.until(lambda: len(others.messages) >= steps + RATE * LINGER)
         return len(commands.messages) == heard
 
     assert ros.trigger("executor/bob/withdraw").success  # so the planner knows
@@ -139,11 +143,12 @@ def test_a_withdrawn_robot_is_left_to_others_through_a_restart_of_each_node(team
     )
     assert after["robots"]["bob"]["state"] == "withdrawn" and after["laps"] >= before["laps"]
 
-    team.planner.kill()
-    team.start_planner()
+    team.laps("ann")  # by now every subscriber has met the new executor, and had its stop
     assert any(left_alone() for _ in range(20)) and commands.last == Twist()
 
     heard, start, nudge = len(commands.messages), team.track.last, Twist()
+    team.planner.kill()
+    team.start_planner()
     nudge.linear.y = -0.5
     teleoperation = ros.node.create_publisher(Twist, "bob/cmd_vel", 1)
     ros.until(lambda: teleoperation.publish(nudge) or team.track.last[1] < start[1] - 0.2)

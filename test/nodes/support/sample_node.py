@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import Future
 
+from rclpy.duration import Duration
 from std_msgs.msg import String
 
 from tlrrt_ros.nodes.support import late_answers
@@ -21,6 +22,7 @@ class Sample(BaseNode):
         self.status = Status(self, "sample/status", {"broken": ERROR})
         self.heard, self.late = [], Future()
         self.farewell = self.publisher(String, "farewell", LATCHED)
+        self.farewell.publish(String(data="hello"))
         self.subscribe_latched(String, "words", self.hear)
         self.trigger("late", lambda: self.late)
         self.trigger("release", self.release)
@@ -53,6 +55,7 @@ class Sample(BaseNode):
 
     def on_shutdown(self):
         self.farewell.publish(String(data="bye"))
+        self.farewell.wait_for_all_acked(Duration(seconds=10))
 
 
 if "fallback" in sys.argv:

@@ -103,6 +103,6 @@ def test_a_bad_parameter_ends_the_start_with_its_reason(ros):
 def test_last_messages_get_out_after_ctrl_c(ros):
     farewell = ros.listen(String, "farewell", LATCHED)
     node = ros.run(sys.executable, SAMPLE)
-    ros.status("sample").wait(state="ready")
+    assert farewell.wait().data == "hello"  # so this very topic is connected
     assert node.interrupt() == 0 and "Traceback" not in node.output
     assert farewell.wait().data == "bye"
