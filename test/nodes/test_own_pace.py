@@ -3,8 +3,6 @@
 The tests share one running team, and each leaves it driving.
 """
 
-import time
-
 import numpy as np
 import pytest
 import shapely
