@@ -45,6 +45,11 @@ def test_stats_are_written_as_strict_json():
     assert '"stats": {"iterations": 3, "time": 0.5}' in plan_to_json(replace(PLAN, stats=stats))
 
 
+@pytest.mark.parametrize(("given", "kept"), [("tree", {"found_by": "tree"}), (["tree"], {})])
+def test_the_method_is_the_one_text_among_the_stats(given, kept):
+    assert plan_from_json(with_keys(stats={"found_by": given, "solver": "x"})).stats == kept
+
+
 def test_a_plan_without_an_id_gets_one_from_its_waypoints():
     one, again = (plan_from_json(with_keys(id=None)) for _ in range(2))
     assert one.id == again.id != plan_from_json(with_keys(id=None, cycle=[[[0, 0], [1, 1]]])).id

@@ -8,8 +8,10 @@ import pytest
 from sketch import box, disc, sketch, team
 
 from tlrrt_ros import check, parse_mission, plan
+from tlrrt_ros.mission.planfile import plan_from_json, plan_to_json
 from tlrrt_ros.search import results as gate
 from tlrrt_ros.search.clock import Clock
+from tlrrt_ros.search.options import Method
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.objective import JointLength
 from tlrrt_ros.world.vec import lift
@@ -29,7 +31,7 @@ def warnings(caplog):
 )
 def test_a_faulty_plan_never_gets_out_and_leaves_a_trace(end, why, caplog):
     results = gate.Results(JointLength(MISSION), Clock(None, None), None)
-    assert not results.offer(LassoPath(lift([[[1, 1]], [end]]), 1))
+    assert not results.offer(Method.TREE, LassoPath(lift([[[1, 1]], [end]]), 1))
     assert (results.best, results.refused) == (None, 1)
     assert [why in message for message in warnings(caplog)] == [True]
 
@@ -55,6 +57,21 @@ def test_a_sound_search_has_nothing_refused_and_logs_its_steps(caplog):
         "ended",
     ):
         assert step in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ({"first": True}, "itinerary"),
+        ({"first": True, "look_ahead": False}, "tree"),
+        ({"iterations": 1}, "refiner"),
+    ],
+)
+def test_the_stats_name_the_method_and_count_the_nodes(options, method):
+    found = plan(MISSION, **options)
+    assert found.stats["found_by"] == method and type(found.stats["found_by"]) is str
+    assert found.stats["tree_nodes"] >= 3
+    assert plan_from_json(plan_to_json(found)).stats == found.stats
 
 
 def test_the_library_is_silent_until_its_user_sets_up_logging():

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Plan:
     prefix: np.ndarray
     cycle: np.ndarray
     cost: Cost
-    stats: Mapping[str, float] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict)
     mission: Mission | None = None
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
     performances: tuple[Performance, ...] = ()

@@ -181,11 +181,14 @@ def _job(keys: dict[str, Value]) -> str:
     return keys["job"].text() if "job" in keys and keys["job"].data else ""
 
 
-def _stats(value: Value | None) -> dict[str, float]:
-    """The entries that are numbers. Another planner may record anything here."""
-    stats = {}
+def _stats(value: Value | None) -> dict[str, float | str]:
+    """The numbers, and the name in `found_by`. Another planner may record anything here."""
+    stats: dict[str, float | str] = {}
     for key, entry in value.entries().items() if value else ():
         with suppress(InputError):
+            if key == "found_by":
+                stats[key] = entry.text()
+                continue
             number = entry.number(-math.inf, math.inf)
             stats[key] = int(number) if entry.text().isdecimal() else number
     return stats

@@ -35,6 +35,16 @@ class SearchPhase(TextEnum):
     REFINING = "refining"
 
 
+class Method(TextEnum):
+    """What found a plan, as `stats["found_by"]` names it."""
+
+    ITINERARY = "itinerary"  # look-ahead alone
+    TREE = "tree"  # TL-RRT*'s own samples; polishing such a plan does not change its name
+    REFINER = "refiner"
+    ROUTE = "route"  # a way back onto an earlier plan
+    WORK = "work"  # the planner of actions and jobs
+
+
 def setting(default: Any, kind: type, about: str, **bounds: Any) -> Any:
     return field(default=default, metadata={"type": kind, "help": about, **bounds})
 

@@ -32,6 +32,7 @@ from tlrrt_ros.search.log import logger, muted
 from tlrrt_ros.search.options import (
     DEFAULT_TIME_LIMIT,
     KnownRoute,
+    Method,
     Options,
     Progress,
     Radius,
@@ -164,7 +165,7 @@ def _has_work(problem: Problem) -> bool:
 def _from_new_trees(context: SearchContext, rng: np.random.Generator) -> Iterator[LassoPath]:
     search = new_search(context, Options(first=True), rng)
     for _ in range(_LAST_RESORT_ROUNDS):
-        yield from tl_rrt_star(search)
+        yield from (lasso for _, lasso in tl_rrt_star(search))
 
 
 class _Planner:
@@ -225,7 +226,7 @@ class _Planner:
             _log.info("refining the plan")
             self._results.phase, (context, lasso) = SearchPhase.REFINING, found
             attempts = Refinements(context, self._seed, partial(_from_new_trees, context))
-            Refiner(context, attempts, self._results.offer).run(lasso)
+            Refiner(context, attempts, partial(self._results.offer, Method.REFINER)).run(lasso)
 
     def _work(self, problem: Problem, start: np.ndarray) -> None:
         """Attempts at a plan with actions, on ever finer roadmaps, until they gain no more."""
@@ -239,7 +240,7 @@ class _Planner:
                 before = results.least
                 rough = hurry or results.best is None or idle >= _POLISHED
                 for candidate in attempts.run(number, rough):
-                    if results.offer(*candidate) and hurry:
+                    if results.offer(Method.WORK, *candidate) and hurry:
                         return
                 number += 1
                 if results.best is not None:
@@ -273,13 +274,13 @@ class _Planner:
         assert self._route is not None
         context, use = SearchContext(problem, start, 0, self._clock), self._route.use
         rejoiner = Rejoiner(context, self._route, self._seed)
-        if (lasso := rejoiner.from_start()) and self._results.offer(lasso):
+        if (lasso := rejoiner.from_start()) and self._results.offer(Method.ROUTE, lasso):
             _log.info("got back onto the known route")
             self._kept = use is not RouteUse.BEGIN
             return context, lasso
         found = None if use is RouteUse.ONLY else self._search(problem, start)
         if found and use is RouteUse.KEEP and (lasso := rejoiner.after(found[1])):
-            self._kept = self._results.offer(lasso, at_any_cost=True)
+            self._kept = self._results.offer(Method.ROUTE, lasso, at_any_cost=True)
         return found
 
     def _search(
@@ -345,7 +346,7 @@ class _Planner:
 
     def _round(self, search: AnytimeSearch) -> LassoPath | None:
         """The last of the round's plans that the checker passes."""
-        passed = [lasso for lasso in tl_rrt_star(search) if self._results.offer(lasso)]
+        passed = [x for method, x in tl_rrt_star(search) if self._results.offer(method, x)]
         told = search.rounds, search.iterations, search.prefix.tree.size, len(search.prefix.goals)
         _log.debug("tree round %d: iterations %d, prefix nodes %d, accepting %d", *told)
         return passed[-1] if passed else None

@@ -15,7 +15,7 @@ from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.work import Performance
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.log import logger
-from tlrrt_ros.search.options import Progress, SearchPhase
+from tlrrt_ros.search.options import Method, Progress, SearchPhase
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.objective import Objective
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
@@ -42,7 +42,8 @@ class Results:
         self.phase = SearchPhase.SEARCHING
         self.search: AnytimeSearch | None = None
         self.refused = 0
-        self._earlier_iterations = 0
+        self.found_by = Method.ITINERARY  # of `best`
+        self._earlier_iterations = self._earlier_nodes = 0
         self._stats: dict[str, float] = {}
         self._reported, self._thread = -math.inf, threading.get_ident()
         clock.on_check = self._tick
@@ -51,12 +52,18 @@ class Results:
     def iterations(self) -> int:
         return self._earlier_iterations + (self.search.iterations if self.search else 0)
 
+    @property
+    def tree_nodes(self) -> int:
+        return self._earlier_nodes + (self.search.nodes if self.search else 0)
+
     def watch(self, search: AnytimeSearch) -> None:
         """Report on this search from now on. It may be one that was watched before."""
+        self._earlier_nodes = self.tree_nodes - (search.nodes if search.rounds else 0)
         self._earlier_iterations, self.search = self.iterations - search.iterations, search
 
     def offer(
         self,
+        method: Method,
         lasso: LassoPath,
         performances: tuple[Performance, ...] = (),
         *,
@@ -84,15 +91,22 @@ class Results:
         self._stats = self._stats or {"first_plan_s": clock.elapsed, "first_plan_cost": cost.total}
         level = logging.INFO if self.best is None else logging.DEBUG
         _log.log(level, "found %s, after %.3f s", plan.summary, clock.elapsed)
-        self.best, self.least = plan, value
+        self.best, self.least, self.found_by = plan, value, method
         self.best = self.finished()
         self._report()
         return True
 
     def finished(self) -> Plan:
         assert self.best is not None
-        stats = {"planning_s": self._clock.elapsed, "iterations": self.iterations}
-        return replace(self.best, stats=self._stats | stats | {"refused": self.refused})
+        stats = {
+            **self._stats,
+            "planning_s": self._clock.elapsed,
+            "iterations": self.iterations,
+            "refused": self.refused,
+            "found_by": str(self.found_by),
+            "tree_nodes": self.tree_nodes,
+        }
+        return replace(self.best, stats=stats)
 
     def _tick(self) -> None:
         due = self._clock.elapsed > self._reported + _REPORT_SECONDS

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tlrrt_ros.search.options import Method
 from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
 from tlrrt_ros.search.tlrrt.builder import TreeBuilder
 from tlrrt_ros.search.tlrrt.construct import construct_tree
 from tlrrt_ros.search.tlrrt.primitives import find_plan
+from tlrrt_ros.search.tlrrt.tree import SITE
 
 
-def tl_rrt_star(search: AnytimeSearch) -> Iterator[LassoPath]:
+def tl_rrt_star(search: AnytimeSearch) -> Iterator[tuple[Method, LassoPath]]:
     """TL-RRT* (Algorithm 1): a prefix tree, a suffix tree from accepting nodes, the best pair.
 
     Yields each plan whose J = w J(prefix) + (1 - w) J(suffix) is the least so far. A call is one
@@ -22,21 +24,28 @@ def tl_rrt_star(search: AnytimeSearch) -> Iterator[LassoPath]:
     for iterations in search.next_round():
         construct_tree(search.prefix, iterations)
         for node in search.accepting_nodes():
-            prefix = find_plan(search.prefix.tree, node)
             suffix = search.suffix_tree(node)
             if not suffix.goals:  # a goal at the root is a stay, which is free
                 construct_tree(suffix, search.suffix_iterations(suffix))
             if not suffix.goals:
                 search.note_dead_end(node)
                 continue
-            plan = LassoPath.of(without_straights(prefix), without_straights(_best_cycle(suffix)))
+            end = best_end(suffix)
+            plan = lasso_through(search.prefix, node, suffix, end)
             if search.improves(plan):
-                yield plan
+                sampled = search.prefix.owes_to_samples(node) or suffix.owes_to_samples(end)
+                yield Method.TREE if sampled or not suffix.look_ahead else Method.ITINERARY, plan
 
 
-def _best_cycle(suffix: TreeBuilder) -> np.ndarray:
-    """The path from the root and back through the goal e with the least Cost(e) + C(e, root)."""
+def best_end(suffix: TreeBuilder) -> int:
+    """The goal e of a suffix tree with the least Cost(e) + C(e, root)."""
     tree, objective = suffix.tree, suffix.context.problem.objective
-    ends, root = tree.sites[[tree.site_of(goal) for goal in suffix.goals]], tree.sites[:1]
+    ends, root = tree.sites[tree.nodes.links[suffix.goals, SITE]], tree.sites[:1]
     costs = tree.nodes.cost[suffix.goals] + objective.move_costs(ends, root).ravel()
-    return np.concatenate([find_plan(tree, suffix.goals[costs.argmin()]), root])
+    return suffix.goals[costs.argmin()]
+
+
+def lasso_through(prefix: TreeBuilder, node: int, suffix: TreeBuilder, end: int) -> LassoPath:
+    """The plan to an accepting node, and from there through a goal of its suffix tree and back."""
+    cycle = np.concatenate([find_plan(suffix.tree, end), suffix.tree.sites[:1]])
+    return LassoPath.of(without_straights(find_plan(prefix.tree, node)), without_straights(cycle))

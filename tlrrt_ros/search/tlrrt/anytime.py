@@ -46,6 +46,8 @@ class AnytimeSearch:
         self.prefix = self.current = self._new_tree(None)
         self.lengths = self.prefix.best_length, self.prefix.best_length
         self.iterations = self.rounds = 0
+        self._suffix: TreeBuilder | None = None
+        self._dropped_nodes = 0  # of earlier suffix trees
         self._best = math.inf
         self._failures: Counter[State] = Counter()
         self._tried: Counter[int] = Counter()
@@ -55,6 +57,12 @@ class AnytimeSearch:
     def exhausted(self) -> bool:
         """Whether the prefix tree has had the iterations asked for."""
         return self.prefix.iterations == self._options.iterations
+
+    @property
+    def nodes(self) -> int:
+        """Of all its trees so far."""
+        latest = self._suffix.tree.size if self._suffix else 0
+        return self.prefix.tree.size + self._dropped_nodes + latest
 
     def _new_tree(self, home: Home | None) -> TreeBuilder:
         builder = TreeBuilder(self.context, self._options, self._rng, home)
@@ -132,6 +140,7 @@ class AnytimeSearch:
         self._suffixes_left -= 1
         suffix = self._new_tree(Home(tree.sites[tree.site_of(node)].copy(), tree.state_of(node)))
         suffix.best_length = self.lengths[1]
+        self._dropped_nodes, self._suffix = self.nodes - tree.size, suffix
         return suffix
 
     def note_dead_end(self, node: int) -> None:

@@ -50,6 +50,7 @@ class TreeBuilder:
             self.tree = Tree(problem, automaton, home.positions, roots)
         self.goals: list[int] = []
         self.iterations = 0
+        self.sampled: set[int] = set()  # the sites that no other method put there
         self.eta = step_size(problem, options)
         self.best_length = problem.space.size  # metres: the estimate of J* for the theory radius
         self.ranking = DistanceRanking(self.tree, lambda x: context.pruned.distance(x, back))
@@ -79,6 +80,10 @@ class TreeBuilder:
     def radius(self) -> float:
         problem, sites = self.context.problem, self.tree.site_count
         return connection_radius(problem, self.options, sites, self.best_length)
+
+    def owes_to_samples(self, node: int) -> bool:
+        """Whether the path to the node passes through one of the tree's own samples."""
+        return not self.sampled.isdisjoint(self.tree.sites_to(node))
 
     def record(self, site: int, may_close: bool = True) -> None:
         """Rank a new site's nodes, and add those in the goal set to `goals`."""

@@ -27,7 +27,8 @@ def construct_tree(builder: TreeBuilder, iterations: Iterable[object]) -> list[i
             x_new, site = step
         else:
             continue
-        connect(builder, x_new, site, builder.radius())
+        if (new := connect(builder, x_new, site, builder.radius())) is not None:
+            builder.sampled.add(new)
     return builder.goals
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from tlrrt_ros.search.problem.moves import squares_to
 from tlrrt_ros.search.problem.problem import Problem
-from tlrrt_ros.search.tlrrt.tree import PARENT, SITE, STATE, Tree
+from tlrrt_ros.search.tlrrt.tree import SITE, STATE, Tree
 
 _BATCH = 512  # points drawn and tested at once, to spread the cost of a call
 
@@ -66,11 +66,7 @@ def near(tree: Tree, x_new: np.ndarray, radius: float) -> np.ndarray:
 
 def find_plan(tree: Tree, node: int) -> np.ndarray:
     """FindPlan (in Algorithm 1): the path (waypoints, robots, 3) from the root to `node`."""
-    sites = []
-    while node >= 0:
-        sites.append(tree.site_of(node))
-        node = tree.nodes.links[node, PARENT]
-    return tree.sites[sites[::-1]]
+    return tree.sites[tree.sites_to(node)]
 
 
 def nearest_in_any_state(tree: Tree, x_rand: np.ndarray, rng: np.random.Generator) -> int:

@@ -105,6 +105,14 @@ class Tree:
     def at(self, site: int) -> range:
         return range(self.nodes.first[site], self.nodes.first[site + 1])
 
+    def sites_to(self, node: int) -> list[int]:
+        """The sites from the root to the node."""
+        sites = []
+        while node >= 0:
+            sites.append(self.site_of(node))
+            node = self.nodes.links[node, PARENT]
+        return sites[::-1]
+
     def edges(self, most: int) -> np.ndarray:
         """Up to `most` edges, as pairs of joint positions."""
         links = self.nodes.links[: self.size : self.size // most + 1]
