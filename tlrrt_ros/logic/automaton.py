@@ -4,7 +4,8 @@ A letter is an integer whose bit i says that `guards[i]` holds. Time is continuo
 may repeat. A part's state is its automaton's state and the acceptance sets that it has passed.
 
 The parts' guesses multiply, so a long list of successors is cut to a shortlist of likely ones.
-`shortened` says when that has happened, and `redrawn` gives every other successor a chance.
+`shortened` says when that has happened, `redrawn` gives every other successor a chance, and
+`widened` makes the lists longer.
 """
 
 from __future__ import annotations
@@ -83,6 +84,16 @@ class Part:
     def follow(self, local: Local, edge: Edge) -> Local:
         same = self._component[local[0]] == self._component[edge.target]
         return edge.target, local[1] | edge.marks if same else 0
+
+    @cached_property
+    def cyclic(self) -> frozenset[int]:
+        """The states on a cycle that passes all sets."""
+        component, passed = self._component, dict[int, int]()
+        for q, out in enumerate(self.edges):
+            for edge in out:
+                if component[q] == component[edge.target]:
+                    passed[component[q]] = passed.get(component[q], 0) | edge.marks
+        return frozenset(q for q, c in enumerate(component) if passed.get(c) == self.full)
 
     @cached_property
     def no_worse(self) -> list[frozenset[int]]:
@@ -172,11 +183,20 @@ class Automaton:
         self.guards = tuple(numbers)
         self.shortened = False  # whether any list so far has left a state out
         self.seed: int | None = None  # of the random draws, if it is redrawn
-        self._starts = starts
-        self.initial = tuple(
-            tuple(chain(*start)) for start in self._shortlist(starts, [s[0] for s in starts])
-        )
+        self._starts, self._width = starts, 1
+        self.initial = self._initial()
         self._successors: dict[tuple[State, int], tuple[State, ...]] = {}
+
+    def _initial(self) -> tuple[State, ...]:
+        chosen = self._shortlist(self._starts, [options[0] for options in self._starts])
+        return tuple(tuple(chain(*start)) for start in chosen)
+
+    def widened(self, width: int) -> Automaton:
+        """A copy that cuts a list only when it is `width` times as long."""
+        other = copy.copy(self)
+        other.seed, other.shortened, other._width, other._successors = None, False, width, {}
+        other.initial = other._initial()
+        return other
 
     def redrawn(self, seed: int) -> Automaton:
         """A copy that adds random states to each shortlist. A seed always draws the same ones."""
@@ -192,8 +212,8 @@ class Automaton:
         self, choices: Sequence[Sequence[_T]], usual: Sequence[_T]
     ) -> tuple[tuple[_T, ...], ...]:
         """One of each in every way or, if too many, the usual, its neighbours and the extremes."""
-        found = list(islice(product(*choices), _MOST_SUCCESSORS + 1))
-        if len(found) > _MOST_SUCCESSORS:
+        found = list(islice(product(*choices), self._width * _MOST_SUCCESSORS + 1))
+        if len(found) > self._width * _MOST_SUCCESSORS:
             self.shortened = True
             near = [(*usual[:k], x, *usual[k + 1 :]) for k, xs in enumerate(choices) for x in xs]
             found = [tuple(usual), *near, *(tuple(xs[end] for xs in choices) for end in (0, -1))]
@@ -243,11 +263,11 @@ class Automaton:
         for letter in word:
             after = dict.fromkeys(s for state in now for s in self.successors(state, letter))
             now = tuple(after)
-            if len(now) > _MOST_STATES:
+            if len(now) > (most := self._width * _MOST_STATES):
                 self.shortened = True
                 if self.seed is not None:
-                    now = tuple(self._random(now).sample(now, _MOST_STATES))
-                now = now[:_MOST_STATES]
+                    now = tuple(self._random(now).sample(now, most))
+                now = now[:most]
         return now
 
     def accepting(self, state: State, home: State | None = None) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.automaton import Automaton, State
 from tlrrt_ros.logic.clauses import GaveUp, Place, cheapest
 from tlrrt_ros.logic.formula import TRUE, Formula
 from tlrrt_ros.logic.pruned import PrunedAutomaton
@@ -46,9 +46,15 @@ class SearchContext:
 
     def redrawn(self, seed: int) -> SearchContext:
         """A copy whose automaton draws at random from the transitions that this one leaves out."""
+        return self._with(self.automaton.redrawn(seed))
+
+    def widened(self, width: int) -> SearchContext:
+        """A copy whose automaton lists `width` times as many transitions in full."""
+        return self._with(self.automaton.widened(width))
+
+    def _with(self, automaton: Automaton) -> SearchContext:
         other = copy.copy(self)
-        other.automaton = self.automaton.redrawn(seed)
-        other.roots = other.automaton.begin(self._opening)
+        other.automaton, other.roots = automaton, automaton.begin(self._opening)
         return other
 
     def _feasible(self, guard: Formula) -> bool:

@@ -55,12 +55,27 @@ class Refinements:
         self._rules, self._singles = rules_of(context.problem), single_places(context)
         self._stations = lru_cache(_BOARDS)(lambda wanted: Stations(context, wanted, context.clock))
 
-    def run(self, number: int, best: LassoPath, keep: Callable[[LassoPath], None]) -> None:
-        """Make the attempt of that number, and give `keep` each plan that beats the last."""
+    def reworks(self, number: int) -> bool:
+        """Whether that attempt starts from the best plan. The others only compare with it."""
+        return _KINDS[number % len(_KINDS)] is AttemptKind.POLISH
+
+    def run(
+        self,
+        number: int,
+        best: LassoPath,
+        keep: Callable[[LassoPath], None],
+        given: LassoPath | None = None,
+    ) -> None:
+        """Make the attempt of that number, and give `keep` each plan that beats the last.
+
+        With `given`, it polishes that plan instead. An attempt may be run early, stopped at any
+        look at the clock and run again, so it must leave nothing behind that changes another.
+        """
         rng = np.random.default_rng([self._seed, _STREAM, number])
         polisher = Polisher(self._problem, self._rules, rng, self._clock)
         cost, kind = self._problem.objective.cost, _KINDS[number % len(_KINDS)]
-        for start in [best] if kind is AttemptKind.POLISH else self._fresh(kind, number, rng):
+        known = given or (best if kind is AttemptKind.POLISH else None)
+        for start in [known] if known else self._fresh(kind, number, rng):
             if start and (draft := polisher.draft(start)):
                 break
         else:
