@@ -202,11 +202,15 @@ class Geodesics:
     def spots_for(self, robot: int, place: Place) -> np.ndarray:
         return self.spots(self.sizes[robot], self.plain(place))
 
-    def _shares_of(self, invariant: Formula) -> dict[int, list[Formula]]:
-        shares: dict[int, list[Formula]] = {}
+    def parts(self, invariant: Formula) -> list[Formula]:
+        """All that must hold along a leg with this invariant."""
         if self.problem.task.two_sided:  # a leg's crossings are made decisive afterwards
             invariant = soften(invariant, None)
-        for part in operands(all_of([self.problem.task.always, invariant]), "&"):
+        return list(operands(all_of([self.problem.task.always, invariant]), "&"))
+
+    def _shares_of(self, invariant: Formula) -> dict[int, list[Formula]]:
+        shares: dict[int, list[Formula]] = {}
+        for part in self.parts(invariant):
             for name in dict.fromkeys(node.robot for node in part.atoms()):
                 shares.setdefault(self.problem.number[name], []).append(part)
         return shares

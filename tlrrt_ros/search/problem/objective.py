@@ -32,6 +32,9 @@ class Objective(ABC):
     nothing, and a path to cost the sum of its moves.
     """
 
+    # A joint move costs about the p-norm of the robots' steps, where p is 2, doubled so often.
+    doublings = 0
+
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
         self.weight = min(max(mission.settings.prefix_weight, _LEAST_WEIGHT), 1 - _LEAST_WEIGHT)
@@ -85,6 +88,8 @@ class TravelTime(Objective):
 
     Only the last robot decides that, so a little of every robot's driving time is added.
     """
+
+    doublings = 1
 
     def __init__(self, mission: Mission) -> None:
         super().__init__(mission)

@@ -56,6 +56,22 @@ def _nearest(points: F2, p: V) -> int:
 
 
 @entry
+def are_passable(ground: Ground, starts: F2, ends: F2) -> np.ndarray:
+    result, scratch = np.empty(len(starts), np.bool_), scratch_for(ground.fence)
+    for k in range(len(starts)):
+        result[k] = _passable(ground, row(starts, k), row(ends, k), scratch)
+    return result
+
+
+@entry
+def are_in_place(zones: Zones, place: I2, points: F2) -> np.ndarray:
+    result = np.empty(len(points), np.bool_)
+    for k in range(len(points)):
+        result[k] = in_place(zones, place, row(points, k))
+    return result
+
+
+@entry
 def fenced_lengths(ground: Ground, roadmap: Roadmap) -> np.ndarray:
     """The edges' lengths, infinite for those that cross the fence."""
     lengths, scratch = roadmap.length.copy(), scratch_for(ground.fence)

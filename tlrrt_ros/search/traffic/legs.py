@@ -8,16 +8,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE, Formula
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
 from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
 from tlrrt_ros.search.traffic.crossing import decisive
+from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
 from tlrrt_ros.search.traffic.pace import pace
 from tlrrt_ros.search.traffic.yielding import Yielder, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
@@ -33,19 +32,6 @@ _ORDERS_A_SLICING = 4  # failures, after which the slices are made finer
 _HASTE = 0.5  # in reaches: what a slice left to go counts for in a first detour
 _HASTE_BASE, _HASTE_POWERS = 4, (-1, 2)  # later ones try from a quarter of a reach to sixteen
 _DETOUR_EFFORT = 300_000  # states queued by a first detour; it bounds the time between clock checks
-
-
-class JointGoal(NamedTuple):
-    """A joint goal: where some robots must be at once, and what must hold on the way there."""
-
-    invariants: tuple[Formula, ...]  # alternatives, the safest first
-    places: dict[int, Place]
-    pins: dict[int, V]  # the points that robots are due at; any point of their place will do
-    exact: bool = False  # unless this is set
-    fixed: frozenset[int] = frozenset()  # the robots that must not move
-
-
-Wishes = dict[int, tuple[V, float]]  # by robot, a point and the share of the way there to make
 
 
 class LegPlanner:
