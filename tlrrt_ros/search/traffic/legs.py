@@ -16,6 +16,7 @@ from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
 from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
 from tlrrt_ros.search.traffic.crossing import decisive
+from tlrrt_ros.search.traffic.crowd.leg import crowd_leg
 from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
 from tlrrt_ros.search.traffic.pace import pace
 from tlrrt_ros.search.traffic.yielding import Yielder, detour, lay, swerve
@@ -31,6 +32,7 @@ _MOST_ORDERS = 8  # of the robots, tried for one leg before another itinerary is
 _ORDERS_A_SLICING = 4  # failures, after which the slices are made finer
 _HASTE = 0.5  # in reaches: what a slice left to go counts for in a first detour
 _HASTE_BASE, _HASTE_POWERS = 4, (-1, 2)  # later ones try from a quarter of a reach to sixteen
+_QUICK_DETOURS = 24  # in a leg; one that needs more is too crowded to be planned in turns
 _DETOUR_EFFORT = 300_000  # states queued by a first detour; it bounds the time between clock checks
 
 
@@ -38,14 +40,16 @@ class LegPlanner:
     """`randomness` from 0 to 1 is how far the choices stray from the plainest ones."""
 
     def __init__(
-        self, geodesics: Geodesics, rng: np.random.Generator, clock: Clock, randomness: float
+        self,
+        geodesics: Geodesics,
+        rng: np.random.Generator,
+        clock: Clock,
+        randomness: float,
+        care: int = 0,
     ) -> None:
-        self._geodesics, self._rng, self._clock, self._randomness = (
-            geodesics,
-            rng,
-            clock,
-            randomness,
-        )
+        self._geodesics, self._rng, self._clock = geodesics, rng, clock
+        self._randomness, self._care = randomness, care
+        self._detours: float = 0  # that the leg may still take
         self._kernel_rng = kernel_rng(rng)
         self.stuck = -1  # the last robot that found no way
 
@@ -91,6 +95,8 @@ class LegPlanner:
 
     def _durations(self, start: np.ndarray, goals: Sequence[JointGoal]) -> np.ndarray:
         """The cost that each leg should have for the sum to be least."""
+        if len(goals) == 1:
+            return np.ones(1)
         last = {i: (0, as_vector(point)) for i, point in enumerate(start)}
         spans, lengths = [], []
         for j, goal in enumerate(goals):
@@ -110,8 +116,27 @@ class LegPlanner:
         invariant: Formula,
         wishes: Wishes,
     ) -> np.ndarray | None:
-        geodesics, rng = self._geodesics, self._rng
-        ways = []
+        """In turns while that is quick, then as a crowd, and last in turns at any price."""
+        if (ways := self._ways(start, goal, invariant, wishes)) is None:
+            return None
+        self._detours = _QUICK_DETOURS
+        motion = self._in_turns(ways, goal, invariant)
+        if motion is None and len(start) - len(goal.fixed) > 1:
+            asked = self._geodesics, start, goal, invariant, wishes, self._rng, self._clock.check
+            motion = crowd_leg(*asked, self._randomness, self._care)
+        if motion is None and self._detours < 0:
+            self._detours = math.inf
+            motion = self._in_turns(ways, goal, invariant)
+        problem = self._geodesics.problem
+        if motion is not None and problem.task.two_sided and len(motion) > 1:
+            return decisive(problem, motion, self._rng.random() >= self._randomness)
+        return motion
+
+    def _ways(
+        self, start: np.ndarray, goal: JointGoal, invariant: Formula, wishes: Wishes
+    ) -> list[tuple[np.ndarray, float]] | None:
+        """Each robot's way if it were alone, and the share of it to make."""
+        geodesics, ways = self._geodesics, []
         for i, point in enumerate(map(as_vector, start)):
             end, share = wishes.get(i, (point, 0.0))
             way = geodesics.way(i, point, end, invariant)
@@ -120,9 +145,15 @@ class LegPlanner:
             if not len(way) and i in goal.pins:
                 return None
             ways.append((way, share) if len(way) else (start[i : i + 1], 0.0))
+        return ways
+
+    def _in_turns(
+        self, ways: list[tuple[np.ndarray, float]], goal: JointGoal, invariant: Formula
+    ) -> np.ndarray | None:
+        geodesics, rng, robots = self._geodesics, self._rng, len(ways)
         lengths = [length_of(way) * share for way, share in ways]
         order = sorted(
-            (i for i in range(len(start)) if i not in goal.fixed),
+            (i for i in range(robots) if i not in goal.fixed),
             key=lambda i: (lengths[i] > 0, i not in goal.pins, -lengths[i]),
         )
         if rng.random() < self._randomness:
@@ -132,18 +163,15 @@ class LegPlanner:
         slices = max(slices, *(int(_SLICES_A_CORNER * len(way)) for way, _ in ways))
 
         tried = set()
-        for attempt in range(min(_ORDERS_A_ROBOT * len(start) - 1, _MOST_ORDERS)):
-            motion = np.empty((slices * (1 + attempt // _ORDERS_A_SLICING) + 1, len(start), 3))
+        for attempt in range(min(_ORDERS_A_ROBOT * robots - 1, _MOST_ORDERS)):
+            motion = np.empty((slices * (1 + attempt // _ORDERS_A_SLICING) + 1, robots, 3))
             for i, (way, share) in enumerate(ways):
                 lay(motion, i, way, share)
             stuck, motion = self._coordinate(motion, order, goal, invariant, attempt)
             if stuck is None:
-                motion = without_straights(motion)
-                if geodesics.problem.task.two_sided and len(motion) > 1:
-                    return decisive(geodesics.problem, motion, rng.random() >= self._randomness)
-                return motion
+                return without_straights(motion)
             self.stuck = stuck
-            if stuck == order[0]:
+            if stuck == order[0] or self._detours < 0:
                 return None
             tried.add(tuple(order))
             order = [stuck, *(i for i in order if i != stuck)]
@@ -172,6 +200,9 @@ class LegPlanner:
             walls = problem.space.walls
             traffic = Yielder(walls, duties, motion, problem.radii, planned, i, place, goal.exact)
             if not swerve(traffic, self._kernel_rng):
+                self._detours -= 1
+                if self._detours < 0:
+                    return i, motion
                 fenced = geodesics.fenced_for(i, invariant)
                 far = fenced.to_point(geodesics.radii[i], as_vector(motion[-1, i])).far
                 haste = _HASTE_BASE ** self._rng.uniform(*_HASTE_POWERS) if attempt else _HASTE

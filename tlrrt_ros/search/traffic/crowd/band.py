@@ -71,7 +71,9 @@ def tightened(
         batch = _BATCH // moves + 1
         for first in range(0, robots, batch):
             check()
-            _sweep(band, duties, first, min(first + batch, robots), scales[sweep % len(scales)], rng)
+            _sweep(
+                band, duties, first, min(first + batch, robots), scales[sweep % len(scales)], rng
+            )
     return path
 
 

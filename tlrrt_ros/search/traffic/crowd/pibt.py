@@ -83,7 +83,9 @@ def _ways_on(stands: Stands, team: Team, who: I1, before: int, here: int) -> tup
 
 
 @inner
-def _must_swap(stands: Stands, team: Team, who: I1, pusher: int, other: int, a: int, b: int) -> bool:
+def _must_swap(
+    stands: Stands, team: Team, who: I1, pusher: int, other: int, a: int, b: int
+) -> bool:
     """Whether pushing `other` on from `b` finds it no place to let the pusher, at `a`, pass."""
     while to_go(team, pusher, b) < to_go(team, pusher, a):
         count, way = _ways_on(stands, team, who, a, b)

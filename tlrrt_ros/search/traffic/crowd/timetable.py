@@ -16,7 +16,9 @@ from tlrrt_ros.world.vec import V, dot, foot, lerp, row, square, sub
 from tlrrt_ros.world.walls import TOUCH
 
 
-def timetable(points: np.ndarray, moves: np.ndarray, radii: np.ndarray, duties: Duties) -> np.ndarray:
+def timetable(
+    points: np.ndarray, moves: np.ndarray, radii: np.ndarray, duties: Duties
+) -> np.ndarray:
     """The joint path for rows of a robot and its next point. Robot i starts at point i."""
     robot, stand = moves.T.copy()
     team, order = len(radii), robot.argsort(kind="stable")
