@@ -15,17 +15,20 @@ from tlrrt_ros.jit import I1, I2, entry, inner
 from tlrrt_ros.search.traffic.crowd.duties import Duties, takes_a_ration
 from tlrrt_ros.search.traffic.crowd.pibt import ANY, STAY, Step, Team, step_for, take_turn, to_go
 from tlrrt_ros.search.traffic.crowd.stands import Rows, Stands, may_take
-from tlrrt_ros.world.vec import put, row, uniform
+from tlrrt_ros.world.vec import below, put, row, uniform
 
 _PARENT, _TRIES, _DEPTH, _MOVED, _HASH = range(5)  # columns of Search.nodes
 _SIZE, _TOP, _GOAL = range(3)  # of Search.state
 _MOST_VALUES = 8_000_000  # arrangements times robots, which bounds the memory
 _BATCH = 100_000  # robots' turns between two looks at the clock
+# Dithering grows by 3 when a robot turns back and else falls by 1. At about 18, it rests.
+_TURN_BACK, _DITHERING = 3, 18
+_LONGEST_REST = 10  # steps: about what two others need to change places at a fork
 _AFRESH = 0.002  # the chance to go back to the start on meeting a known arrangement
 
 
 class Search(NamedTuple):
-    """Rows are arrangements. The first is the start."""
+    """The rows of the first four are arrangements, from the start on."""
 
     at: Rows  # each robot's stand
     order: Rows  # the robots by priority
@@ -34,6 +37,9 @@ class Search(NamedTuple):
     table: I1  # the arrangements by their hash, or -1
     stack: I1
     state: I1
+    aim: I1  # each robot's own, which it gives up while it rests
+    rest: I1  # steps for which it still does
+    dither: I1  # grows when it turns back, and fades
 
 
 def lacam(
@@ -52,7 +58,11 @@ def lacam(
         *(np.empty((room, robots), np.int32) for _ in range(3)),
         *(np.zeros((room, 5), np.int64), np.full(2 * room, -1), np.zeros(steps + 2, np.int64)),
         np.array([1, 0, -1]),
+        team.aim,
+        np.zeros(robots, np.int64),
+        np.zeros(robots, np.int64),
     )
+    team = team._replace(aim=team.aim.copy())
     search.at[0], search.order[0] = np.arange(robots), order
     step, batch = step_for(stands, robots), _BATCH // robots + 1
     for done in range(0, steps, batch):
@@ -128,6 +138,22 @@ def _record(team: Team, step: Step, search: Search, parent: int, moved: int) -> 
     return ~node if known else node
 
 
+@inner
+def _calm(team: Team, step: Step, search: Search, node: int, rng: I1) -> None:
+    """Let robots that go back and forth rest for a while, so that a jam is undone one by one."""
+    before = search.nodes[node, _PARENT]
+    for i in range(len(step.at)):
+        if search.rest[i]:
+            search.rest[i] -= 1
+        elif search.at[before, i] == step.at[i] != search.at[node, i]:
+            search.dither[i] += _TURN_BACK
+            if search.dither[i] > _DITHERING * (0.5 + uniform(rng)):
+                search.dither[i], search.rest[i] = 0, below(rng, _LONGEST_REST + 1)
+        elif search.dither[i]:
+            search.dither[i] -= 1
+        team.aim[i] = 0 if search.rest[i] else search.aim[i]
+
+
 @entry
 def _explore(
     stands: Stands, team: Team, duties: Duties, step: Step, search: Search, steps: int, rng: I1
@@ -139,7 +165,7 @@ def _explore(
             return False
         node, waiting = search.stack[state[_TOP]], 0
         for i in range(robots):
-            waiting += team.due[i] and to_go(team, i, search.at[node, i]) > 0
+            waiting += team.due[i] and team.hops[search.aim[i], search.at[node, i]] > 0
         if not waiting:
             state[_GOAL] = node
             return False
@@ -157,6 +183,7 @@ def _explore(
                     takes_a_ration(duties, i, row(step.points, i)) and to_go(team, i, step.at[i])
                 ):
                     moved = take_turn(stands, team, duties, step, i, moved, rng)
+        _calm(team, step, search, node, rng)
         after = _record(team, step, search, node, moved)
         if after < 0:
             after = 0 if uniform(rng) < _AFRESH else ~after
