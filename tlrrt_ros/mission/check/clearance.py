@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
@@ -54,19 +55,21 @@ def hits(workspace: Workspace, a: np.ndarray, b: np.ndarray, radius: np.ndarray)
 
 def collisions(path: np.ndarray, radii: np.ndarray) -> np.ndarray:
     """Rows (move, robot, other robot) for each pair that overlaps during a move."""
-    count = len(radii)
-    pairs = np.triu(np.ones((count, count), bool), 1)
-    found = [np.empty((0, 3), int)]
-    for batch in batches(len(path) - 1, count * count):
+    count, found = len(radii), [np.empty((0, 3), int)]
+    for batch in batches(len(path) - 1 if count > 1 else 0, count * count // 2):
         a, b = path[:-1][batch], path[1:][batch]
-        low, high = np.minimum(a, b) - radii[:, None], np.maximum(a, b) + radii[:, None]
-        near = pairs
-        for lows, highs in zip(np.moveaxis(low, 2, 0).copy(), np.moveaxis(high, 2, 0).copy()):
-            near = near & (lows[:, :, None] < highs[:, None]) & (lows[:, None] < highs[:, :, None])
-        move, one, other = np.unravel_index(np.flatnonzero(near), near.shape)
-        gap = _origin_gap(a[move, one] - a[move, other], b[move, one] - b[move, other])
-        overlap = gap < radii[one] + radii[other] - TOLERANCE
-        found.append(np.stack([move + batch.start, one, other], axis=1)[overlap])
+        # Robots that meet have the middles of their moves within `reach`. With that as each
+        # move's unit of length, and the moves set apart on an axis of their own, one search does.
+        reach = 2 * radii.max() + np.sqrt(dot(b - a, b - a).max(axis=1)) + TOLERANCE
+        middles = (a + b - 2 * a[:, :1]) / (2 * reach[:, None, None])
+        layers = np.broadcast_to(2.0 * np.arange(len(a))[:, None, None], (len(a), count, 1))
+        points = np.concatenate([middles, layers], axis=2).reshape(len(a) * count, -1)
+        near = cKDTree(points, balanced_tree=False).query_pairs(1.001, output_type="ndarray")
+        a, b, (one, other) = a.reshape(len(points), -1), b.reshape(len(points), -1), near.T
+        gap = _origin_gap(a[one] - a[other], b[one] - b[other])
+        one, other = near[gap < radii[one % count] + radii[other % count] - TOLERANCE].T
+        rows = np.stack([one // count + batch.start, one % count, other % count], axis=1)
+        found.append(rows[np.lexsort(rows.T[::-1])])
     return np.concatenate(found)
 
 

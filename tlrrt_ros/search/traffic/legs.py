@@ -16,12 +16,13 @@ from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics, length_of
 from tlrrt_ros.search.problem.lasso import LassoPath, without_straights
 from tlrrt_ros.search.traffic.crossing import decisive
-from tlrrt_ros.search.traffic.crowd.leg import crowd_leg
+from tlrrt_ros.search.traffic.crowd.crowd import CrowdPlanner
 from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
 from tlrrt_ros.search.traffic.pace import pace
 from tlrrt_ros.search.traffic.yielding import Yielder, detour, lay, swerve
 from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
+CROWD = 250  # robots, from which turns take too long even where there is room
 _MOST_SLICES = 48  # of a leg; each multiplies the states of a detour's search
 _SPARE_SLICES = 2  # beyond those that the longest way needs, so that a robot can wait
 _SLICES_A_CORNER = 1.5  # at least, so that no corner of a way is cut
@@ -48,7 +49,11 @@ class LegPlanner:
         care: int = 0,
     ) -> None:
         self._geodesics, self._rng, self._clock = geodesics, rng, clock
-        self._randomness, self._care = randomness, care
+        self._randomness, self._crowd = (
+            randomness,
+            CrowdPlanner(geodesics, rng, clock, randomness, care),
+        )
+        self._crowded = care > 0 or len(geodesics.radii) >= CROWD
         self._detours: float = 0  # that the leg may still take
         self._kernel_rng = kernel_rng(rng)
         self.stuck = -1  # the last robot that found no way
@@ -116,21 +121,30 @@ class LegPlanner:
         invariant: Formula,
         wishes: Wishes,
     ) -> np.ndarray | None:
-        """In turns while that is quick, then as a crowd, and last in turns at any price."""
-        if (ways := self._ways(start, goal, invariant, wishes)) is None:
-            return None
-        self._detours = _QUICK_DETOURS
-        motion = self._in_turns(ways, goal, invariant)
-        if motion is None and len(start) - len(goal.fixed) > 1:
-            asked = self._geodesics, start, goal, invariant, wishes, self._rng, self._clock.check
-            motion = crowd_leg(*asked, self._randomness, self._care)
-        if motion is None and self._detours < 0:
-            self._detours = math.inf
-            motion = self._in_turns(ways, goal, invariant)
+        motion = self._motion(start, goal, invariant, wishes)
         problem = self._geodesics.problem
         if motion is not None and problem.task.two_sided and len(motion) > 1:
             return decisive(problem, motion, self._rng.random() >= self._randomness)
         return motion
+
+    def _motion(
+        self, start: np.ndarray, goal: JointGoal, invariant: Formula, wishes: Wishes
+    ) -> np.ndarray | None:
+        """In turns while that is quick, then as a crowd, and last in turns at any price."""
+        ways, alone = None, len(start) - len(goal.fixed) == 1
+        if alone or not self._crowded:
+            if (ways := self._ways(start, goal, invariant, wishes)) is None:
+                return None
+            self._detours = _QUICK_DETOURS
+            if (motion := self._in_turns(ways, goal, invariant)) is not None or alone:
+                return motion
+            self._crowded = self._detours < 0
+        if (motion := self._crowd.leg(start, goal, invariant, wishes)) is not None:
+            return motion
+        self._detours = math.inf
+        if self._crowded and (ways := ways or self._ways(start, goal, invariant, wishes)):
+            return self._in_turns(ways, goal, invariant)
+        return None
 
     def _ways(
         self, start: np.ndarray, goal: JointGoal, invariant: Formula, wishes: Wishes

@@ -1,155 +1,126 @@
-"""A leg as a puzzle on a graph: lay out the stands, say where each robot may end, and solve it."""
+"""A leg as a puzzle on a graph: say where each robot may end, solve it, and pull the way taut."""
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.geodesics import Geodesics
-from tlrrt_ros.search.problem.routes import are_in_place
+from tlrrt_ros.search.problem.lasso import without_straights
 from tlrrt_ros.search.traffic.crowd.band import tightened
-from tlrrt_ros.search.traffic.crowd.duties import duties_of
+from tlrrt_ros.search.traffic.crowd.duties import Duties, duties_of
+from tlrrt_ros.search.traffic.crowd.floor import Floor, Needs
 from tlrrt_ros.search.traffic.crowd.lacam import lacam
-from tlrrt_ros.search.traffic.crowd.layout import Layout
 from tlrrt_ros.search.traffic.crowd.pibt import Team
-from tlrrt_ros.search.traffic.crowd.stands import UNREACHABLE, count_hops, stands_of
+from tlrrt_ros.search.traffic.crowd.stands import UNREACHABLE
 from tlrrt_ros.search.traffic.crowd.timetable import timetable
 from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
 from tlrrt_ros.world.vec import kernel_rng
 
-# In radii: the least step at which discs can follow each other round a right angle, and 1%.
-_PITCH = 2 * math.sqrt(2) * 1.01
-_USUAL = 1.5  # times the median radius; larger robots are too few to set the pitch
-_STANDS_A_ROBOT, _FEWEST_STANDS, _MOST_STANDS = 200, 3000, 30_000  # past which the pitch grows
-_ROOMY = 2  # stands for each robot, with which a place that they share needs no more
+_FINER = 4  # times the stands, for each level of roadmaps
 _STEPS_A_HOP, _LEAST_TURNS = 30, 100_000  # the search's budget: by the longest way, and in all
 _FEWEST_HOPS = 20  # that the longest way counts for, as a short one may lead through a jam
+_PATIENCE_AT_RANDOM = 8  # times the budget is added at full randomness, which follows failures
 _BLUR = 0.2  # of the hops by which robots are ranked, after the first try
+_SOLUTIONS_A_CARE, _SWEEPS_A_CARE = 12, 10  # which take about as long as each other
 
 
-class Crowd:
-    """With `loose`, a robot may end anywhere in its place. `fineness` multiplies the stands."""
+class CrowdPlanner:
+    """With `care` 0, a leg is the first one found. Each unit more buys a shorter one."""
 
     def __init__(
         self,
         geodesics: Geodesics,
-        start: np.ndarray,
-        goal: JointGoal,
-        invariant: Formula,
-        wishes: Wishes,
-        loose: bool,
-        fineness: float,
-        check: Callable[[], None],
+        rng: np.random.Generator,
+        clock: Clock,
+        randomness: float,
+        care: int,
     ) -> None:
-        self._problem = problem = geodesics.problem
-        self._goal, self._check, radii, robots = goal, check, problem.radii, len(start)
-        self._places: dict[Place, list[int]] = defaultdict(list)
-        for i, place in goal.places.items():
-            if place and (i not in goal.pins or (loose and not goal.exact)):
-                self._places[geodesics.plain(place)].append(i)
-        self._ends: dict[int, int] = {}  # the stands of the robots that have but one to end at
-        own = [geodesics.fenced_for(i, invariant) for i in range(robots)]
-        fences = list(dict.fromkeys(own))
+        self._geodesics, self._problem = geodesics, geodesics.problem
+        self._rng, self._check = rng, clock.check
+        self._randomness, self._care = randomness, care
+        self._floor: Floor | None = None
 
-        layout = Layout(problem.space, start, self._pitch(fineness), float(radii.min()))
-        placed = {i for each in self._places.values() for i in each}
-        self._pin(layout, [i for i in goal.pins if i not in placed])
-        self._mark_small_places(layout)
-        layout.spread(np.arange(len(layout.points)), check)
-        for fenced in fences:
-            layout.fill(fenced, check)
-        for place, due in list(self._places.items()):
-            if len(self._within(place, layout.points)) <= _ROOMY * (len(due) - 1):
-                self._pin(layout, [i for i in due if i in goal.pins])
-        for fenced in fences:
-            check()
-            layout.bridge(fenced)
-        fixed = np.isin(np.arange(robots), list(goal.fixed))
-        self._stands = stands_of(layout, problem.space.walls, radii, fences, fixed)
-        self._duties = duties_of(problem, geodesics.parts(invariant))
-        number = {fenced: k for k, fenced in enumerate(fences)}
-        self._team = self._aims(np.where(fixed, len(fences), [number[x] for x in own]), wishes)
+    def leg(
+        self, start: np.ndarray, goal: JointGoal, invariant: Formula, wishes: Wishes
+    ) -> np.ndarray | None:
+        """A joint path to the goal, or None."""
+        duties = duties_of(self._problem, self._geodesics.parts(invariant))
+        patience = 1 + _PATIENCE_AT_RANDOM * self._randomness
+        for floor, needs in self._floors(start, goal, invariant):
+            team = self._team(floor, needs, wishes)
+            if (team.hops[team.aim, team.start] == UNREACHABLE).any():
+                continue
+            path = self._solve(floor, team, duties, self._randomness > 0, patience)
+            if path is not None:
+                self._floor = floor
+                return self._improved(path, floor, team, duties) if self._care else path
+        return None
 
-    def _pitch(self, fineness: float) -> float:
-        radii, space = self._problem.radii, self._problem.space
-        most = fineness * min(max(_STANDS_A_ROBOT * len(radii), _FEWEST_STANDS), _MOST_STANDS)
-        tight = _PITCH * float(min(radii.max(), _USUAL * np.median(radii)))
-        return max(tight, (space.volume / most) ** (1 / space.dimension))
+    def _floors(
+        self, start: np.ndarray, goal: JointGoal, invariant: Formula
+    ) -> Iterator[tuple[Floor, Needs]]:
+        """First the robots may end anywhere in their places, and then only at their pins."""
+        geodesics, robots = self._geodesics, range(len(start))
+        fences = [geodesics.fenced_for(i, invariant) for i in robots]
+        fixed = np.isin(robots, list(goal.fixed))
+        for loose in (True, False) if any(goal.places.values()) and not goal.exact else (False,):
+            places: dict[Place, list[int]] = defaultdict(list)
+            for i, place in goal.places.items():
+                if place and (loose or i not in goal.pins):
+                    places[geodesics.plain(place)].append(i)
+            pins = {i: pin for i, pin in goal.pins.items() if goal.places.get(i) or not loose}
+            needs = Needs(start, fences, fixed, places, pins)
+            if self._floor and self._floor.serves(needs):
+                yield self._floor, needs
+            yield Floor(self._problem, needs, _FINER**geodesics.level, self._check), needs
 
-    def _within(self, place: Place, points: np.ndarray) -> np.ndarray:
-        labels = self._problem.labels
-        return np.flatnonzero(are_in_place(labels.zones, labels.table_of(place), points))
-
-    def _pin(self, layout: Layout, robots: list[int]) -> None:
-        """Make each of these robots end at its pin."""
-        known = {point: n for n, point in enumerate(map(tuple, layout.points.tolist()))}
-        pins = [self._goal.pins[i] for i in robots]
-        new = list(dict.fromkeys(pin for pin in pins if pin not in known))
-        known.update(zip(new, layout.add(np.array(new).reshape(-1, 3)).tolist()))
-        self._ends.update((i, known[pin]) for i, pin in zip(robots, pins))
-
-    def _mark_small_places(self, layout: Layout) -> None:
-        """Put a stand in the middle of each place that the spreading front could step over."""
-        problem, middles = self._problem, [np.empty((0, 3))]
-        for place in self._places:
-            zones = [problem.labels.zone[item] for item in place if item[1]]
-            low = problem.labels.zones.low[zones].max(axis=0, initial=-math.inf)
-            high = problem.labels.zones.high[zones].min(axis=0, initial=math.inf)
-            if (high - low).max() < layout.pitch:
-                middle = (low + high)[None] / 2
-                if len(self._within(place, middle)) > len(self._within(place, layout.points)):
-                    middles.append(middle)
-        points = np.concatenate(middles)
-        layout.add(points[problem.space.fits(points, float(problem.radii.min()))])
-
-    def _aims(self, fence: np.ndarray, wishes: Wishes) -> Team:
-        stands, radii = self._stands, self._problem.radii
-        robots = np.arange(len(radii))
-        ends: dict[int, Place | int] = {i: x for x, each in self._places.items() for i in each}
-        ends.update(self._ends)
-        due = np.isin(robots, list(ends))
-        if wishing := [i for i in wishes if i not in ends]:
-            nearest = cKDTree(stands.points).query([wishes[i][0] for i in wishing])[1]
-            ends.update(zip(wishing, nearest.tolist()))
+    def _team(self, floor: Floor, needs: Needs, wishes: Wishes) -> Team:
+        radii, ends = self._problem.radii, floor.ends(needs)
+        start = np.array([floor.number[point] for point in map(tuple, needs.start.tolist())])
+        fence = np.where(needs.fixed, len(floor.fences), [floor.fences[x] for x in needs.fences])
+        due = np.isin(range(len(radii)), list(ends))
+        wishing = [i for i in wishes if i not in ends]
+        ends.update(zip(wishing, floor.nearest([wishes[i][0] for i in wishing])))
         rows: dict[tuple[Place | int, float, int], int] = {}
         aim = np.zeros(len(radii), np.int64)  # the first row is for robots that may end anywhere
         for i, end in ends.items():
             aim[i] = rows.setdefault((end, float(radii[i]), int(fence[i])), len(rows) + 1)
-        hops = np.zeros((len(rows) + 1, len(stands.points)), np.int32)
-        for (end, radius, number), k in rows.items():
-            goals = np.array([end]) if isinstance(end, int) else self._within(end, stands.points)
-            count_hops(stands, radius, number, goals, hops[k])
-        self._check()
-        aim[~due & (hops[aim, robots] == UNREACHABLE)] = 0
+        hops = np.zeros((len(rows) + 1, len(floor.stands.points)), np.int32)
+        for row, k in rows.items():
+            self._check()
+            hops[k] = floor.hops(*row)
+        aim[~due & (hops[aim, start] == UNREACHABLE)] = 0
         slack = np.zeros(len(radii), np.int64)
-        slack[wishing] = [hops[aim[i], i] * (1 - wishes[i][1]) for i in wishing]
-        return Team(radii, fence, hops, aim, slack, due)
+        slack[wishing] = hops[aim, start][wishing] * [1 - wishes[i][1] for i in wishing]
+        return Team(start, radii, fence, hops, aim, slack, due)
 
-    @property
-    def stuck(self) -> int:
-        """A robot that has no way to its goal even when it is alone, or -1."""
-        team = self._team
-        lost = team.hops[team.aim, np.arange(len(team.aim))] == UNREACHABLE
-        return int(lost.argmax()) if lost.any() else -1
-
-    def solve(self, rng: np.random.Generator, blur: bool, patience: float) -> np.ndarray | None:
-        """A joint path to the goal, or None. `patience` multiplies the search's budget."""
-        team, robots = self._team, len(self._team.aim)
-        hops = team.hops[team.aim, np.arange(robots)] - team.slack
+    def _solve(
+        self, floor: Floor, team: Team, duties: Duties, blur: bool, patience: float
+    ) -> np.ndarray | None:
+        rng, robots, hops = self._rng, len(team.aim), team.hops[team.aim, team.start] - team.slack
         seconds = hops * self._problem.objective.rates * rng.lognormal(0, _BLUR * blur, robots)
         order = np.lexsort((-seconds, ~team.due, hops == 0))
         steps = max(_STEPS_A_HOP * max(int(hops.max()), _FEWEST_HOPS), _LEAST_TURNS // robots)
-        puzzle = self._stands, team, self._duties, order
+        puzzle = floor.stands, team, duties, order
         moves = lacam(*puzzle, int(patience * steps), kernel_rng(rng), self._check)
         if moves is None:
             return None
-        return timetable(self._stands.points, moves, team.radii, self._duties)
+        return timetable(floor.stands.points, team.start, moves, team.radii, duties)
 
-    def tightened(self, path: np.ndarray, sweeps: int, rng: np.random.Generator) -> np.ndarray:
-        return tightened(self._problem, self._duties, path, sweeps, kernel_rng(rng), self._check)
+    def _improved(self, best: np.ndarray, floor: Floor, team: Team, duties: Duties) -> np.ndarray:
+        cost = self._problem.objective.path_cost
+        paths = (
+            self._solve(floor, team, duties, True, 1) for _ in range(_SOLUTIONS_A_CARE * self._care)
+        )
+        least = cost(best)
+        for path in paths:
+            if path is not None and (price := cost(path)) < least:
+                best, least = path, price
+        sweeps, rng = _SWEEPS_A_CARE * self._care, kernel_rng(self._rng)
+        return without_straights(tightened(self._problem, duties, best, sweeps, rng, self._check))

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from tlrrt_ros.jit import B1, F1, I1, inner
+from tlrrt_ros.jit import B1, F1, F3, I1, entry, inner
 from tlrrt_ros.logic.formula import Formula, all_of
 from tlrrt_ros.logic.normal import literals
-from tlrrt_ros.search.problem.circuit import Circuit, Scratch, scratch_for
+from tlrrt_ros.search.problem.circuit import Circuit, Scratch, kept, scratch_for
 from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.world.vec import V
 from tlrrt_ros.world.zones import Zones, spans
@@ -54,6 +54,16 @@ def duties_of(problem: Problem, parts: Sequence[Formula]) -> Duties:
     first = np.searchsorted(robot, np.arange(team + 1))
     everyone = np.ones(team, bool)
     return Duties(circuit, scratch_for(circuit), everyone, first, zone, tie, avoided & (tie >= 0))
+
+
+@entry
+def keeps(duties: Duties, path: F3) -> bool:
+    nowhere = 0.0, 0.0, 0.0
+    for t in range(len(path) - 1):
+        team = path[t], path[t + 1], duties.everyone
+        if not kept(duties.circuit, *team, -1, nowhere, nowhere, duties.scratch):
+            return False
+    return True
 
 
 @inner

@@ -63,7 +63,7 @@ def lacam(
         np.zeros(robots, np.int64),
     )
     team = team._replace(aim=team.aim.copy())
-    search.at[0], search.order[0] = np.arange(robots), order
+    search.at[0], search.order[0] = team.start, order
     step, batch = step_for(stands, robots), _BATCH // robots + 1
     for done in range(0, steps, batch):
         check()

@@ -97,6 +97,10 @@ class Layout:
         m, n = np.arange(len(guide)).repeat(np.diff(roadmap.first)), roadmap.target
         edges = np.flatnonzero(np.isfinite(roadmap.length) & (guide[m] < guide[n]))
         m, n, points = m[edges], n[edges], self.points
+        if not len(ground.fence.leaves):  # the front has filled every way that is this wide
+            wide = np.full(len(m), fenced.radius + self.pitch)
+            narrow = ~are_clear(self._space.walls, points[guide[m]], points[guide[n]], wide)
+            m, n = m[narrow], n[narrow]
         ways = np.stack([points[guide[m]], roadmap.points[m], roadmap.points[n], points[guide[n]]])
         lengths = np.linalg.norm(np.diff(ways, axis=0), axis=2).sum(axis=0)
         order, links = lengths.argsort(kind="stable"), self.links()

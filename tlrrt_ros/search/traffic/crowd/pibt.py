@@ -26,6 +26,7 @@ _NO_HELP = 1e7  # for a pushed robot's edge that ends still in the way
 
 
 class Team(NamedTuple):
+    start: I1  # by robot, its stand
     radii: F1
     fence: I1
     hops: Rows  # robot i has hops[aim[i], n] - slack[i] to go from stand n
@@ -58,7 +59,7 @@ def step_for(stands: Stands, robots: int) -> Step:
 
     width = int(np.diff(stands.first).max()) + 1
     return Step(
-        *(np.arange(robots), np.zeros((robots, 3)), np.zeros(robots, bool), numbers()),
+        *(numbers(), np.zeros((robots, 3)), np.zeros(robots, bool), numbers()),
         *(np.full(len(stands.points), -1), numbers(), numbers()),
         *(np.zeros((robots, width), np.int64), np.zeros(width), numbers(), numbers(), numbers()),
     )

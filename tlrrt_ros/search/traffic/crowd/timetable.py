@@ -1,7 +1,8 @@
 """Overlap moves that were planned one after another: each starts as early as it safely can.
 
 A move waits only for earlier ones that sweep the same ground, or that cross an outline of the
-same rule. It goes together with one of the first kind if the two robots then stay apart.
+same rule, if that would break otherwise. It goes together with one of the first kind if the two
+robots then stay apart.
 """
 
 from __future__ import annotations
@@ -10,28 +11,33 @@ import numpy as np
 
 from tlrrt_ros.jit import F1, F2, I1, entry, inner
 from tlrrt_ros.search.traffic.crowd.bins import AROUND, Bins, around, bin_of, bins_over
-from tlrrt_ros.search.traffic.crowd.duties import TIES, Duties, ties_crossed
+from tlrrt_ros.search.traffic.crowd.duties import TIES, Duties, keeps, ties_crossed
 from tlrrt_ros.world.pairs import meet
 from tlrrt_ros.world.vec import V, dot, foot, lerp, row, square, sub
 from tlrrt_ros.world.walls import TOUCH
 
 
 def timetable(
-    points: np.ndarray, moves: np.ndarray, radii: np.ndarray, duties: Duties
+    points: np.ndarray, start: np.ndarray, moves: np.ndarray, radii: np.ndarray, duties: Duties
 ) -> np.ndarray:
-    """The joint path for rows of a robot and its next point. Robot i starts at point i."""
+    """The joint path from the points `start`, for rows of a robot and its next point."""
     robot, stand = moves.T.copy()
     team, order = len(radii), robot.argsort(kind="stable")
-    before = robot.copy()
+    before = start[robot]
     same = robot[order[1:]] == robot[order[:-1]]
     before[order[1:][same]] = stand[order[:-1][same]]
     starts, ends = points[before], points[stand]
     reach = 2 * radii.max() + np.linalg.norm(ends - starts, axis=1).max(initial=0)
     bins = bins_over(points.min(axis=0), points.max(axis=0), reach, len(points))
-    ticks = _ticks(bins, duties, robot, starts, ends, radii)
-    latest = np.tile(np.arange(team), (ticks.max(initial=0) + 1, 1))
-    latest[ticks, robot] = team + np.arange(len(robot))
-    return points[np.r_[:team, stand][np.maximum.accumulate(latest)]]
+    # Most rules between robots are far from being broken, so first their outlines are ignored.
+    for heeded in (duties._replace(tie=np.full_like(duties.tie, -1)), duties):
+        ticks = _ticks(bins, heeded, robot, starts, ends, radii)
+        latest = np.tile(np.arange(team), (ticks.max(initial=0) + 1, 1))
+        latest[ticks, robot] = team + np.arange(len(robot))
+        path = points[np.r_[start, stand][np.maximum.accumulate(latest)]]
+        if (duties.tie < 0).all() or keeps(duties, path):
+            break
+    return path
 
 
 @inner
