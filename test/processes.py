@@ -44,6 +44,8 @@ def _audit(event, _arguments):
     for frame in reversed(traceback.extract_stack()[:-1]):
         if "-packages/" in frame.filename:
             return  # a library's own affair, as when matplotlib first lists the fonts
+        if frame.filename.endswith("kernel_workers.py"):
+            return  # whichever test comes first has to wait for the kernels
         if not frame.filename.startswith(_STANDARD_LIBRARY):
             _started.append(f"{frame.filename}:{frame.lineno}")
             return

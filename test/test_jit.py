@@ -12,15 +12,15 @@ ROOT = Path(__file__).parents[1]
 HEAD = "from tlrrt_ros.jit import entry, inner\n"
 CALLEE = HEAD + "@inner\ndef grow(x: float) -> float:\n    return x * {}\n"
 CALLER = HEAD + "from callee import grow\n@entry\ndef run(x: float) -> float:\n    return grow(x)\n"
-PROGRAM = """import caller, tlrrt_ros.jit
-tlrrt_ros.jit.compile_all(lambda: print("compiling"))
+PROGRAM = """import caller, tlrrt_ros.compiling
+tlrrt_ros.compiling.compile_all(lambda: print("compiling"))
 print(float(caller.run(2)))"""
 NO_CACHE, LATE = "cannot be kept for the next run", "may be compiled during a search"
 
 # Each makes numba into a later one, which still works for those who keep to its documented names.
-NUMBA = """import logging, sys, numba
+NUMBA = """import logging, sys, weakref, numba
 logging.basicConfig()
-from numba.core import caching, cpu, dispatcher
+from numba.core import caching, codegen, cpu, dispatcher
 def outside():
     return not sys._getframe(2).f_globals["__name__"].startswith("numba.")
 """
@@ -43,6 +43,13 @@ def njit(*arguments, before=numba.njit, **options):
         raise KeyError("Unrecognized options")
     return before(*arguments, **options)
 numba.njit, cpu.CPUTargetOptions = njit, object""",
+        "",
+    ),
+    "no library class": ("del codegen.JITCodeLibrary", ""),
+    "other parts of a library": (
+        """
+shared = weakref.WeakKeyDictionary()
+codegen.CPUCodeLibrary._shared_module = property(shared.get, shared.__setitem__)""",
         "",
     ),
     "no disable_compile": ("del dispatcher._DispatcherBase.disable_compile", LATE),
@@ -89,6 +96,21 @@ def test_the_cache_follows_the_content_not_the_folder_and_forgets_what_is_not_us
         os.utime(path, (0, 0))
     assert run(tmp_path / "two", 3) == ["6.0"]
     assert set(tmp_path.glob("cache/tlrrt_ros/*/")) == first
+
+
+RENAMED_LINKING = """
+def link(self, before=codegen.CPUCodeLibrary._get_module_for_linking):
+    if outside():
+        raise AttributeError
+    return before(self)
+codegen.CPUCodeLibrary._get_module_for_linking = link"""
+
+
+@pytest.mark.parametrize("change", ["", RENAMED_LINKING], ids=["bitcode aside", "bitcode in place"])
+def test_a_new_caller_is_linked_with_a_cached_callee(tmp_path, change):
+    run(tmp_path / "one", 3, change)
+    (tmp_path / "one/caller.py").write_text(CALLER.replace("grow(x)", "grow(x) + 1"))
+    assert python(f"{NUMBA}{change}\n{PROGRAM}", tmp_path / "one").stdout == "compiling\n7.0\n"
 
 
 def test_without_a_writable_home_the_cache_is_in_the_temporary_folder(tmp_path):

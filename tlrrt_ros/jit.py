@@ -1,14 +1,14 @@
 """Compiled kernels: numba functions whose one signature is read from their annotations.
 
 `entry` kernels are called from Python. `inner` ones are called from other kernels only, and may
-not allocate, which spares them reference counting. All release the GIL.
+not allocate, which spares them reference counting. All release the GIL. `compiling.py` makes
+them ready.
 """
 
 from __future__ import annotations
 
 import hashlib
 import sys
-import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -49,7 +49,7 @@ def _numba_type(hint: Any) -> Any:
     return numba.typeof(_sample(hint))
 
 
-class _Kernel(NamedTuple):
+class Kernel(NamedTuple):
     function: Callable[..., Any]
     compiled: Any
     is_entry: bool
@@ -59,10 +59,12 @@ class _Kernel(NamedTuple):
         hints = get_type_hints(self.function, include_extras=True)
         return tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
 
+    @property
+    def folder(self) -> Path:
+        return kernel_cache.folder() / _digest(self.function.__module__)
 
-_kernels: list[_Kernel] = []  # in order of definition, so callees come first
-_lock = threading.Lock()
-_ready = 0
+
+kernels: list[Kernel] = []  # in order of definition, so callees come first
 
 
 @cache
@@ -71,7 +73,7 @@ def _digest(module_name: str) -> str:
     module = sys.modules[module_name]
     sources = [v.py_func if hasattr(v, "py_func") else v for v in vars(module).values()]
     used = {getattr(source, "__module__", "") for source in sources} - {module_name}
-    compiled = {kernel.function.__module__ for kernel in _kernels}
+    compiled = {kernel.function.__module__ for kernel in kernels}
     digest = hashlib.sha256(f"{module_name} {numba.__version__} {sys.version_info[:2]}".encode())
     for file in (module.__file__, __file__, numba_private.__file__):
         digest.update(Path(str(file)).read_bytes())
@@ -83,8 +85,9 @@ def _digest(module_name: str) -> str:
 def _declare(function: _Function, is_entry: bool, inline: bool = False) -> _Function:
     options: dict[str, Any] = numba_private.lean_options(called_from_python=is_entry, inline=inline)
     compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    numba_private.keep_in(kernel_cache.folder() / _digest(function.__module__), compiled)
-    _kernels.append(_Kernel(function, compiled, is_entry))
+    kernel = Kernel(function, compiled, is_entry)
+    numba_private.keep_in(kernel.folder, compiled)
+    kernels.append(kernel)
     return compiled
 
 
@@ -99,28 +102,3 @@ def inner(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """An `inner` kernel that is copied into its callers, where passing a large tuple is dear."""
     return _declare(function, is_entry=False, inline=True)
-
-
-def _compile(kernels: list[_Kernel]) -> None:
-    for kernel in kernels:
-        numba_private.compile_for(kernel.compiled, kernel.signature)
-
-
-def compile_all(before_compiling: Callable[[], None]) -> None:
-    """Make every imported kernel ready. The callback runs first if the cache does not suffice."""
-    global _ready
-    with _lock:
-        if _ready == len(_kernels):
-            return
-        kernels = list(_kernels)
-        in_use = {_digest(kernel.function.__module__) for kernel in kernels}
-        kernel_cache.prune(kernel_cache.folder(), in_use)
-        # A cached entry kernel holds the code of its callees.
-        entries = [kernel for kernel in kernels[_ready:] if kernel.is_entry]
-        if all(numba_private.is_cached(kernel.compiled, kernel.signature) for kernel in entries):
-            _compile(entries)
-        else:
-            before_compiling()
-            with kernel_cache.exclusive():
-                _compile(kernels)
-        _ready = len(kernels)

@@ -15,8 +15,8 @@ import shutil
 import stat
 import tempfile
 import time
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +26,7 @@ MAX_IDLE = 30 * DAY  # an entry that nothing has used for this long is removed
 MAX_BYTES = 200_000_000  # for other versions' entries; one version takes about 11 MB
 MIN_IDLE = DAY  # however full the cache is: versions that are used by turns must both stay
 
+_POLL = 0.5  # seconds between two tries for the lock
 _ENTRY = re.compile(r"[0-9a-f]{16}")
 # Where numba's own files have a line number or a hash, ours have 0.
 _FILE = re.compile(r"[\w.]+-0\.py\w+\.(nbi|\d+\.nbc)(\.tmp\.[\w-]+)?")
@@ -53,11 +54,24 @@ def folder() -> Path:
 
 
 @contextmanager
-def exclusive() -> Iterator[None]:
-    """Lets one process compile while the others wait for its results."""
-    with (folder() / "lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+def exclusive(meanwhile: Callable[[], object]) -> Iterator[None]:
+    """Lets one process compile while the others wait for its results, and call `meanwhile`."""
+    with ExitStack() as stack:
+        while _is_locked(stack):
+            stack.close()
+            meanwhile()
+            time.sleep(_POLL)
         yield
+
+
+def _is_locked(stack: ExitStack) -> bool:
+    """Tries to take the lock. Where none can be had, at worst some work is done twice."""
+    try:
+        lock = stack.enter_context((folder() / "lock").open("a"))
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
 
 
 class _Entry(NamedTuple):

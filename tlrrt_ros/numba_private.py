@@ -2,14 +2,16 @@
 
 Any of them may be missing or changed in another numba. They only buy speed, so each has a way on:
 without the cache the kernels are compiled at every start, without the options they are a little
-slower, and without `compile` they are compiled at their first call.
+slower, without the pipeline they take longer to compile, and without `compile` they are compiled at
+their first call.
 """
 
 from __future__ import annotations
 
 import importlib
 import logging
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +31,7 @@ def _no_cache() -> None:
     _log.debug("The cache failed.", exc_info=True)
 
 
-def lean_options(*, called_from_python: bool, inline: bool = False) -> dict[str, bool]:
+def lean_options(*, called_from_python: bool, inline: bool = False) -> dict[str, Any]:
     """Options of `njit` that leave out what a kernel does not need, as far as numba has them."""
     wanted = {
         "_nrt": called_from_python,  # reference counting, needed only to allocate
@@ -41,7 +43,51 @@ def lean_options(*, called_from_python: bool, inline: bool = False) -> dict[str,
         known = importlib.import_module("numba.core.cpu").CPUTargetOptions
     except (ImportError, AttributeError):
         return {}
-    return {name: value for name, value in wanted.items() if hasattr(known, name)}
+    options: dict[str, Any] = {name: x for name, x in wanted.items() if hasattr(known, name)}
+    if options.get("no_cpython_wrapper") and (pipeline := _pipeline_without_machine_code()):
+        options["pipeline_class"] = pipeline
+    return options
+
+
+@cache
+def _pipeline_without_machine_code() -> Any:
+    """For kernels that only kernels call.
+
+    numba links a copy of every callee into its caller, and optimises and translates the whole.
+    To do that at each level of the calls is a third of all the work, and only the top's is run.
+    """
+    try:
+        compiler: Any = importlib.import_module("numba.core.compiler").Compiler
+        usual: Any = importlib.import_module("numba.core.codegen").JITCodeLibrary
+        compile_extra = compiler.compile_extra
+    except (ImportError, AttributeError):
+        return None
+
+    class Library(usual):
+        def _optimize_final_module(self) -> None:
+            try:
+                fields = vars(self)
+                whole, _ = fields["_final_module"].clone(), fields["_shared_module"]
+                for function in whole.functions:
+                    if not function.is_declaration and function.linkage.name == "external":
+                        function.linkage = "linkonce_odr"
+                # Linking leaves out such functions while nothing calls them. numba needs the rest.
+                variables = usual(self.codegen, self.name)._final_module
+                variables.link_in(whole, preserve=True)
+            except (AttributeError, KeyError, TypeError):
+                super()._optimize_final_module()
+            else:
+                self._shared_module, self._final_module = whole, variables
+
+    class Pipeline(compiler):
+        def compile_extra(self, function: Any) -> Any:
+            with suppress(AttributeError, TypeError):
+                library = Library(self.state.targetctx.codegen(), function.__qualname__)
+                library.enable_object_caching()
+                self.state.library = library
+            return compile_extra(self, function)
+
+    return Pipeline
 
 
 class _Locator:
@@ -67,12 +113,38 @@ class _Locator:
         return "0"  # kernel_cache knows its own files by this
 
 
+def _stand_in(result: Any) -> bytes:
+    """Bitcode with the one symbol that numba looks up in it as it loads a kernel."""
+    result.library._get_module_for_linking()  # fails if there is no such method to replace
+    wrapper = result.fndesc.llvm_cpython_wrapper_name
+    exists = any(each.name == wrapper for each in result.library.get_defined_functions())
+    text = f'define void @"{wrapper}"() {{ ret void }}' if exists else ""
+    return importlib.import_module("llvmlite.binding").parse_assembly(text).as_bitcode()
+
+
 @cache
 def _cache_class() -> Any:
     caching: Any = importlib.import_module("numba.core.caching")
 
     class Storage(caching.CompileResultCacheImpl):
+        """Keeps a kernel's bitcode aside, which is slow to read and serves only to link it."""
+
         _locator_classes = (_Locator,)
+
+        def reduce(self, result: Any) -> tuple[Any, bytes | None]:
+            whole = super().reduce(result)
+            try:
+                (name, kind, (machine_code, bitcode)), *rest = whole
+                return ((name, kind, (machine_code, _stand_in(result))), *rest), bitcode
+            except (AttributeError, ImportError, TypeError, ValueError):
+                return whole, None
+
+        def rebuild(self, context: Any, kept: tuple[Any, bytes | None]) -> Any:
+            result, bitcode = super().rebuild(context, kept[0]), kept[1]
+            if bitcode is not None:
+                parse = importlib.import_module("llvmlite.binding").parse_bitcode
+                result.library._get_module_for_linking = cache(partial(parse, bitcode))
+            return result
 
     class Cache(caching.FunctionCache):
         _impl_class = Storage
@@ -114,7 +186,8 @@ def is_cached(kernel: Any, signature: tuple) -> bool:
     """Whether `compile_for` would only have to load. In doubt, no."""
     try:
         key = kernel._cache._index_key(signature, kernel.targetctx.codegen())
-        return key in kernel._cache._cache_file._load_index()
+        # The index is written first, so a process that was killed may have left nothing else.
+        return Path(kernel._cache.cache_path, kernel._cache._cache_file._load_index()[key]).exists()
     except Exception:
         return False
 

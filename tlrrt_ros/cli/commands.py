@@ -41,7 +41,7 @@ def plan(args: argparse.Namespace) -> int:
     mission = read(source)
     validate(mission)
 
-    search = load_search(mission)  # only now, so that bad input is refused at once
+    search = load_search(mission, args.quiet)  # only now, so that bad input is refused at once
     live = sys.stderr.isatty() and not args.quiet and not args.verbose  # a log would tear the line
     display = progress_line() if live else nullcontext()
     with cancel_on_interrupt() as cancel:

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tlrrt_ros import plot
+from tlrrt_ros.cli.progress import compiling_line
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.source import printable, quoted
 from tlrrt_ros.mission.mission import Mission
@@ -29,7 +30,7 @@ def read(source: Path) -> Mission:
     return mission
 
 
-def load_search(mission: Mission) -> Callable[..., Plan]:
+def load_search(mission: Mission, quiet: bool) -> Callable[..., Plan]:
     """Loading makes many lasting objects, and looking for garbage among them is slow."""
 
     def announce(message: str) -> None:
@@ -41,7 +42,8 @@ def load_search(mission: Mission) -> Callable[..., Plan]:
     try:
         from tlrrt_ros.search.planner import plan, refuse_impossible, warm_up
 
-        warm_up(announce)
+        with compiling_line() as on_progress:
+            warm_up(announce, None if quiet else on_progress)
         gc.freeze()
     finally:
         gc.enable()

@@ -1,12 +1,43 @@
-"""One live line on the terminal while the search runs."""
+"""One live line on the terminal while the kernels compile, and while the search runs."""
 
 from __future__ import annotations
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from tlrrt_ros.search.options import Progress, SearchPhase
+
+_BAR = 20  # characters; with its label it fits the narrowest terminal
+_ERASE = "\r\x1b[K"
+_LOG_STEP = 10  # percent between two lines where they cannot overwrite each other
+
+
+@contextmanager
+def compiling_line() -> Iterator[Callable[[Progress], None]]:
+    """Gives `warm_up`'s `on_progress`: a bar that is erased at the end, or some lines for a log."""
+    live, shown, logged = sys.stderr.isatty(), "", 0
+
+    def write(text: str) -> None:
+        print(text, end="", file=sys.stderr, flush=True)
+
+    def report(progress: Progress) -> None:
+        nonlocal shown, logged
+        percent = int(100 * progress.compiled)
+        if live:
+            bar = "#" * int(_BAR * progress.compiled)
+            shown = f"{progress.phase} [{bar:<{_BAR}}] {percent}%" if percent < 100 else ""
+            write(f"\r{shown}" if shown else _ERASE)
+        elif percent // _LOG_STEP > logged:
+            logged = percent // _LOG_STEP
+            write(f"compiled {percent}%\n")
+
+    try:
+        yield report
+    finally:
+        if shown:
+            write(_ERASE)
 
 
 def describe(progress: Progress, elapsed: float) -> str:

@@ -64,7 +64,7 @@ def simulate(args: argparse.Namespace) -> int:
         schedule(f"--{key}", times, mission.names)
     unmapped(args.obstacle)
 
-    load_search(mission)  # only now, so that bad input is refused at once
+    load_search(mission, args.quiet)  # only now, so that bad input is refused at once
     from tlrrt_ros.execution.sim import simulation
 
     with cancel_on_interrupt() as cancel:

@@ -146,3 +146,18 @@ class Progress(NamedTuple):
     iterations: int
     best: Plan | None  # checked, like every plan
     tree: np.ndarray | None = None  # some of the tree's edges: (edges, 2, robots, dimension)
+
+    @property
+    def compiled(self) -> float:
+        """The share of the compiling that is done. It is no field, so five still unpack."""
+        return 1.0
+
+
+class Compiling(Progress):
+    compiled = 0.0
+
+    @classmethod
+    def at(cls, share: float) -> Compiling:
+        report = cls(SearchPhase.COMPILING, 0.0, 0, None)
+        report.compiled = share
+        return report

@@ -109,12 +109,13 @@ def replan(
         raise InputError("a mission to plan cannot have robots that are out: leave them out of it")
     spent = time.perf_counter() - began
 
-    def before_compiling(_: str) -> None:
-        refuse_impossible(mission)  # no need to wait a minute to hear that
+    def while_compiling(progress: Progress) -> None:
         if on_progress is not None:
-            on_progress(Progress(SearchPhase.COMPILING, 0.0, 0, None))
+            on_progress(progress)
+        if cancel is not None and cancel.is_set():
+            raise CancelledError("cancelled before a plan was found")
 
-    warm_up(before_compiling)
+    warm_up(lambda _: refuse_impossible(mission), while_compiling)  # no need to wait to hear that
     limit = chosen.time_limit or mission.settings.time_limit
     clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel, spent)
     found = _Planner(mission, chosen, clock, on_progress, route).run()
@@ -132,9 +133,15 @@ def _warn_of_a_tiny_cycle(found: Plan) -> None:
         )
 
 
-def warm_up(announce: Callable[[str], None] | None = None) -> None:
-    """Make planning quick from its first call. `announce` gets a message if that takes a while."""
-    prepare(partial(plan, first=True, time_limit=_REHEARSAL_SECONDS), announce)
+def warm_up(
+    announce: Callable[[str], None] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> None:
+    """Make planning quick from its first call.
+
+    If that takes a while, `announce` gets one message, and then `on_progress` how far it is.
+    """
+    prepare(partial(plan, first=True, time_limit=_REHEARSAL_SECONDS), announce, on_progress)
 
 
 def refuse_impossible(mission: Mission, stop: Callable[[], bool] = lambda: False) -> None:

@@ -6,13 +6,14 @@ import threading
 import time
 from collections.abc import Callable
 
-from tlrrt_ros.jit import compile_all
+from tlrrt_ros.compiling import compile_all
 from tlrrt_ros.logic.translate import require_spot
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.read import parse_mission
 from tlrrt_ros.search.log import logger, muted
+from tlrrt_ros.search.options import Compiling, Progress
 
-COMPILING = "Compiling the planner's kernels. This happens once, and takes about a minute."
+COMPILING = "Compiling the planner's kernels. This happens once, and usually takes under a minute."
 
 _REHEARSAL = {
     "version": 1,
@@ -29,15 +30,22 @@ _log = logger(__name__)
 _warm = False
 
 
-def prepare(rehearse: Callable[[Mission], object], announce: Callable[[str], None] | None) -> None:
+def prepare(
+    rehearse: Callable[[Mission], object],
+    announce: Callable[[str], None] | None,
+    on_progress: Callable[[Progress], None] | None,
+) -> None:
     """Make every imported kernel ready, and `rehearse` a small mission, once in a process."""
     global _warm
     with _lock:
         if _warm:
             return
         began = time.perf_counter()
-        require_spot()  # first, or its absence would be told after a minute of compiling
-        compile_all(lambda: announce(COMPILING) if announce else None)
+        require_spot()  # first, or its absence would be told after all the compiling
+        compile_all(
+            lambda: announce(COMPILING) if announce else None,
+            lambda share: on_progress(Compiling.at(share)) if on_progress else None,
+        )
         _warm = True
         with muted():  # numba, numpy and Spot each put off some loading until their first use
             rehearse(parse_mission(_REHEARSAL))

@@ -33,7 +33,7 @@ class Searches:
         self._workers = ThreadPoolExecutor(WORKERS)
         self._newest: Work | None = None
         self.best_cost = 0.0  # of the newest search that somebody waits for
-        self.compiling = ""  # the announcement, while that goes on
+        self.compiling = self._announced = ""  # with and without how far it is, while that goes on
         # Searches wait for this, or one of them might do the compiling, unannounced.
         self.warmed = self._workers.submit(self._warm_up)
 
@@ -55,10 +55,14 @@ class Searches:
         """In a worker: compile now, so that the first task need not wait for it."""
 
         def announce(message: str) -> None:
-            self.compiling = message
+            self.compiling = self._announced = message
+
+        def on_progress(progress: Progress) -> None:
+            if tenths := int(10 * progress.compiled):  # each new message is logged
+                self.compiling = f"{self._announced} {10 * tenths}% done."
 
         try:
-            tlrrt_ros.warm_up(announce)
+            tlrrt_ros.warm_up(announce, on_progress)
         except Exception as error:
             self._node.post(partial(self._node.survive, error))
         announce("")
