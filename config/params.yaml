@@ -18,6 +18,8 @@
     time_limit: 0.0
     # Return the first plan, unrefined.
     first: false
+    # End once the plan stops improving; off, use the whole time limit.
+    early_stop: true
     # Iterations per tree; lifts the default time limit; 0 leaves it unset. From 0 to 1000000000.
     iterations: 0
     # How to sample. One of biased, uniform.
@@ -28,6 +30,8 @@
     refine: true
     # Order the goals and coordinate the robots; off, the bias is the paper's.
     look_ahead: true
+    # Scales the trees' work during refinement; 0 leaves it to the heuristics. From 0 to 100.
+    tree_effort: 1.0
     # Longest step per robot, as a share of the workspace's size. From 0.0001 to 1000.
     step: 0.25
     # Chance to grow a node that is closest to acceptance. From 0.5 to 0.999.

@@ -86,6 +86,7 @@ class Settings:
     occupied_from: int = 1  # the lowest value of a map's cell that is an obstacle
     unknown_is_free: bool = False
     objective: Measure = Measure.LENGTH
+    early_stop: bool = True
 
 
 @dataclass(frozen=True)

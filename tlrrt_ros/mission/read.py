@@ -65,6 +65,7 @@ _SETTINGS: _Readers = {
     "prefix_weight": lambda value: value.number(0, 1),
     "margin": lambda value: value.number(0),
     "time_limit": lambda value: value.number(1e-3, 1e6),
+    "early_stop": Value.flag,
     "seed": lambda value: value.integer(0, 2**63 - 1),
     "occupied_from": lambda value: value.integer(1, 100),
     "unknown_is_free": Value.flag,
@@ -88,7 +89,7 @@ _WORKSPACE_HINTS = _UNINDENT | dict.fromkeys(("mask", "filter_mask"), "Did you m
 _PLANNER_HINTS = _UNINDENT | {
     **{
         key: f"'{key}' is an option of the command line and a parameter of the planner node."
-        for key in ("sampling", "radius", "iterations", "first", "refine")
+        for key in ("sampling", "radius", "iterations", "first", "refine", "tree_effort")
     },
     **dict.fromkeys(("occupied_thresh", "occupancy_threshold"), "Did you mean 'occupied_from'?"),
     **{key: f"Put '{key}' under 'execution'." for key in _EXECUTION},

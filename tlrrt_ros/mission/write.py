@@ -12,7 +12,7 @@ import numpy as np
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.value import Value
 from tlrrt_ros.logic.parse import whole_text
-from tlrrt_ros.mission.mission import Measure, Mission, Robot, Settings
+from tlrrt_ros.mission.mission import Mission, Robot, Settings
 from tlrrt_ros.mission.work import Action, Job
 from tlrrt_ros.world.shapes import Ball, Box, Point, Shape
 from tlrrt_ros.world.workspace import Workspace
@@ -60,8 +60,9 @@ def task_text(mission: Mission) -> str:
 def _given(record: Robot | Settings) -> dict[str, Any]:
     values = {f.name: getattr(record, f.name) for f in fields(record) if f.compare}
     values.pop("name", None)
-    if values.get("objective") is Measure.LENGTH:  # which an older reader need not hear of
-        del values["objective"]
+    for key in ("objective", "early_stop"):  # whose defaults an older reader need not hear of
+        if values.get(key) is getattr(Settings, key):
+            del values[key]
     return {key: _plain(value) for key, value in values.items() if value is not None}
 
 

@@ -12,6 +12,18 @@ class Stop(Exception):
     """Unwinds a search whose time is up, or that was cancelled."""
 
 
+class _PerThread(threading.local):
+    called_off: threading.Event | None = None
+
+
+_thread = _PerThread()
+
+
+def stop_thread_on(event: threading.Event) -> None:
+    """From now on, `Clock.check` also stops the calling thread once `event` is set."""
+    _thread.called_off = event
+
+
 class Clock:
     def __init__(
         self, limit: float | None, cancel: threading.Event | None, spent: float = 0.0
@@ -37,6 +49,6 @@ class Clock:
         return self.cancelled or self.elapsed + self.reserve >= self.limit
 
     def check(self) -> None:
-        if self.expired():
+        if self.expired() or (_thread.called_off and _thread.called_off.is_set()):
             raise Stop
         self.on_check()

@@ -40,7 +40,7 @@ class Method(TextEnum):
 
     ITINERARY = "itinerary"  # look-ahead alone
     TREE = "tree"  # TL-RRT*'s own samples; polishing such a plan does not change its name
-    REFINER = "refiner"
+    REFINER = "refiner"  # any other plan that refinement has made or polished
     ROUTE = "route"  # a way back onto an earlier plan
     WORK = "work"  # the planner of actions and jobs
 
@@ -63,6 +63,9 @@ class Options:
         None, float, "seconds to search for (default: the mission's, or 10)", range=(1e-3, 1e6)
     )
     first: bool = setting(False, bool, "return the first plan, unrefined")
+    early_stop: bool = setting(
+        True, bool, "end once the plan stops improving; off, use the whole time limit"
+    )
     iterations: int | None = setting(
         None, int, "iterations per tree; lifts the default time limit", range=(1, 10**9)
     )
@@ -71,6 +74,12 @@ class Options:
     refine: bool = setting(True, bool, "improve the tree's plan")
     look_ahead: bool = setting(
         True, bool, "order the goals and coordinate the robots; off, the bias is the paper's"
+    )
+    tree_effort: float = setting(
+        1.0,
+        float,
+        "scales the trees' work during refinement; 0 leaves it to the heuristics",
+        range=(0, 100),
     )
     step: float = setting(
         0.25, float, "longest step per robot, as a share of the workspace's size", range=(1e-4, 1e3)

@@ -10,24 +10,21 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from tlrrt_ros.errors import CancelledError, ImpossibleError, InputError, NoPlanError
-from tlrrt_ros.files.source import listed, printable
 from tlrrt_ros.logic.normal import literals
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.mission.validate import validate
-from tlrrt_ros.search.account import account
+from tlrrt_ros.search.account import excuse
 from tlrrt_ros.search.clock import Clock, Stop
-from tlrrt_ros.search.itinerary.depth_first import estimate_lengths
-from tlrrt_ros.search.itinerary.look_ahead import ItineraryLookAhead
 from tlrrt_ros.search.log import logger, muted
 from tlrrt_ros.search.options import (
     DEFAULT_TIME_LIMIT,
@@ -35,9 +32,7 @@ from tlrrt_ros.search.options import (
     Method,
     Options,
     Progress,
-    Radius,
     RouteUse,
-    Sampling,
     SearchPhase,
 )
 from tlrrt_ros.search.problem.context import SearchContext
@@ -49,18 +44,17 @@ from tlrrt_ros.search.refine.attempts import Refinements
 from tlrrt_ros.search.refine.refiner import Refiner
 from tlrrt_ros.search.refine.rejoin import Rejoiner
 from tlrrt_ros.search.results import Results
-from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
-from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
+from tlrrt_ros.search.rounds import STALL_GAIN, Rounds, from_new_trees
+from tlrrt_ros.search.tlrrt.share import TreeShare
 from tlrrt_ros.search.warmup import prepare
 from tlrrt_ros.search.work.attempts import WorkAttempts
 
 _LEVELS = 3  # of roadmaps; a passage that the finest misses is left to the uniform samples
 _ROUNDS_A_LEVEL = 3  # fruitless ones, before the roadmaps are made finer
 _MOST_REFUSALS = 20  # that each start the trees afresh; more cannot be down to rounding
-_STALL_ROUNDS, _STALL_GAIN = 4, 1e-3  # stop after this many rounds that gain less than this share
 _LATE = 0.5  # of the time limit: with no plan by then, test whether the margin is to blame
 _BLAME_SHARE = 0.5  # of the time left, for that test; the search keeps the rest
-_LAST_RESORT_ROUNDS = 2  # of new trees for refinement, which has a plan and need not insist
+_SHARE_STREAM = 1 << 21  # sets the random numbers of the trees' share apart from all others
 _POLISHED = 2  # attempts without a gain, after which the stretch without actions is left rough
 _WORK_PATIENCE = 8  # attempts with actions that gain nothing, or that fail on one level of roadmaps
 _SUBPLAN_SHARE, _LONGEST_SUBPLAN = 0.4, 5.0  # of the time left, and in seconds
@@ -79,8 +73,9 @@ def plan(
 ) -> Plan:
     """Find a low-cost plan for a mission or a mission file. `options` are the fields of Options.
 
-    The search ends at its time limit, once it has stopped improving, or when `cancel` is set,
-    and returns the best plan so far. Raises InputError, ImpossibleError or NoPlanError.
+    The search ends at its time limit, when `cancel` is set or, with `early_stop`, once it has
+    stopped improving, and returns the best plan so far. Raises InputError, ImpossibleError or
+    NoPlanError.
     """
     return replan(mission, None, on_progress, cancel, options)
 
@@ -103,6 +98,7 @@ def replan(
     chosen = Options(**options)
     if not isinstance(mission, Mission):
         mission = load_mission(mission)
+    chosen = replace(chosen, early_stop=chosen.early_stop and mission.settings.early_stop)
     began = time.perf_counter()
     validate(mission)
     if mission.state.out:
@@ -117,7 +113,8 @@ def replan(
 
     warm_up(lambda _: refuse_impossible(mission), while_compiling)  # no need to wait to hear that
     limit = chosen.time_limit or mission.settings.time_limit
-    clock = Clock(limit or (None if chosen.iterations else DEFAULT_TIME_LIMIT), cancel, spent)
+    untimed = chosen.iterations and chosen.early_stop
+    clock = Clock(limit or (None if untimed else DEFAULT_TIME_LIMIT), cancel, spent)
     found = _Planner(mission, chosen, clock, on_progress, route).run()
     _warn_of_a_tiny_cycle(found)
     return found
@@ -153,26 +150,11 @@ def refuse_impossible(mission: Mission, stop: Callable[[], bool] = lambda: False
             raise error
 
 
-def new_search(context: SearchContext, options: Options, rng: np.random.Generator) -> AnytimeSearch:
-    """TL-RRT*, with the help from itineraries that the options ask for."""
-    looks_ahead = options.look_ahead and options.sampling == Sampling.BIASED
-    search = AnytimeSearch(context, options, rng, ItineraryLookAhead if looks_ahead else None)
-    if options.radius == Radius.THEORY:
-        search.lengths = estimate_lengths(context, rng) or search.lengths
-    return search
-
-
 def _has_work(problem: Problem) -> bool:
     """Whether some robot must perform an action, or may want to."""
     mission, signs = problem.mission, (x for part in problem.task.parts for x in literals(part))
     wanted = mission.actions and any(name in mission.actions and sign for _, name, sign in signs)
     return bool(wanted or mission.steps_owed or mission.state.doing)
-
-
-def _from_new_trees(context: SearchContext, rng: np.random.Generator) -> Iterator[LassoPath]:
-    search = new_search(context, Options(first=True), rng)
-    for _ in range(_LAST_RESORT_ROUNDS):
-        yield from (lasso for _, lasso in tl_rrt_star(search))
 
 
 class _Planner:
@@ -206,7 +188,8 @@ class _Planner:
             return results.finished()
         if clock.cancelled:
             raise CancelledError("cancelled before a plan was found")
-        raise NoPlanError(self._excuse())
+        blamed = self._mission.margin if self._margin_to_blame else None
+        raise NoPlanError(excuse(results, self._attempts, blamed, self._options, clock.elapsed))
 
     def _plan(self) -> None:
         try:
@@ -230,10 +213,19 @@ class _Planner:
                 self._prove()
                 self._try_without_margin()
         elif self._options.refine and not (self._options.first or self._kept):
-            _log.info("refining the plan")
-            self._results.phase, (context, lasso) = SearchPhase.REFINING, found
-            attempts = Refinements(context, self._seed, partial(_from_new_trees, context))
-            Refiner(context, attempts, partial(self._results.offer, Method.REFINER)).run(lasso)
+            self._refine(*found)
+
+    def _refine(self, context: SearchContext, lasso: LassoPath) -> None:
+        """The heuristics and the trees side by side, unless the trees have had their iterations."""
+        _log.info("refining the plan")
+        results, options = self._results, self._options
+        results.phase = SearchPhase.REFINING
+        if options.tree_effort and not (options.iterations and options.early_stop):
+            rng = np.random.default_rng([self._seed, _SHARE_STREAM])
+            results.share = TreeShare(context, options, rng)
+        attempts = Refinements(context, self._seed, partial(from_new_trees, context))
+        refiner = Refiner(context, options, attempts, results.offer, results.share)
+        refiner.run(lasso, results.found_by)
 
     def _work(self, problem: Problem, start: np.ndarray) -> None:
         """Attempts at a plan with actions, on ever finer roadmaps, until they gain no more."""
@@ -252,8 +244,8 @@ class _Planner:
                 number += 1
                 if results.best is not None:
                     results.phase = SearchPhase.REFINING
-                    idle = 0 if results.least < before * (1 - _STALL_GAIN) else idle + 1
-                    if idle == _WORK_PATIENCE:
+                    idle = 0 if results.least < before * (1 - STALL_GAIN) else idle + 1
+                    if idle >= _WORK_PATIENCE and options.early_stop:
                         return
                     continue
                 self._clock.check()
@@ -268,11 +260,13 @@ class _Planner:
         """A plan for a stretch that needs no action, in a share of the time that is left."""
         self._clock.check()
         clock = self._clock.part(_SUBPLAN_SHARE, _LONGEST_SUBPLAN)
-        planner = _Planner(mission, Options(seed=self._seed, first=first), clock)
-        planner._margin_to_blame = False
+        options = Options(seed=self._seed, first=first, tree_effort=self._options.tree_effort)
+        planner = _Planner(mission, options, clock)
+        planner._margin_to_blame, found = False, None
         with contextlib.suppress(NoPlanError, ImpossibleError, CancelledError), muted():
-            return planner.run()
-        return None
+            found = planner.run()
+        self._results.count_in(planner._results)
+        return found
 
     def _rejoin(
         self, problem: Problem, start: np.ndarray
@@ -295,20 +289,21 @@ class _Planner:
     ) -> tuple[SearchContext, LassoPath] | None:
         """Run TL-RRT* on ever finer roadmaps, until it has a plan or no hope."""
         clock, results = self._clock, self._results
+        rounds = Rounds(self._options, self._seed, results, self._prove)
         for level in range(_LEVELS):
             _log.info("searching on roadmaps of level %d", level)
             context, last = SearchContext(problem, start, level, clock), level == _LEVELS - 1
             if not context.roots:
                 return None
-            search, refused = self._new_search(context), results.refused
+            search, refused = rounds.new_search(context), results.refused
             lost = min(map(context.pruned.distance, context.roots)) == math.inf
             while not lost or last:
-                if found := self._solve(search, 1) or self._solve_redrawn(search):
+                if found := rounds.solve(search):
                     return found
                 if refused < results.refused <= _MOST_REFUSALS:
                     # Rounding has made the tree and the checker differ, and the tree would
                     # only offer the same path again.
-                    search, refused = self._new_search(context), results.refused
+                    search, refused = rounds.new_search(context), results.refused
                     continue
                 self._prove()
                 lost = lost or search.prefix.lost
@@ -316,58 +311,12 @@ class _Planner:
                     return None
                 if (lost and last) or clock.elapsed > clock.limit * _LATE:
                     self._try_without_margin()
-                    if self._margin_to_blame and lost and last:
+                    if self._margin_to_blame and lost and last and self._options.early_stop:
                         return None
                 if search.prefix.look_ahead and search.rounds >= _ROUNDS_A_LEVEL and not last:
                     break
             self._prove()
         return None
-
-    def _new_search(self, context: SearchContext, *streams: int) -> AnytimeSearch:
-        seeds = [self._seed, context.geodesics.level, self._results.refused, *streams]
-        search = new_search(context, self._options, np.random.default_rng(seeds))
-        self._results.watch(search)
-        return search
-
-    def _solve(self, search: AnytimeSearch, rounds: int) -> tuple[SearchContext, LassoPath] | None:
-        for _ in range(rounds):
-            if (lasso := self._round(search)) is not None:
-                return search.context, self._improve(search, lasso)
-        return None
-
-    def _solve_redrawn(self, main: AnytimeSearch) -> tuple[SearchContext, LassoPath] | None:
-        """If transitions were left out, give new trees as many rounds with a random draw of them.
-
-        Every run of the automaton has a chance in each draw, which keeps the search complete.
-        """
-        if not main.context.automaton.shortened:
-            return None
-        self._prove()
-        _log.info("the automaton left transitions out: trying a random draw of them")
-        seeds = [self._seed, main.context.geodesics.level, main.rounds]
-        draw = int(np.random.SeedSequence(seeds).generate_state(1)[0])
-        found = self._solve(self._new_search(main.context.redrawn(draw), draw), main.rounds)
-        if found is None:
-            self._results.watch(main)
-        return found
-
-    def _round(self, search: AnytimeSearch) -> LassoPath | None:
-        """The last of the round's plans that the checker passes."""
-        passed = [x for method, x in tl_rrt_star(search) if self._results.offer(method, x)]
-        told = search.rounds, search.iterations, search.prefix.tree.size, len(search.prefix.goals)
-        _log.debug("tree round %d: iterations %d, prefix nodes %d, accepting %d", *told)
-        return passed[-1] if passed else None
-
-    def _improve(self, search: AnytimeSearch, lasso: LassoPath) -> LassoPath:
-        """Grow the trees for their iterations or, without refinement, for as long as they gain."""
-        options, cost, stalled = self._options, self._objective.cost, 0
-        if options.first or (options.refine and not options.iterations):
-            return lasso
-        while not search.exhausted and stalled < _STALL_ROUNDS and cost(lasso) > 0:
-            better = self._round(search) or lasso
-            gained = cost(better) < cost(lasso) * (1 - _STALL_GAIN)
-            lasso, stalled = better, 0 if gained or options.iterations else stalled + 1
-        return lasso
 
     def _prove(self) -> None:
         """Raise ImpossibleError if that can be proved."""
@@ -389,26 +338,3 @@ class _Planner:
             self._margin_to_blame = False
         else:
             self._margin_to_blame = True
-
-    def _excuse(self) -> str:
-        results = self._results
-        count = "1 iteration" if results.iterations == 1 else f"{results.iterations} iterations"
-        text = f"no plan found in {self._clock.elapsed:.1f} s and {count}."
-        if results.search is not None:
-            text += " " + account(results.search)
-        if self._attempts is not None and self._attempts.undoable:
-            text += f" It found no way for any robot to do {listed(self._attempts.undoable)}."
-            if not self._margin_to_blame:  # more time would not help: the search has given up
-                return (
-                    f"{text} One robot of a job's `by` must be able to stand in the region of each"
-                    " step, with `planner.margin` to spare."
-                )
-        elif self._attempts is not None and self._attempts.stuck:
-            text += f" It was stuck on {printable(self._attempts.stuck)}."
-        if self._margin_to_blame:
-            return text + (
-                f" The margin of {self._mission.margin:g} m alone stands in the way: with margin 0"
-                " there is a plan. Lower `planner.margin`, or make more room."
-            )
-        more = "more iterations" if self._options.iterations else "a longer time limit"
-        return f"{text} The task is not proved impossible, so {more} may help."

@@ -19,6 +19,7 @@ from tlrrt_ros.search.options import Method, Progress, SearchPhase
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.objective import Objective
 from tlrrt_ros.search.tlrrt.anytime import AnytimeSearch
+from tlrrt_ros.search.tlrrt.share import TreeShare
 from tlrrt_ros.world.vec import lift
 
 _REPORT_SECONDS = 0.25  # between reports without a better plan: lively enough for a display
@@ -41,6 +42,7 @@ class Results:
         self.least = math.inf  # the objective's value for `best`
         self.phase = SearchPhase.SEARCHING
         self.search: AnytimeSearch | None = None
+        self.share: TreeShare | None = None
         self.refused = 0
         self.found_by = Method.ITINERARY  # of `best`
         self._earlier_iterations = self._earlier_nodes = 0
@@ -50,16 +52,20 @@ class Results:
 
     @property
     def iterations(self) -> int:
-        return self._earlier_iterations + (self.search.iterations if self.search else 0)
+        return self._earlier_iterations + sum(x.iterations for x in (self.search, self.share) if x)
 
     @property
     def tree_nodes(self) -> int:
-        return self._earlier_nodes + (self.search.nodes if self.search else 0)
+        return self._earlier_nodes + sum(x.nodes for x in (self.search, self.share) if x)
 
     def watch(self, search: AnytimeSearch) -> None:
         """Report on this search from now on. It may be one that was watched before."""
         self._earlier_nodes = self.tree_nodes - (search.nodes if search.rounds else 0)
         self._earlier_iterations, self.search = self.iterations - search.iterations, search
+
+    def count_in(self, other: Results) -> None:
+        """Count the trees of a search for a stretch of this one's plan."""
+        self._earlier_nodes += other.tree_nodes
 
     def offer(
         self,

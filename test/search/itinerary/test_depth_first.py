@@ -6,7 +6,7 @@ from sketch import disc, sketch, team
 
 from tlrrt_ros import parse_mission
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.itinerary.depth_first import ItinerarySearch, estimate_lengths
+from tlrrt_ros.search.itinerary.depth_first import ItinerarySearch
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.objective import JointLength
 from tlrrt_ros.search.problem.problem import Problem
@@ -30,8 +30,3 @@ def test_the_nearest_goal_that_the_task_allows_comes_first(task, order):
     search = ItinerarySearch(context, np.random.default_rng(0), 0.0)
     prefix, cycle = search.lasso(context.start, context.roots[0])
     assert [round(stage.positions[0, 0]) for stage in prefix] == order and cycle == []
-
-
-def test_a_patrols_lengths_are_estimated_from_its_itinerary():
-    lengths = estimate_lengths(context_of("GF a.near & GF a.far"), np.random.default_rng(0))
-    assert lengths == pytest.approx((8, 14), abs=0.05)

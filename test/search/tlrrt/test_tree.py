@@ -8,10 +8,10 @@ from sketch import box, disc, sketch, team
 
 from tlrrt_ros import Options, parse_mission
 from tlrrt_ros.search.clock import Clock
-from tlrrt_ros.search.planner import new_search
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.objective import JointLength
 from tlrrt_ros.search.problem.problem import Problem
+from tlrrt_ros.search.rounds import new_search
 from tlrrt_ros.search.tlrrt.algorithm import tl_rrt_star
 from tlrrt_ros.search.tlrrt.builder import TreeBuilder
 from tlrrt_ros.search.tlrrt.closest import favour_newest

@@ -10,7 +10,6 @@ import numpy as np
 
 from tlrrt_ros.logic.automaton import State
 from tlrrt_ros.logic.formula import Formula
-from tlrrt_ros.mission.plan import joint_length
 from tlrrt_ros.search.problem.acts import IDLE, Acting
 from tlrrt_ros.search.problem.context import Home, SearchContext
 from tlrrt_ros.search.problem.goals import GoalChooser
@@ -20,7 +19,6 @@ from tlrrt_ros.world.vec import as_vector
 # Stages to visit before giving up. A task needs a few for each part; the rest is for dead ends.
 _STAGES, _STAGES_A_PART = 200, 20
 _RANDOM_PATIENCE = 10  # times as many more at full randomness, which follows failures
-_ROOTS_TO_ESTIMATE = 4  # initial states to try: an estimate is not worth a long search
 
 
 _NO_GOAL = JointGoal((), {}, {})
@@ -132,14 +130,3 @@ class ItinerarySearch:
                         yield Stage(
                             JointGoal(self._invariants(state, after), places, pins), then, after
                         )
-
-
-def estimate_lengths(
-    context: SearchContext, rng: np.random.Generator
-) -> tuple[float, float] | None:
-    """The joint lengths of some itinerary's prefix and cycle, in metres, ignoring obstacles."""
-    for state in context.roots[:_ROOTS_TO_ESTIMATE]:
-        if found := ItinerarySearch(context, rng, 0.0).lasso(context.start, state):
-            points = np.array([context.start, *(x.positions for part in found for x in part)])
-            return joint_length(points[: len(found[0]) + 1]), joint_length(points[len(found[0]) :])
-    return None

@@ -30,22 +30,25 @@ def tl_rrt_star(search: AnytimeSearch) -> Iterator[tuple[Method, LassoPath]]:
             if not suffix.goals:
                 search.note_dead_end(node)
                 continue
-            end = best_end(suffix)
-            plan = lasso_through(search.prefix, node, suffix, end)
+            plan = lasso_through(search.prefix, node, suffix)
             if search.improves(plan):
+                end = best_end(suffix)[0]
                 sampled = search.prefix.owes_to_samples(node) or suffix.owes_to_samples(end)
                 yield Method.TREE if sampled or not suffix.look_ahead else Method.ITINERARY, plan
 
 
-def best_end(suffix: TreeBuilder) -> int:
-    """The goal e of a suffix tree with the least Cost(e) + C(e, root)."""
+def best_end(suffix: TreeBuilder) -> tuple[int, float]:
+    """The goal e of a suffix tree with the least Cost(e) + C(e, root), and that cost."""
     tree, objective = suffix.tree, suffix.context.problem.objective
     ends, root = tree.sites[tree.nodes.links[suffix.goals, SITE]], tree.sites[:1]
     costs = tree.nodes.cost[suffix.goals] + objective.move_costs(ends, root).ravel()
-    return suffix.goals[costs.argmin()]
+    return suffix.goals[costs.argmin()], float(costs.min())
 
 
-def lasso_through(prefix: TreeBuilder, node: int, suffix: TreeBuilder, end: int) -> LassoPath:
-    """The plan to an accepting node, and from there through a goal of its suffix tree and back."""
-    cycle = np.concatenate([find_plan(suffix.tree, end), suffix.tree.sites[:1]])
-    return LassoPath.of(without_straights(find_plan(prefix.tree, node)), without_straights(cycle))
+def lasso_through(prefix: TreeBuilder, node: int, suffix: TreeBuilder | None) -> LassoPath:
+    """The plan to an accepting node, and round the best cycle of its suffix tree, if it has one."""
+    path = without_straights(find_plan(prefix.tree, node))
+    if suffix is None:
+        return LassoPath(path, len(path) - 1)
+    cycle = np.concatenate([find_plan(suffix.tree, best_end(suffix)[0]), path[-1:]])
+    return LassoPath.of(path, without_straights(cycle))

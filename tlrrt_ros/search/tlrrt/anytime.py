@@ -1,8 +1,8 @@
 """Our schedule for Algorithm 1, which makes it anytime: rounds of doubling effort.
 
 The paper grows each tree once, and a suffix tree from every accepting node. Here each round grows
-the prefix tree further and tries the most promising nodes. Until there is a plan it *hurries*: a
-tree stops at its first new goal.
+the prefix tree further and tries the most promising nodes, and later rounds ever more random ones.
+Until there is a plan it *hurries*: a tree stops at its first new goal.
 """
 
 from __future__ import annotations
@@ -19,20 +19,18 @@ from tlrrt_ros.search.options import Options
 from tlrrt_ros.search.problem.context import Home, SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.tlrrt.builder import LookAhead, TreeBuilder
+from tlrrt_ros.search.tlrrt.radius import longest_optimum
 
 # Iterations of a tree in the first round. One of look-ahead adds a whole itinerary, so few do.
 _FIRST_EFFORT, _FIRST_EFFORT_LOOKING_AHEAD = 200, 12
-_MOST_DOUBLINGS = 20  # of that effort, which then outlasts any time limit in use
 # Suffix trees in a round, and in the last one of a run of fixed length, which has no next chance.
 _SUFFIX_TREES, _LAST_SUFFIX_TREES = 3, 6
+_DRAWING_EFFORT = 2048  # from this effort on, each doubling adds a suffix tree from a random node
 _HOPELESS = 4  # failures that a state counts for if the pruned automaton has no cycle through it
 
 
 class AnytimeSearch:
-    """What `tl_rrt_star` keeps between rounds. `look_ahead` makes a helper for each tree.
-
-    `lengths` are estimates of the best prefix and cycle, in metres, for the theory radius.
-    """
+    """What `tl_rrt_star` keeps between rounds. `look_ahead` makes a helper for each tree."""
 
     def __init__(
         self,
@@ -44,14 +42,15 @@ class AnytimeSearch:
         self.context, self._options, self._rng = context, options, rng
         self._look_ahead = look_ahead
         self.prefix = self.current = self._new_tree(None)
-        self.lengths = self.prefix.best_length, self.prefix.best_length
+        self._longest_cycle: float | None = None  # metres, for the theory radius
         self.iterations = self.rounds = 0
         self._suffix: TreeBuilder | None = None
         self._dropped_nodes = 0  # of earlier suffix trees
         self._best = math.inf
         self._failures: Counter[State] = Counter()
         self._tried: Counter[int] = Counter()
-        self._hurry, self._suffix_effort, self._suffixes_left = False, 0, 0  # of this round
+        self._hurry = False  # in this round, like the next three
+        self._suffix_effort = self._suffixes_left = self._draws_left = 0
 
     @property
     def exhausted(self) -> bool:
@@ -73,13 +72,13 @@ class AnytimeSearch:
         """The prefix tree's iterations for a round, in runs between which suffixes are tried."""
         prefix, most, best = self.prefix, self._options.iterations or sys.maxsize, self._best
         first = _FIRST_EFFORT_LOOKING_AHEAD if self._look_ahead else _FIRST_EFFORT
-        effort = first << min(self.rounds, _MOST_DOUBLINGS)
+        effort = first << self.rounds
         until = min(prefix.iterations + effort, most)
         last = until == most
         self._hurry = bool(self._options.first or (best == math.inf and not last))
         self._suffix_effort = most if last else effort
         self._suffixes_left = _LAST_SUFFIX_TREES if last else _SUFFIX_TREES
-        prefix.best_length = self.lengths[0]
+        self._draws_left = (effort // _DRAWING_EFFORT).bit_length()
         self.rounds += 1
         while self._suffixes_left > 0:
             yield self._iterations(prefix, until - prefix.iterations)
@@ -113,10 +112,21 @@ class AnytimeSearch:
         states = map(builder.tree.state_of, builder.goals[known if self._tried else 0 :])
         return bool(fresh) or any(not self._failures[state] for state in states)
 
-    def accepting_nodes(self) -> list[int]:
-        """The nodes to try now: the best of each state, then the second best, and so on."""
+    def accepting_nodes(self) -> Iterator[int]:
+        """The nodes to try now. Some are random, as no good cycle need begin at the best ones."""
+        nodes, most = self._ranked(), 1 if self._hurry else self._suffixes_left
+        if most > 1 and nodes:  # rewiring may have made an old favourite cheaper
+            nodes.insert(0, min(nodes, key=self.prefix.tree.nodes.cost.__getitem__))
+        for node in list(dict.fromkeys(nodes))[:most]:
+            self._suffixes_left -= 1
+            yield node
+        while nodes and self._draws_left and not (self._hurry and self._best < math.inf):
+            self._draws_left -= 1
+            yield nodes[self._rng.integers(len(nodes))]
+
+    def _ranked(self) -> list[int]:
+        """The accepting nodes: the best of each state, then the second best, and so on."""
         tree, costs = self.prefix.tree, self.prefix.tree.nodes.cost
-        most = 1 if self._hurry else self._suffixes_left
         foreseen, seen, ranked = set(self.prefix.foreseen), Counter[State](), []
         for node in sorted(
             self.prefix.goals, key=lambda n: (self._tried[n], n not in foreseen, costs[n])
@@ -128,18 +138,14 @@ class AnytimeSearch:
                 ranked.append((not fresh, seen[state] + self._failures[state] + penalty, node))
                 seen[state] += 1
         ranked.sort(key=lambda rank: rank[:2])
-        nodes = [rank[2] for rank in ranked]
-        if most > 1 and nodes:  # rewiring may have made an old favourite cheaper
-            nodes.insert(0, min(nodes, key=costs.__getitem__))
-        return list(dict.fromkeys(nodes))[:most]
+        return [rank[2] for rank in ranked]
 
     def suffix_tree(self, node: int) -> TreeBuilder:
         """A new tree, rooted at an accepting node of the prefix tree."""
         tree = self.prefix.tree
         self._tried[node] += 1
-        self._suffixes_left -= 1
         suffix = self._new_tree(Home(tree.sites[tree.site_of(node)].copy(), tree.state_of(node)))
-        suffix.best_length = self.lengths[1]
+        suffix.best_length = self._longest_cycle
         self._dropped_nodes, self._suffix = self.nodes - tree.size, suffix
         return suffix
 
@@ -147,10 +153,14 @@ class AnytimeSearch:
         """No cycle was found from the node, so others of its state come later."""
         state = self.prefix.tree.state_of(node)
         self._failures[state] += 1
-        self.prefix.ranking.demote(state, whatever_passed=True)
+        if self._look_ahead:
+            self.prefix.ranking.demote(state, whatever_passed=True)
 
     def improves(self, plan: LassoPath) -> bool:
         """Whether the plan is cheaper than all before it. If so, it is the one to beat."""
-        before = self._best
-        self._best = min(before, self.context.problem.objective.cost(plan))
-        return self._best < before
+        objective = self.context.problem.objective
+        if (cost := objective.cost(plan)) >= self._best:
+            return False
+        self._best = cost
+        self.prefix.best_length, self._longest_cycle = longest_optimum(plan, objective.weight)
+        return True

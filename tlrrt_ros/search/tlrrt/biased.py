@@ -18,8 +18,9 @@ from tlrrt_ros.world.vec import V, as_vector, kernel_rng
 
 _RANDOMNESS = 0.5  # in the choice of a clause: mostly the cheapest, but each one in time
 _AIMS = 3  # transitions that are priced for one sample; pricing all would be slow in a wide task
-# Chances, each of which gets a tree out of one kind of dead end:
-_CAUTIOUS = 0.3  # to keep the state on the way: the shortest may trigger an impossible promise
+# Our aid: the chance to keep the state on the way, as the shortest may make an impossible promise.
+_CAUTIOUS = 0.3
+# Chances for two choices that the paper leaves open:
 _AIM_ON = 0.5  # to aim for a transition though a cycle could head home, as it may not close there
 _ANY_SPOT = 0.5  # to head for any point of a place, as an idle robot may stand on the nearest
 
@@ -75,7 +76,8 @@ class Bias:
         context, home, rng = self._context, self._home, self.rng
         pruned, geodesics = context.pruned, context.geodesics
         points, back = list(map(as_vector, positions)), home and home.state
-        hold = pruned.hold(state, state if rng.random() < _CAUTIOUS else None)
+        cautious = self.options.look_ahead and rng.random() < _CAUTIOUS
+        hold = pruned.hold(state, state if cautious else None)
         aims = pruned.aims(state, back)
         goals: dict[int, V] = {}
         if home is not None and context.automaton.accepting(state):

@@ -17,7 +17,7 @@ from tlrrt_ros.search.tlrrt.radius import connection_radius, step_size
 from tlrrt_ros.search.tlrrt.tree import STATE, Tree
 
 _ROOT = np.zeros(1, np.int64)
-_UNIFORM = 0.15  # the share of biased iterations that sample uniformly, which keeps it complete
+_UNIFORM = 0.15  # our share of uniform samples among biased ones, which spread where the bias fails
 
 
 class LookAhead(Protocol):
@@ -31,7 +31,10 @@ class LookAhead(Protocol):
 
 
 class TreeBuilder:
-    """`goals` is the paper's P, the accepting nodes or, given `home`, its S: those that close."""
+    """`goals` is the paper's P, the accepting nodes or, given `home`, its S: those that close.
+
+    The prefix tree is `lapless` if its states forget which acceptance sets they have passed.
+    """
 
     def __init__(
         self,
@@ -39,20 +42,21 @@ class TreeBuilder:
         options: Options,
         rng: np.random.Generator,
         home: Home | None = None,
+        lapless: bool = False,
     ) -> None:
         self.context, self.options, self.rng, self.home = context, options, rng, home
-        problem, automaton = context.problem, context.automaton
+        problem = context.problem
         self._back = back = home and home.state
         if home is None:
-            self.tree = Tree(problem, automaton, context.start, context.roots)
+            self.tree = Tree(context, context.start, context.roots, lapless)
         else:
-            roots = automaton.lap(home.state, problem.labels.letter(home.positions))
-            self.tree = Tree(problem, automaton, home.positions, roots)
+            roots = context.automaton.lap(home.state, problem.labels.letter(home.positions))
+            self.tree = Tree(context, home.positions, roots)
         self.goals: list[int] = []
         self.iterations = 0
         self.sampled: set[int] = set()  # the sites that no other method put there
         self.eta = step_size(problem, options)
-        self.best_length = problem.space.size  # metres: the estimate of J* for the theory radius
+        self.best_length: float | None = None  # metres: J* for the theory radius, once bounded
         self.ranking = DistanceRanking(self.tree, lambda x: context.pruned.distance(x, back))
         self.free = FreeSpace(problem, rng)
         self.bias = Bias(context, options, rng, self.tree, self.ranking, home)
@@ -69,11 +73,15 @@ class TreeBuilder:
         return self.look_ahead.foreseen if self.look_ahead else ()
 
     def draws_uniformly(self) -> bool:
-        return self.options.sampling == Sampling.UNIFORM or self.rng.random() < _UNIFORM
+        if self.options.sampling == Sampling.UNIFORM:
+            return True
+        return self.options.look_ahead and self.rng.random() < _UNIFORM
 
     def nearest(self, x_rand: np.ndarray) -> int:
         """The paper's Nearest or, where few neighbours pass states on, our variant."""
-        if self.options.radius == Radius.ZERO or self.options.sampling == Sampling.BIASED:
+        options = self.options
+        sparse = options.radius == Radius.ZERO or options.sampling == Sampling.BIASED
+        if sparse and options.look_ahead:
             return nearest_in_any_state(self.tree, x_rand, self.rng)
         return nearest(self.tree, x_rand)
 
@@ -86,10 +94,9 @@ class TreeBuilder:
         return not self.sampled.isdisjoint(self.tree.sites_to(node))
 
     def record(self, site: int, may_close: bool = True) -> None:
-        """Rank a new site's nodes, and add those in the goal set to `goals`."""
+        """Add those of a new site's nodes that are in the goal set to `goals`."""
         tree, automaton = self.tree, self.context.automaton
         back = tree.moves(_ROOT, tree.sites[site]).words if self.home and may_close else ()
-        self.ranking.add(site)
         for node in tree.at(site):
             number = int(tree.nodes.links[node, STATE])
             ends = [number] if self.home is None else []

@@ -28,17 +28,24 @@ class DistanceRanking:
         self._tree, self._rho = tree, rho
         self._distances: list[float] = []  # by state number
         self._nodes: dict[float, list[int]] = {}  # by distance
+        self._ranked = 0  # nodes; the rest wait for a question, which uniform sampling never asks
 
     def distance(self, node: int) -> float:
+        self._catch_up()
         return self._distances[self._tree.nodes.links[node, STATE]]
 
-    def add(self, site: int) -> None:
-        self._distances.extend(map(self._rho, self._tree.states[len(self._distances) :]))
-        for node in self._tree.at(site):
-            self._nodes.setdefault(self.distance(node), []).append(node)
+    def _catch_up(self) -> None:
+        tree = self._tree
+        if self._ranked < tree.size:
+            self._distances.extend(map(self._rho, tree.states[len(self._distances) :]))
+            for node in range(self._ranked, tree.size):
+                distance = self._distances[tree.nodes.links[node, STATE]]
+                self._nodes.setdefault(distance, []).append(node)
+            self._ranked = tree.size
 
     def draw(self, p_closest: float, rng: np.random.Generator) -> int:
         """The paper's f_closest: a node of D_min with the chance `p_closest`, or else another."""
+        self._catch_up()
         least = min(self._nodes)
         if rng.random() >= p_closest:
             for _ in range(_DRAWS):
@@ -49,10 +56,12 @@ class DistanceRanking:
 
     def best_state(self) -> State:
         """The state of the newest node of D_min."""
+        self._catch_up()
         return self._tree.state_of(self._nodes[min(self._nodes)][-1])
 
     def demote(self, state: State, whatever_passed: bool = False) -> None:
-        """Stop favouring the nodes of a state or, if asked, of it with any sets passed."""
+        """Our aid: stop favouring the nodes of a state or, if asked, of it with any sets passed."""
+        self._catch_up()
         alike = [
             number
             for number, other in enumerate(self._tree.states[: len(self._distances)])

@@ -18,8 +18,6 @@ from tlrrt_ros.search.tlrrt.tree import (
     targets_of,
 )
 
-_MOST_STATES = 64  # at one site: n goals in any order would bring 2^n
-
 
 def extend(
     tree: Tree, x_new: np.ndarray, near: NearMoves, favoured: Sequence[State] = ()
@@ -79,11 +77,11 @@ def _thinned(
     Of the others it keeps the cheapest, and the costliest, which have come furthest. With a
     redrawn automaton it keeps any, so that no state is always left out.
     """
-    if len(parents) <= _MOST_STATES:
+    if len(parents) <= (most := tree.most_states):
         return parents, costs
     guesses, seed = list(map(modes, favoured)), tree.automaton.seed
     others = [modes(tree.states[s]) not in guesses for s in parents[:, 0]]
     rank = costs if seed is None else np.random.default_rng([seed, tree.size]).random(len(costs))
     order = np.lexsort((rank, np.array(others)))
-    keep = np.r_[order[: _MOST_STATES // 2], order[-_MOST_STATES // 2 :]]
+    keep = np.r_[order[: most // 2], order[-most // 2 :]]
     return parents[keep], costs[keep]

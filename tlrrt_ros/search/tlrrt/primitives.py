@@ -14,7 +14,8 @@ from tlrrt_ros.search.problem.moves import squares_to
 from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.search.tlrrt.tree import SITE, STATE, Tree
 
-_BATCH = 512  # points drawn and tested at once, to spread the cost of a call
+# Points drawn and tested at once, to spread the cost of a call: for all radii, and the least.
+_BATCH, _LEAST_BATCH = 512, 16
 
 
 class FreeSpace:
@@ -23,12 +24,13 @@ class FreeSpace:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._space, self.radii, self._rng = problem.space, problem.radii.tolist(), rng
         self._stock: dict[float, list[np.ndarray]] = {}
+        self._batch = max(_BATCH // len(set(self.radii)), _LEAST_BATCH)
 
     def point(self, robot: int) -> np.ndarray:
         space, radius = self._space, self.radii[robot]
         stock = self._stock.setdefault(radius, [])
         if not stock:
-            points = self._rng.uniform(space.low, space.high, (_BATCH, 3))
+            points = self._rng.uniform(space.low, space.high, (self._batch, 3))
             free = points[space.fits(points, radius)]
             stock.extend(free if len(free) else points)  # a move to those is refused later
         return stock.pop()
