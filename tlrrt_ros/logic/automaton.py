@@ -157,10 +157,18 @@ class Part:
 
 
 class Automaton:
-    """The product of the parts' automata. Only the states that a search meets are ever built."""
+    """The product of the parts' automata. Only the states that a search meets are ever built.
 
-    def __init__(self, parts: Sequence[Formula], stop: Callable[[], bool] | None = None) -> None:
-        numbers: dict[Formula, int] = {}
+    The given `guards` come first in its letters.
+    """
+
+    def __init__(
+        self,
+        parts: Sequence[Formula],
+        stop: Callable[[], bool] | None = None,
+        guards: Sequence[Formula] = (),
+    ) -> None:
+        numbers = {guard: i for i, guard in enumerate(guards)}
         self.parts: list[Part] = []
         starts: list[list[State]] = []
         for formula in parts:

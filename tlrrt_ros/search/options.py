@@ -40,6 +40,7 @@ class Method(TextEnum):
 
     ITINERARY = "itinerary"  # look-ahead alone
     TREE = "tree"  # TL-RRT*'s own samples; polishing such a plan does not change its name
+    TOUR = "tour"  # a route through many visits
     REFINER = "refiner"  # any other plan that refinement has made or polished
     ROUTE = "route"  # a way back onto an earlier plan
     WORK = "work"  # the planner of actions and jobs

@@ -12,7 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ from tlrrt_ros.search.options import (
     Options,
     Progress,
     RouteUse,
+    Sampling,
     SearchPhase,
 )
 from tlrrt_ros.search.problem.context import SearchContext
@@ -46,6 +47,7 @@ from tlrrt_ros.search.refine.rejoin import Rejoiner
 from tlrrt_ros.search.results import Results
 from tlrrt_ros.search.rounds import STALL_GAIN, Rounds, from_new_trees
 from tlrrt_ros.search.tlrrt.share import TreeShare
+from tlrrt_ros.search.tour.tours import Tours
 from tlrrt_ros.search.warmup import prepare
 from tlrrt_ros.search.work.attempts import WorkAttempts
 
@@ -172,6 +174,7 @@ class _Planner:
         self._results = Results(self._objective, clock, on_progress)
         self._seed = mission.settings.seed if options.seed is None else options.seed
         self._proof_tried = False
+        self._tours = lru_cache(1)(Tours)
         self._attempts: WorkAttempts | None = None
         self._kept = False  # the route's cycle, which refinement would change
         self._margin_to_blame: bool | None = None  # unknown
@@ -223,7 +226,8 @@ class _Planner:
         if options.tree_effort and not (options.iterations and options.early_stop):
             rng = np.random.default_rng([self._seed, _SHARE_STREAM])
             results.share = TreeShare(context, options, rng)
-        attempts = Refinements(context, self._seed, partial(from_new_trees, context))
+        last_resort = partial(from_new_trees, context)
+        attempts = Refinements(context, self._seed, last_resort, self._tours(context))
         refiner = Refiner(context, options, attempts, results.offer, results.share)
         refiner.run(lasso, results.found_by)
 
@@ -295,6 +299,8 @@ class _Planner:
             context, last = SearchContext(problem, start, level, clock), level == _LEVELS - 1
             if not context.roots:
                 return None
+            if lasso := self._tour(context):
+                return context, lasso
             search, refused = rounds.new_search(context), results.refused
             lost = min(map(context.pruned.distance, context.roots)) == math.inf
             while not lost or last:
@@ -317,6 +323,14 @@ class _Planner:
                     break
             self._prove()
         return None
+
+    def _tour(self, context: SearchContext) -> LassoPath | None:
+        """A first plan for a task with many visits, unless the options ask for the trees'."""
+        options = self._options
+        if options.iterations or not options.look_ahead or options.sampling != Sampling.BIASED:
+            return None
+        plans = self._tours(context).first(np.random.default_rng(self._seed))
+        return next((x for x in plans if self._results.offer(Method.TOUR, x)), None)
 
     def _prove(self) -> None:
         """Raise ImpossibleError if that can be proved."""

@@ -16,7 +16,7 @@ from tlrrt_ros.logic.clauses import Literal, literal
 from tlrrt_ros.logic.formula import Formula, needed
 from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.world.vec import V, distance, row
-from tlrrt_ros.world.zones import Zones, firmly, spans
+from tlrrt_ros.world.zones import Zones, firmly, misses, spans
 
 # Columns of Circuit.leaves. A leaf `!r.x` that may cross decisively has the zone of `r.x` ACROSS.
 ROBOT, ZONE, INSIDE, GATE, ACROSS, ATOM = range(6)
@@ -210,7 +210,9 @@ def spell(
         value = True
         if i == robot or active[i]:
             p, q = (a, b) if i == robot else (row(starts, i), row(ends, i))
-            found = spans(circuit.zones, leaves[leaf, ZONE], p, q, ranges)
+            found = 0  # most zones are far off, and the call costs more than the test
+            if not misses(circuit.zones.low, circuit.zones.high, leaves[leaf, ZONE], p, q):
+                found = spans(circuit.zones, leaves[leaf, ZONE], p, q, ranges)
             value = (found > 0 and ranges[0] <= 0) == (leaves[leaf, INSIDE] == 1)
             for k in range(found):
                 if ranges[k] < 1 if k & 1 else ranges[k] > 0:

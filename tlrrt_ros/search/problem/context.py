@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,14 @@ class SearchContext:
     def _with(self, automaton: Automaton) -> SearchContext:
         other = copy.copy(self)
         other.automaton, other.roots = automaton, automaton.begin(self._opening)
+        return other
+
+    def without(self, parts: Collection[Formula]) -> SearchContext:
+        """A copy whose automaton reads the same letters, but leaves these parts of the task out."""
+        other, kept = copy.copy(self), [x for x in self.problem.task.parts if x not in parts]
+        other.automaton = Automaton(kept, self.clock.expired, self.automaton.guards)
+        other.pruned = PrunedAutomaton(other.automaton, self.pruned.feasible)
+        other.roots = other.automaton.begin(self._opening)
         return other
 
     def _feasible(self, guard: Formula) -> bool:

@@ -31,6 +31,7 @@ from tlrrt_ros.world.roadmap import FINER, Roadmap, beside_corners
 from tlrrt_ros.world.vec import V, lift
 from tlrrt_ros.world.zones import AREA, BALL
 
+NO_WAY = 1e3  # in workspace sizes: the distance that stands for none, and keeps sums finite
 _NOBODY = np.zeros(1, bool)
 _MIDDLE = 0.24**0.5  # not quite, since the middle of a triangle's box is on its outline
 _FIELD_NODES = 600_000  # in all the fields to points that one roadmap remembers
@@ -50,6 +51,17 @@ _POOR_YIELD, _SECOND_EFFORT = 8, 16  # if under one sample in 8 fits, draw 16 ti
 def length_of(way: np.ndarray) -> float:
     corners = way.tolist()
     return sum(map(math.dist, corners, corners[1:])) if corners else math.inf
+
+
+def far_apart(spots: np.ndarray, first: int, most: int, apart: float) -> np.ndarray:
+    """Up to `most` of the spots, each the farthest from those before and at least `apart`."""
+    chosen, nearest = [first], np.full(len(spots), np.inf)
+    while len(chosen) < most:
+        nearest = np.minimum(nearest, np.linalg.norm(spots - spots[chosen[-1]], axis=1))
+        if nearest.max() <= apart:
+            break
+        chosen.append(int(nearest.argmax()))
+    return spots[chosen]
 
 
 def _shared_radii(radii: np.ndarray) -> list[float]:

@@ -71,18 +71,25 @@ def are_in_place(zones: Zones, place: I2, points: F2) -> np.ndarray:
     return result
 
 
+@inner
+def _near_any(low: F2, high: F2, leaves: I2, a: V, b: V) -> bool:
+    for leaf in range(len(leaves)):  # noqa: SIM110 (numba has no generator expressions)
+        if not misses(low, high, leaves[leaf, ZONE], a, b):
+            return True
+    return False
+
+
 @entry
 def fenced_lengths(ground: Ground, roadmap: Roadmap) -> np.ndarray:
     """The edges' lengths, infinite for those that cross the fence."""
     lengths, scratch = roadmap.length.copy(), scratch_for(ground.fence)
-    leaves, zones, faraway = ground.fence.leaves, ground.fence.zones, (np.inf, np.inf, np.inf)
+    leaves, faraway = ground.fence.leaves, (np.inf, np.inf, np.inf)
+    low, high = ground.fence.zones.low, ground.fence.zones.high
     open_elsewhere = _fenced(ground, faraway, faraway, scratch)
     for n in range(len(roadmap.points)):
         for e in range(roadmap.first[n], roadmap.first[n + 1]):
             a, b = row(roadmap.points, n), row(roadmap.points, roadmap.target[e])
-            near = False
-            for leaf in range(len(leaves)):
-                near = near or not misses(zones.low, zones.high, leaves[leaf, ZONE], a, b)
+            near = _near_any(low, high, leaves, a, b)
             if not (_fenced(ground, a, b, scratch) if near else open_elsewhere):
                 lengths[e] = np.inf
     return lengths
@@ -149,6 +156,15 @@ def distances(ground: Ground, roadmap: Roadmap, field: Field, points: F2) -> np.
     result, scratch = np.empty(len(points)), scratch_for(ground.fence)
     for i in range(len(points)):
         result[i] = _way_on(ground, roadmap, field, row(points, i), scratch)[0]
+    return result
+
+
+@entry
+def in_sight(ground: Ground, points: F2, a: I1, b: I1) -> np.ndarray:
+    """Whether the robot may go straight between the points of these numbers, pair by pair."""
+    result, scratch = np.empty(len(a), np.bool_), scratch_for(ground.fence)
+    for k in range(len(a)):
+        result[k] = _passable(ground, row(points, a[k]), row(points, b[k]), scratch)
     return result
 
 

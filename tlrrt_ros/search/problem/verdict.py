@@ -58,6 +58,14 @@ def compile_parts(parts: Sequence[Formula], guards: dict[Formula, int]) -> Progr
     return Program(table, np.array(first), int(np.diff(first).max(initial=1)))
 
 
+def guards_read(program: Program, width: int) -> np.ndarray:
+    """For each part, its guards as the bits of a letter of `width` numbers."""
+    lines = np.flatnonzero(program.code[:, 0] == _GUARD)
+    bits = np.zeros((len(program.first) - 1, 64 * width), bool)
+    bits[np.searchsorted(program.first, lines, side="right") - 1, program.code[lines, 1]] = True
+    return np.packbits(bits, axis=1, bitorder="little").view(np.int64)
+
+
 @inner
 def satisfied(program: Program, word: I2, length: int, loop: int, parts: B1, table: B2) -> bool:
     """Whether word[:length], then word[loop:length] for ever, satisfies the chosen parts."""

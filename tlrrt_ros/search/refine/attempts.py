@@ -16,6 +16,7 @@ from tlrrt_ros.search.refine.order.realise import Realiser
 from tlrrt_ros.search.refine.order.reorder import Schedule
 from tlrrt_ros.search.refine.smooth.draft import rules_of
 from tlrrt_ros.search.refine.smooth.polish import Polisher
+from tlrrt_ros.search.tour.tours import THOROUGH, Tours
 from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
 from tlrrt_ros.world.vec import V
 
@@ -23,6 +24,7 @@ _STREAM = 1 << 20  # sets the attempts' random numbers apart from the trees'
 _PLAIN_ORDERS, _PLAIN_LEGS = 3, 4  # the first attempts choose plainly, which is most often best
 _WARY_EVERY = 3  # attempts; that one first doubts that robots leave a region in time
 _MOST_ROOTS = 8  # initial states from which to look for an itinerary
+_MOST_ANNEALED = 0  # visits; up to so many, every other attempt anneals them in place of a tour
 _BOARDS = 4  # kept for reuse, as most itineraries use the same places
 # Restarts, and steps for each pair of stages. The first round is short, for callers in a hurry.
 _QUICK_ANNEALING, _FULL_ANNEALING = (1, 25), (3, 60)
@@ -49,7 +51,9 @@ class Refinements:
         context: SearchContext,
         seed: int,
         last_resort: Callable[[np.random.Generator], Iterator[LassoPath]],
+        tours: Tours | None = None,
     ) -> None:
+        self._tours = tours or Tours(context)
         self._context, self._seed, self._last_resort = context, seed, last_resort
         self._problem, self._clock = context.problem, context.clock
         self._rules, self._singles = rules_of(context.problem), single_places(context)
@@ -95,6 +99,10 @@ class Refinements:
         """New plans, the most promising first. They may yet fail the task."""
         context = self._context
         randomness = 0.0 if number < _PLAIN_ORDERS else rng.random() ** 2
+        visits = len(self._tours.visits)
+        if visits > _MOST_ANNEALED or (visits and number % 2):
+            yield self._tours.lasso(rng, randomness, THOROUGH)
+            yield from self._tours.first(rng)
         roots = [context.roots[k] for k in rng.permutation(len(context.roots))[:_MOST_ROOTS]]
         found = (ItinerarySearch(context, rng, randomness).lasso(context.start, x) for x in roots)
         if stages := next(filter(None, found), None):

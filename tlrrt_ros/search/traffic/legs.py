@@ -61,11 +61,16 @@ class LegPlanner:
     def drive(self, start: np.ndarray, goals: Sequence[JointGoal]) -> Iterator[np.ndarray]:
         """Yield each goal's leg, from the end of the last. Ends early if a leg cannot be found."""
         durations = self._durations(start, goals)
+        ahead: dict[int, list[int]] = {}  # by robot, the goals that pin it, the last one first
+        for j in reversed(range(len(goals))):
+            for i in goals[j].pins:
+                ahead.setdefault(i, []).append(j)
         for j, goal in enumerate(goals):
-            wishes: Wishes = {}
-            for later in range(len(goals) - 1, j - 1, -1):
-                share = durations[j] / durations[j : later + 1].sum()
-                wishes.update((i, (pin, share)) for i, pin in goals[later].pins.items())
+            nexts = {i: due[-1] for i, due in ahead.items() if due}
+            shares = {k: durations[j] / durations[j : k + 1].sum() for k in set(nexts.values())}
+            wishes: Wishes = {i: (goals[k].pins[i], shares[k]) for i, k in nexts.items()}
+            for i in goal.pins:
+                ahead[i].pop()
             if (leg := self.leg(start, goal, wishes)) is None:
                 return
             yield leg

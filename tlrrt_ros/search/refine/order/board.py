@@ -13,7 +13,7 @@ from tlrrt_ros.logic.formula import TRUE
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.circuit import INSIDE, ROBOT, ZONE
 from tlrrt_ros.search.problem.context import SearchContext
-from tlrrt_ros.search.problem.geodesics import FencedRoadmap, Geodesics
+from tlrrt_ros.search.problem.geodesics import NO_WAY, FencedRoadmap, Geodesics, far_apart
 from tlrrt_ros.search.problem.goals import spread_out
 from tlrrt_ros.search.problem.routes import distances
 from tlrrt_ros.search.refine.order.outline import Board
@@ -23,19 +23,6 @@ from tlrrt_ros.world.zones import membership
 _MOST_POINTS = 1200  # on a board; each costs a search of the roadmap
 _MOST_A_PLACE = 16  # points, enough for every side of a place; polishing finds the exact one
 _POINTS_ACROSS = 70  # points nearer than the workspace's size over this make no difference
-_NO_WAY = 1e3  # in workspace sizes: the distance that stands for none, and keeps sums finite
-
-
-def _far_apart(spots: np.ndarray, most: int, apart: float) -> np.ndarray:
-    """Up to `most` of the spots, each the farthest from those before and at least `apart`."""
-    chosen = [int(cdist(spots, spots.mean(axis=0)[None]).argmax())]
-    nearest = np.full(len(spots), np.inf)
-    while len(chosen) < most:
-        nearest = np.minimum(nearest, np.linalg.norm(spots - spots[chosen[-1]], axis=1))
-        if nearest.max() <= apart:
-            break
-        chosen.append(int(nearest.argmax()))
-    return spots[chosen]
 
 
 def _capacity(geodesics: Geodesics, place: Place, visitors: list[int], clock: Clock) -> int:
@@ -89,12 +76,13 @@ class Stations:
             usable[members, len(groups)] = True
             self.group_of.update(((i, place), len(groups)) for i in members)
             self.places.append(place)
-            groups.append(_far_apart(spots, most, problem.space.size / _POINTS_ACROSS))
+            outermost = int(cdist(spots, spots.mean(axis=0)[None]).argmax())
+            groups.append(far_apart(spots, outermost, most, problem.space.size / _POINTS_ACROSS))
 
         self.points = np.concatenate(groups)
         sizes = list(map(len, groups))
         group = np.repeat(np.arange(len(groups)), sizes)
-        gaps = np.full((len(group), len(group)), _NO_WAY * problem.space.size)
+        gaps = np.full((len(group), len(group)), NO_WAY * problem.space.size)
         np.fill_diagonal(gaps, 0.0)
         related = usable.T.astype(np.float32) @ usable > 0
         for g, (fenced, _) in enumerate(users, robots):

@@ -12,18 +12,27 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.jit import B1, B2, F1, F3, I1, I2, I3, entry, inner
-from tlrrt_ros.search.problem.circuit import ROBOT, Circuit, Scratch, append, scratch_for, spell
+from tlrrt_ros.search.problem.circuit import (
+    ROBOT,
+    ZONE,
+    Circuit,
+    Scratch,
+    append,
+    scratch_for,
+    spell,
+)
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.problem import Problem
-from tlrrt_ros.search.problem.verdict import Program, satisfied
+from tlrrt_ros.search.problem.verdict import Program, guards_read, satisfied
 from tlrrt_ros.world.pairs import first_conflict, meets_any
 from tlrrt_ros.world.vec import put, row, square
 from tlrrt_ros.world.walls import Walls, clear
-from tlrrt_ros.world.zones import spans
+from tlrrt_ros.world.zones import misses, spans
 
 EVERYONE = -1  # in place of a robot's number
 # Room for one move's word. A move that needs more letters is refused, which spares memory.
 _LETTERS, _LETTERS_A_GUARD = 24, 4
+_LETTERS_IN_ALL = 200_000  # of all moves: the more they are, the fewer regions each one crosses
 _CANCELLED = 1e-3  # of a square: when subtraction leaves less, too few of its digits are right
 
 
@@ -45,6 +54,8 @@ class Words(NamedTuple):
     first: I1  # the letter of the very first instant
     flat: I2  # room for the whole word
     table: B2
+    touched: I1  # work space: the guards that a change may have altered, like a letter
+    parts: B1  # and the parts that read them
 
 
 class Rules(NamedTuple):
@@ -55,6 +66,7 @@ class Rules(NamedTuple):
     own: I2  # the circuit's leaves, by robot
     own_first: I1
     concerns: B2  # the parts of the task that name each robot; the last row has all
+    reads: I2  # the guards of each part, like a letter
     everyone: B1
     inset: float
 
@@ -83,6 +95,7 @@ def rules_of(problem: Problem) -> Rules:
         own,
         np.searchsorted(own[:, ROBOT], np.arange(robots + 1)),
         concerns,
+        guards_read(problem.task.program, len(problem.first_letter)),
         np.ones(robots, bool),
         problem.inset,
     )
@@ -95,6 +108,7 @@ def draft_of(problem: Problem, rules: Rules, lasso: LassoPath) -> Draft | None:
         points, entry = np.concatenate([points[:1], points]), 1
     moves, width = len(points) - 1, len(problem.first_letter)
     longest = min(rules.circuit.room + 1, _LETTERS_A_GUARD * rules.circuit.outputs + _LETTERS)
+    longest = min(longest, max(_LETTERS_IN_ALL // max(moves, 1), _LETTERS))
     words = Words(
         np.empty((2 * moves, longest, width), np.int64),
         np.zeros(2 * moves, np.int64),
@@ -102,6 +116,8 @@ def draft_of(problem: Problem, rules: Rules, lasso: LassoPath) -> Draft | None:
         problem.first_letter,
         np.empty((moves * longest + 2, width), np.int64),
         np.empty((rules.program.height, moves * longest + 2), bool),
+        np.empty(width, np.int64),
+        np.empty(len(rules.reads), bool),
     )
     weight, rates = problem.objective.weight, problem.objective.rates
     path = Path(points.copy(), points.copy(), np.zeros(moves), entry, weight, rates**2)
@@ -118,7 +134,24 @@ def lasso_of(draft: Draft) -> LassoPath:
 
 
 @inner
-def _task_holds(words: Words, program: Program, entry: int, parts: B1) -> bool:
+def _touch(words: Words, old: int, new: int) -> None:
+    """Note the guards that do not keep one value through the words of both slots."""
+    for w in range(len(words.touched)):
+        if not words.sizes[old]:  # the move has had no word yet
+            words.touched[w] = -1
+        for slot in (old, new):
+            for t in range(words.sizes[slot]):
+                words.touched[w] |= words.letters[slot, t, w] ^ words.letters[new, 0, w]
+
+
+@inner
+def _task_holds(words: Words, rules: Rules, entry: int, robot: int) -> bool:
+    """Whether the parts that a change to the robot's motion has touched still hold."""
+    for part in range(len(words.parts)):
+        shared = 0
+        for w in range(len(words.touched)):
+            shared |= words.touched[w] & rules.reads[part, w]
+        words.parts[part] = shared != 0 and rules.concerns[robot, part]
     size, loop = append(words.flat, 0, words.first), 0
     for k in range(len(words.slot) + 1):
         if k == entry:  # the cycle begins with a copy of the prefix's last letter
@@ -128,18 +161,23 @@ def _task_holds(words: Words, program: Program, entry: int, parts: B1) -> bool:
         if k < len(words.slot):
             for t in range(words.sizes[words.slot[k]]):
                 size = append(words.flat, size, words.letters[words.slot[k], t])
-    return satisfied(program, words.flat, size, loop, parts, words.table)
+    return satisfied(rules.program, words.flat, size, loop, words.parts, words.table)
 
 
 @inner
 def _same_labels(path: Path, rules: Rules, robot: int, k: int, ranges: F1) -> bool:
     """Whether each of the robot's literals keeps one value all through move k, before and after."""
     zones = rules.circuit.zones
+    before = row(path.points[k], robot), row(path.points[k + 1], robot)
+    after = row(path.trial[k], robot), row(path.trial[k + 1], robot)
     for leaf in range(rules.own_first[robot], rules.own_first[robot + 1]):
-        total = 0
-        for points in (path.points, path.trial):
-            a, b = row(points[k], robot), row(points[k + 1], robot)
-            found = spans(zones, rules.own[leaf, 1], a, b, ranges)
+        total, zone = 0, rules.own[leaf, ZONE]
+        if misses(zones.low, zones.high, zone, *before) and (
+            misses(zones.low, zones.high, zone, *after)
+        ):
+            continue
+        for a, b in (before, after):
+            found = spans(zones, zone, a, b, ranges)
             if found and (ranges[0] > 0 or ranges[1] < 1):
                 return False
             total += found
@@ -164,6 +202,8 @@ def _valid(draft: Draft, robot: int, count: int) -> bool:
         if meets_any(robot, a, b, starts, ends, rules.radii, rules.everyone):
             return False
     good, differs, nowhere = True, False, (0.0, 0.0, 0.0)
+    for w in range(len(words.touched)):
+        words.touched[w] = 0
     for c in range(count):
         k = changed[c, 0]
         changed[c, 1] = robot == EVERYONE or not _same_labels(
@@ -188,9 +228,8 @@ def _valid(draft: Draft, robot: int, count: int) -> bool:
             for t in range(size):
                 for w in range(len(words.first)):
                     differs = differs or out[t, w] != words.letters[old, t, w]
-    if good and (
-        not differs or _task_holds(words, rules.program, path.entry, rules.concerns[robot])
-    ):
+            _touch(words, old, new)
+    if good and (not differs or _task_holds(words, rules, path.entry, robot)):
         return True
     for c in range(count):
         words.slot[changed[c, 0]] ^= changed[c, 1]

@@ -23,7 +23,7 @@ from tlrrt_ros.world.vec import (
     uniform,
 )
 from tlrrt_ros.world.walls import off_wall
-from tlrrt_ros.world.zones import inside, project
+from tlrrt_ros.world.zones import inside, misses, project
 
 # The mix of proposals, as chances. The kinds that most often pay come most often.
 _AT_CORNER = 0.8  # to work where the robot turns, as only a turn can be cut
@@ -39,6 +39,9 @@ _IN_TIME, _IN_SPACE = 0.65, 0.75  # a slide is in time above the one, and in spa
 _TRIALS_A_WAYPOINT = 4  # in a row, which share the work of choosing it
 _FINEST_NUDGE, _NUDGE_SKEW = 300.0, 1.5  # a nudge goes from 1/300 of the way to all, mostly far
 _FINEST_BLEND = 10.0  # a partial shortcut goes at least a tenth of the way
+# A shortcut reaches this work over the robot's literals, and this many waypoints more, each way.
+# With many regions to visit a long one seldom holds, and each of its moves tests them all.
+_SHORTCUT_WORK, _SHORT_SPAN = 1000, 4
 _GAINS_AN_INSET = 100  # a change must gain the inset over this, or rounding would count as gain
 _WAYS = 8  # to spare a waypoint: drop it, keep the sharper, or square off on 3 sides at 2 distances
 _JUST_BEYOND, _WELL_BEYOND = 1.02, 1.5  # those distances, in that to where the two moves meet
@@ -102,6 +105,8 @@ def _nudge(rules: Rules, robot: int, p: V, ideal: V, along: V, rng: I1) -> V:
         zones = rules.circuit.zones
         for leaf in range(rules.own_first[robot], rules.own_first[robot + 1]):
             zone, into = rules.own[leaf, ZONE], rules.own[leaf, INSIDE] == 1
+            if into and misses(zones.low, zones.high, zone, p, p):
+                continue
             if inside(zones, zone, p) == into:
                 q = project(zones, zone, q, into, rules.inset)
     return q
@@ -122,8 +127,10 @@ def _shortcut(draft: Draft, robot: int, k: int, low: int, high: int, rng: I1) ->
     path = draft.path
     first, last = max(k - 1, low), min(k + 1, high)
     if uniform(rng) < 0.5:
-        first = max(k - int((high - low + 1) ** uniform(rng)), low)
-        last = min(k + int((high - low + 1) ** uniform(rng)), high)
+        literals = draft.rules.own_first[robot + 1] - draft.rules.own_first[robot]
+        span = min(high - low + 1, _SHORTCUT_WORK // (literals + 1) + _SHORT_SPAN)
+        first = max(k - int(span ** uniform(rng)), low)
+        last = min(k + int(span ** uniform(rng)), high)
     else:
         first, last = _arm(path, robot, k, low, rng), _arm(path, robot, k, high, rng)
     a, b = row(path.points[first], robot), row(path.points[last], robot)
