@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -65,6 +66,20 @@ class GoalChooser:
         return spread_out(geodesics, places, nearest_first, self._rng, self._randomness)
 
 
+class _Room:
+    """A place's spots, and how far each is from the nearest robot that has been placed."""
+
+    def __init__(self, spots: np.ndarray) -> None:
+        self._spots, self._gaps, self._counted = spots, np.full(len(spots), np.inf), 0
+
+    def left(self, pins: np.ndarray, radii: np.ndarray, reach: float) -> np.ndarray:
+        """The spots that are `reach` from these robots, who begin with those of the last call."""
+        if len(pins) > self._counted:
+            gaps = cdist(pins[self._counted :], self._spots) - radii[self._counted :, None]
+            self._gaps, self._counted = np.minimum(self._gaps, gaps.min(axis=0)), len(pins)
+        return self._spots[self._gaps >= reach]
+
+
 def spread_out(
     geodesics: Geodesics,
     places: dict[int, Place],
@@ -73,24 +88,24 @@ def spread_out(
     randomness: float,
 ) -> dict[int, V] | None:
     """The wished points, moved within their places until no two robots overlap there."""
-    radii, robots = geodesics.problem.radii, list(wishes)
+    robots, inset = list(wishes), geodesics.problem.inset
+    radii = geodesics.problem.radii[robots]
     for attempt in range(int(rng.random() < randomness / 2), _PACKINGS):
         pins = np.array(list(wishes.values())).reshape(-1, 3)
         slope = rng.normal(size=3) if attempt else None
+        room = cache(lambda size, place: _Room(geodesics.spots(size, place)))
         for k, i in enumerate(robots):
-            apart = radii[robots[:k]] + radii[i] + geodesics.problem.inset
-            if slope is None and (np.linalg.norm(pins[:k] - pins[k], axis=1) >= apart).all():
+            wish, reach = pins[k : k + 1], radii[k] + inset
+            spots = wish[: int((cdist(wish, pins[:k]) - radii[:k] >= reach).all())]
+            if slope is None and len(spots):
                 continue
-            spots = (
-                np.vstack([pins[k], geodesics.spots_for(i, places[i])])
-                if places.get(i)
-                else pins[k : k + 1]
-            )
-            spots = spots[(cdist(spots, pins[:k]) >= apart).all(axis=1)]
+            if places.get(i):
+                others = room(geodesics.sizes[i], geodesics.plain(places[i]))
+                spots = np.vstack([spots, others.left(pins[:k], radii[:k], reach)])
             if not len(spots):
                 break
             # Packing from one side wastes the least room.
-            rank = np.linalg.norm(spots - pins[k], axis=1) if slope is None else spots @ slope
+            rank = cdist(wish, spots) if slope is None else spots @ slope
             pins[k] = spots[rank.argmin()]
         else:
             return dict(zip(robots, map(as_vector, pins)))

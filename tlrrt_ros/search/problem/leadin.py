@@ -83,9 +83,8 @@ def clear_start(problem: Problem) -> np.ndarray | None:
             )
         if not _relax(problem, points, places):
             continue
-        free, _ = survey(
-            problem.space.walls, problem.labels.exact, problem.mission.radii, start[None], points
-        )
+        bodies = problem.space.walls, problem.labels.exact, problem.mission.radii
+        free, _ = survey(*bodies, start[None], points, points[:, 0].argsort())
         # Guards may come to hold on the way, but none may cease to.
         word = word_of(problem.labels.exact, start, points)
         if free[0] and not (word[:-1] & ~word[1:]).any():

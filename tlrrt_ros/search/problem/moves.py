@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tlrrt_ros.jit import F1, F2, F3, entry
+from tlrrt_ros.jit import F1, F2, F3, I1, entry
 from tlrrt_ros.search.problem.circuit import Circuit, scratch_for, spell
 from tlrrt_ros.world.pairs import first_conflict
 from tlrrt_ros.world.walls import Walls
@@ -38,11 +38,14 @@ def joint_distances(starts: F3, ends: F3) -> np.ndarray:
 
 @entry
 def survey(
-    walls: Walls, circuit: Circuit, radii: F1, starts: F3, end: F2
+    walls: Walls, circuit: Circuit, radii: F1, starts: F3, end: F2, order: I1
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Whether the move from each start is free of collisions and, if it is, its word's hash."""
+    """Whether the move from each start is free of collisions and, if it is, its word's hash.
+
+    `order` has the robots, roughly by their x.
+    """
     free, hashes = np.zeros(len(starts), np.bool_), np.zeros(len(starts), np.int64)
-    scratch, order = scratch_for(circuit), np.arange(len(radii))
+    scratch = scratch_for(circuit)
     word = np.empty((circuit.room + 1, len(scratch.letter)), np.int64)
     everyone, nowhere = np.ones(len(radii), np.bool_), (0.0, 0.0, 0.0)
     for k in range(len(starts)):

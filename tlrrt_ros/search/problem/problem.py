@@ -43,4 +43,5 @@ class Problem:
 
     def survey(self, starts: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For the move from each of `starts` to `end`: whether it is free, and its word's hash."""
-        return survey(self.space.walls, self.labels.circuit, self.radii, starts, end)
+        order = end[:, 0].argsort()
+        return survey(self.space.walls, self.labels.circuit, self.radii, starts, end, order)

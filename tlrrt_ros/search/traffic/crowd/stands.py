@@ -19,7 +19,7 @@ Rows = Annotated[np.ndarray, np.int32, 2]  # narrow, as each robot has a number 
 
 UNREACHABLE = 1 << 20  # hops
 # An edge goes if two shorter ones, whose squares add up to less than this of its own, replace it.
-# That takes a square's diagonals, which would block both of its other corners.
+# That takes a square's diagonals, which pass too near its other corners for a tight crowd.
 _REPLACED = 1.3
 
 
