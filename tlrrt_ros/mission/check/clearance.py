@@ -60,8 +60,9 @@ def collisions(path: np.ndarray, radii: np.ndarray) -> np.ndarray:
         a, b = path[:-1][batch], path[1:][batch]
         # Robots that meet have the middles of their moves within `reach`. With that as each
         # move's unit of length, and the moves set apart on an axis of their own, one search does.
-        reach = 2 * radii.max() + np.sqrt(dot(b - a, b - a).max(axis=1)) + TOLERANCE
-        middles = (a + b - 2 * a[:, :1]) / (2 * reach[:, None, None])
+        steps, middles = (np.nan_to_num(x, posinf=0, neginf=0) for x in (b - a, (a + b) / 2))
+        reach = 2 * radii.max() + np.sqrt(dot(steps, steps).max(axis=1)) + TOLERANCE
+        middles = (middles - middles[:, :1]) / reach[:, None, None]
         layers = np.broadcast_to(2.0 * np.arange(len(a))[:, None, None], (len(a), count, 1))
         points = np.concatenate([middles, layers], axis=2).reshape(len(a) * count, -1)
         near = cKDTree(points, balanced_tree=False).query_pairs(1.001, output_type="ndarray")
