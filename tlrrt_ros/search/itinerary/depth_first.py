@@ -13,7 +13,7 @@ from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.search.problem.acts import IDLE, Acting
 from tlrrt_ros.search.problem.context import Home, SearchContext
 from tlrrt_ros.search.problem.goals import GoalChooser
-from tlrrt_ros.search.traffic.legs import JointGoal
+from tlrrt_ros.search.traffic.goal import JointGoal
 from tlrrt_ros.world.vec import as_vector
 
 # Stages to visit before giving up. A task needs a few for each part; the rest is for dead ends.

@@ -11,7 +11,8 @@ from tlrrt_ros.logic.automaton import State
 from tlrrt_ros.search.itinerary.depth_first import ItinerarySearch, Stage
 from tlrrt_ros.search.tlrrt.builder import TreeBuilder
 from tlrrt_ros.search.tlrrt.construct import connect
-from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
+from tlrrt_ros.search.traffic.goal import JointGoal
+from tlrrt_ros.search.traffic.legs import LegPlanner
 from tlrrt_ros.world.vec import as_vector
 
 # The share of iterations that follow an itinerary. They are dear, and gain little after a goal.

@@ -10,7 +10,8 @@ from tlrrt_ros.search.options import KnownRoute
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.refine.smooth.draft import draft_of, rules_of
-from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
+from tlrrt_ros.search.traffic.goal import JointGoal
+from tlrrt_ros.search.traffic.legs import LegPlanner
 from tlrrt_ros.world.vec import as_vector, lift
 
 # Shares of the route's present move at which to aim. The further, the gentler the turn onto it.

@@ -8,7 +8,7 @@ import numpy as np
 
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.search.tour.route import Route
-from tlrrt_ros.search.traffic.legs import JointGoal
+from tlrrt_ros.search.traffic.goal import JointGoal
 
 
 def merged(

@@ -17,7 +17,8 @@ from tlrrt_ros.search.tour.merge import merged
 from tlrrt_ros.search.tour.route import Anchor, Ends, Route
 from tlrrt_ros.search.tour.stops import Stops
 from tlrrt_ros.search.tour.visits import Visit
-from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
+from tlrrt_ros.search.traffic.goal import JointGoal
+from tlrrt_ros.search.traffic.legs import LegPlanner
 from tlrrt_ros.world.vec import V, as_vector
 
 _PROBES = 8  # stops at which to test whether the rest of the task needs a robot at its home

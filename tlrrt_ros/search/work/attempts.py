@@ -21,7 +21,8 @@ from tlrrt_ros.search.itinerary.depth_first import Stage
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.margin import unsized
-from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner, Wishes
+from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
+from tlrrt_ros.search.traffic.legs import LegPlanner
 from tlrrt_ros.search.work.rota import Rota, Scheduler
 from tlrrt_ros.search.work.script import Script
 from tlrrt_ros.search.work.shift import Shift

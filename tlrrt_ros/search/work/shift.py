@@ -18,7 +18,7 @@ from tlrrt_ros.logic.automaton import State
 from tlrrt_ros.logic.formula import TRUE, all_of, atom
 from tlrrt_ros.search.itinerary.depth_first import Stage
 from tlrrt_ros.search.problem.context import SearchContext
-from tlrrt_ros.search.traffic.legs import JointGoal, Wishes
+from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
 from tlrrt_ros.search.work.rota import Rota
 from tlrrt_ros.search.work.script import Script
 from tlrrt_ros.search.work.stages import ActionItinerary, play

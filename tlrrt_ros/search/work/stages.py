@@ -15,7 +15,7 @@ from tlrrt_ros.logic.normal import literals, rewritten, signed
 from tlrrt_ros.search.itinerary.depth_first import ItinerarySearch, Stage
 from tlrrt_ros.search.problem.acts import Acting
 from tlrrt_ros.search.problem.context import Home
-from tlrrt_ros.search.traffic.legs import JointGoal
+from tlrrt_ros.search.traffic.goal import JointGoal
 from tlrrt_ros.search.work.script import Script
 from tlrrt_ros.world.vec import as_vector
 

@@ -11,7 +11,8 @@ from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.verdict import accepts
 from tlrrt_ros.search.refine.order.outline import presumed
 from tlrrt_ros.search.refine.order.reorder import Schedule
-from tlrrt_ros.search.traffic.legs import JointGoal, LegPlanner
+from tlrrt_ros.search.traffic.goal import JointGoal
+from tlrrt_ros.search.traffic.legs import LegPlanner
 from tlrrt_ros.world.vec import V, as_vector
 
 
