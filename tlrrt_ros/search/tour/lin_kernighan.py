@@ -27,7 +27,7 @@ class Costs(NamedTuple):
 
 class _Path(NamedTuple):
     order: I1
-    index: I1  # of each node in `order`
+    rank: I1  # of each node in `order`
     stack: I1  # the nodes from which a chain may pay; its first entry counts them
     stacked: B1
     chain: I2  # for each reversal, the four nodes whose edges it changed
@@ -49,18 +49,18 @@ def _wake(path: _Path, node: int) -> None:
 
 
 @inner
-def _reverse(order: I1, index: I1, first: int, last: int) -> None:
+def _reverse(order: I1, rank: I1, first: int, last: int) -> None:
     while first < last:
         a, b = order[first], order[last]
-        order[first], order[last], index[a], index[b] = b, a, last, first
+        order[first], order[last], rank[a], rank[b] = b, a, last, first
         first, last = first + 1, last - 1
 
 
 @inner
-def _exchange(order: I1, index: I1, a: int, b: int, c: int, d: int) -> None:
+def _exchange(order: I1, rank: I1, a: int, b: int, c: int, d: int) -> None:
     """Cut the edges ab and cd, and reverse what lies between them."""
-    one, other = min(index[a], index[b]), min(index[c], index[d])
-    _reverse(order, index, min(one, other) + 1, max(one, other))
+    one, other = min(rank[a], rank[b]), min(rank[c], rank[d])
+    _reverse(order, rank, min(one, other) + 1, max(one, other))
 
 
 @inner
@@ -69,7 +69,7 @@ def _chain(costs: Costs, path: _Path, a: int, b: int, choice: int) -> float:
 
     Keeps the reversals up to the best feasible order on the way, and returns their gain.
     """
-    gaps, near, order, index, chain = costs.gaps, costs.near, path.order, path.index, path.chain
+    gaps, near, order, rank, chain = costs.gaps, costs.near, path.order, path.rank, path.chain
     gain, best, kept, depth = gaps[a, b], costs.noise, 0, 0
     while depth < _DEPTH:
         most, c, d = -np.inf, -1, -1
@@ -77,8 +77,8 @@ def _chain(costs: Costs, path: _Path, a: int, b: int, choice: int) -> float:
             node = near[b, k]
             if gaps[b, node] >= gain:
                 break
-            beside = index[node] + index[a] - index[b]
-            if abs(index[node] - index[b]) == 1 or not 0 <= beside < len(order):
+            beside = rank[node] + rank[a] - rank[b]
+            if abs(rank[node] - rank[b]) == 1 or not 0 <= beside < len(order):
                 continue
             other = order[beside]
             worth = gaps[node, other] - gaps[b, node]
@@ -91,13 +91,13 @@ def _chain(costs: Costs, path: _Path, a: int, b: int, choice: int) -> float:
                 most, c, d = worth, node, other
         if c < 0:
             break
-        _exchange(order, index, a, b, c, d)
+        _exchange(order, rank, a, b, c, d)
         chain[depth, 0], chain[depth, 1], chain[depth, 2], chain[depth, 3] = a, b, c, d
         gain, b, depth = gain + most, d, depth + 1
         if gain - gaps[a, b] > best and _feasible(costs, order):
             best, kept = gain - gaps[a, b], depth
     for j in range(depth - 1, kept - 1, -1):
-        _exchange(order, index, a, chain[j, 3], chain[j, 1], chain[j, 2])
+        _exchange(order, rank, a, chain[j, 3], chain[j, 1], chain[j, 2])
     for j in range(kept):
         for k in range(4):
             _wake(path, chain[j, k])
@@ -113,7 +113,7 @@ def _descend(costs: Costs, path: _Path) -> float:
         path.stack[0] -= 1
         path.stacked[a] = False
         for trial in range(2 * width):
-            beside = path.index[a] + 2 * (trial & 1) - 1
+            beside = path.rank[a] + 2 * (trial & 1) - 1
             if 0 <= beside < len(path.order):
                 gain = _chain(costs, path, a, path.order[beside], trial >> 1)
                 total += gain
@@ -133,8 +133,8 @@ def _kick(costs: Costs, path: _Path, rng: I1) -> float:
     for cut in (first, first + one, end - three, end):
         loss -= costs.gaps[order[cut - 1], order[cut]]
     for low, high in ((first, end), (first, first + three), (first + three, end - one)):
-        _reverse(order, path.index, low, high - 1)
-    _reverse(order, path.index, end - one, end - 1)
+        _reverse(order, path.rank, low, high - 1)
+    _reverse(order, path.rank, end - one, end - 1)
     if not _feasible(costs, order):
         return np.inf
     for cut in (first, first + three, end - one, end):
@@ -148,14 +148,14 @@ def _kick(costs: Costs, path: _Path, rng: I1) -> float:
 def shorten(costs: Costs, best: I1, kicks: int, rng: I1) -> None:
     """Improve the feasible order `best` in place. Its first and last node stay."""
     size = len(best)
-    order, index = np.empty(size, np.int64), np.empty(size, np.int64)
+    order, rank = np.empty(size, np.int64), np.empty(size, np.int64)
     stack, chain = np.zeros(size + 1, np.int64), np.empty((_DEPTH, 4), np.int64)
-    path = _Path(order, index, stack, np.zeros(size, np.bool_), chain)
+    path = _Path(order, rank, stack, np.zeros(size, np.bool_), chain)
     for node in range(size):
         _wake(path, node)
     for kick in range(1 + kicks if size >= 5 else 1):  # the ends, and three stretches
         for k in range(size):
-            order[k], index[best[k]] = best[k], k
+            order[k], rank[best[k]] = best[k], k
         loss = _kick(costs, path, rng) if kick else 0.0
         if _descend(costs, path) >= loss:
             for k in range(size):

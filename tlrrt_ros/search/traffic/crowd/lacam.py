@@ -55,12 +55,16 @@ def lacam(
     robots = len(order)
     room = min(steps, _MOST_VALUES // robots) + 2
     search = Search(
-        *(np.empty((room, robots), np.int32) for _ in range(3)),
-        *(np.zeros((room, 5), np.int64), np.full(2 * room, -1), np.zeros(steps + 2, np.int64)),
-        np.array([1, 0, -1]),
-        team.aim,
-        np.zeros(robots, np.int64),
-        np.zeros(robots, np.int64),
+        at=np.empty((room, robots), np.int32),
+        order=np.empty((room, robots), np.int32),
+        movers=np.empty((room, robots), np.int32),
+        nodes=np.zeros((room, 5), np.int64),
+        table=np.full(2 * room, -1),
+        stack=np.zeros(steps + 2, np.int64),
+        state=np.array([1, 0, -1]),
+        aim=team.aim,
+        rest=np.zeros(robots, np.int64),
+        dither=np.zeros(robots, np.int64),
     )
     team = team._replace(aim=team.aim.copy())
     search.at[0], search.order[0] = team.start, order

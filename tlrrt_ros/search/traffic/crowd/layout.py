@@ -110,7 +110,8 @@ class Layout:
         for k in np.flatnonzero(_far_apart(self._count, links, pairs, hops)):
             way = ways[:, order[k]]
             shorter = (way[corners] for corners in ([0, 3], [0, 1, 3], [0, 2, 3]))
-            self._link(*pairs[k], next((x for x in shorter if passable(x[:-1], x[1:]).all()), way))
+            way = next((x for x in shorter if passable(x[:-1], x[1:]).all()), way)
+            self._link(pairs[k, 0], pairs[k, 1], way)
 
     def _link(self, first: int, last: int, way: np.ndarray) -> None:
         """Join two points along a way between them, in steps of about a pitch."""
