@@ -112,14 +112,14 @@ def test_a_mission_past_a_limit(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("piece", "count", "expected"),
-    [("[", 1_000_000, "nested past the limit"), ("[],", 10_000_000, "limit of 4,000,000 values")],
+    [("[", 1_000_000, "nested past the limit"), ("[],", 10_000_000, "limit of 9,000,000 values")],
 )
 def test_a_plan_past_a_limit(tmp_path, piece, count, expected):
     (tmp_path / "p.json").write_text("[" + piece * count)
     assert expected in refusal(tmp_path / "p.json")
 
 
-@pytest.mark.parametrize(("name", "limit"), [("m.yaml", "4 MB"), ("p.json", "64 MB")])
+@pytest.mark.parametrize(("name", "limit"), [("m.yaml", "4 MB"), ("p.json", "128 MB")])
 def test_a_huge_file_is_not_read(tmp_path, name, limit):
     (tmp_path / name).touch()
     os.truncate(tmp_path / name, 2**31)

@@ -63,9 +63,11 @@ def collisions(path: np.ndarray, radii: np.ndarray) -> np.ndarray:
         steps, middles = (np.nan_to_num(x, posinf=0, neginf=0) for x in (b - a, (a + b) / 2))
         reach = 2 * radii.max() + np.sqrt(dot(steps, steps).max(axis=1)) + TOLERANCE
         middles = (middles - middles[:, :1]) / reach[:, None, None]
-        layers = np.broadcast_to(2.0 * np.arange(len(a))[:, None, None], (len(a), count, 1))
+        apart = 2 + 2 * np.abs(middles).max()  # so far that the tree sorts by move first
+        layers = np.broadcast_to(apart * np.arange(len(a))[:, None, None], (len(a), count, 1))
         points = np.concatenate([middles, layers], axis=2).reshape(len(a) * count, -1)
-        near = cKDTree(points, balanced_tree=False).query_pairs(1.001, output_type="ndarray")
+        tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+        near = tree.query_pairs(1.001, output_type="ndarray")
         a, b, (one, other) = a.reshape(len(points), -1), b.reshape(len(points), -1), near.T
         gap = _origin_gap(a[one] - a[other], b[one] - b[other])
         one, other = near[gap < radii[one % count] + radii[other % count] - TOLERANCE].T

@@ -22,6 +22,8 @@ from tlrrt_ros.world.vec import V
 _PITCH = 2 * math.sqrt(2) * 1.01
 _USUAL = 1.5  # times the median radius; larger robots are too few to set the pitch
 _STANDS_A_ROBOT, _FEWEST_STANDS, _MOST_STANDS = 200, 3000, 30_000  # past which the pitch grows
+_STANDS_IN_THE_OPEN = 6  # for each robot
+_OPEN, _PROBES = 0.8, 1000  # a floor is open if this share of so many points is a pitch from walls
 _ROOMY = 2  # stands for each robot, with which a place that they share needs no more
 _REMEMBERED_HOPS = 20_000_000  # numbers, which bounds the memory
 
@@ -114,10 +116,18 @@ class Floor:
 
 
 def _pitch(problem: Problem, fineness: float) -> float:
+    """Wide steps make short plans, but only an open floor can do with few stands."""
     radii, space = problem.radii, problem.space
-    most = fineness * min(max(_STANDS_A_ROBOT * len(radii), _FEWEST_STANDS), _MOST_STANDS)
     tight = _PITCH * float(min(radii.max(), _USUAL * np.median(radii)))
-    return max(tight, (space.volume / most) ** (1 / space.dimension))
+
+    def pitch(stands_a_robot: int) -> float:
+        most = fineness * min(max(stands_a_robot * len(radii), _FEWEST_STANDS), _MOST_STANDS)
+        return max(tight, float(space.volume / most) ** (1 / space.dimension))
+
+    points = np.random.default_rng(0).uniform(space.low, space.high, (_PROBES, 3))
+    wide = pitch(_STANDS_IN_THE_OPEN)
+    free, roomy = (space.fits(points, room).sum() for room in (float(radii.min()), wide))
+    return wide if roomy > _OPEN * free else pitch(_STANDS_A_ROBOT)
 
 
 def _include(layout: Layout, pins: Iterable[V]) -> None:
