@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 
 import numpy as np
@@ -55,15 +55,21 @@ class GoalChooser:
             if (places := self._clause(guard, points, hold)) is not None:
                 yield places
 
-    def pins(self, places: dict[int, Place], points: list[V], hold: Formula) -> dict[int, V] | None:
-        """A point of its own for each robot that must enter, leave or remain in a region."""
-        geodesics, wishes = self._context.geodesics, {}
+    def pins(
+        self, places: dict[int, Place], points: list[V], hold: Formula, fixed: Collection[int] = ()
+    ) -> dict[int, V] | None:
+        """A point of its own for each robot that must enter, leave or remain in a region.
+
+        Those that are `fixed` keep theirs.
+        """
+        geodesics, wishes = self._context.geodesics, {i: (-1.0, points[i]) for i in sorted(fixed)}
+        places = {i: place for i, place in places.items() if i not in fixed}
         for i, place in places.items():
             length, way = geodesics.reach(i, points[i], place, hold)
             if length > 0 or any(inside for _, inside in place):
                 wishes[i] = length, as_vector(way[-1])
         nearest_first = {i: wishes[i][1] for i in sorted(wishes, key=lambda i: wishes[i][0])}
-        return spread_out(geodesics, places, nearest_first, self._rng, self._randomness)
+        return spread_out(geodesics, places, nearest_first, self._rng, self._randomness, len(fixed))
 
 
 class _Room:
@@ -86,15 +92,19 @@ def spread_out(
     wishes: dict[int, V],
     rng: np.random.Generator,
     randomness: float,
+    settled: int = 0,
 ) -> dict[int, V] | None:
-    """The wished points, moved within their places until no two robots overlap there."""
+    """The wished points, moved within their places until no two robots overlap there.
+
+    The first `settled` of them stay as they are.
+    """
     robots, inset = list(wishes), geodesics.problem.inset
     radii = geodesics.problem.radii[robots]
     for attempt in range(int(rng.random() < randomness / 2), _PACKINGS):
         pins = np.array(list(wishes.values())).reshape(-1, 3)
         slope = rng.normal(size=3) if attempt else None
         room = cache(lambda size, place: _Room(geodesics.spots(size, place)))
-        for k, i in enumerate(robots):
+        for k, i in enumerate(robots[settled:], settled):
             wish, reach = pins[k : k + 1], radii[k] + inset
             spots = wish[: int((cdist(wish, pins[:k]) - radii[:k] >= reach).all())]
             if slope is None and len(spots):

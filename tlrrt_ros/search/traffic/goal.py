@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from tlrrt_ros.logic.clauses import Place
@@ -17,6 +18,7 @@ class JointGoal(NamedTuple):
     pins: dict[int, V]  # the points that robots are due at; any point of their place will do
     exact: bool = False  # unless this is set
     fixed: frozenset[int] = frozenset()  # the robots that must not move
+    bound_for: Mapping[int, Place] = {}  # a place whose nearest point a robot may wish for
 
 
 Wishes = dict[int, tuple[V, float]]  # by robot, a point and the share of the way there to make

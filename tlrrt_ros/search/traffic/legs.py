@@ -53,7 +53,7 @@ class LegPlanner:
             randomness,
             CrowdPlanner(geodesics, rng, clock, randomness, care),
         )
-        self._crowded = care > 0 or len(geodesics.radii) >= CROWD
+        self._crowded = self._as_a_crowd = care > 0 or len(geodesics.radii) >= CROWD
         self._detours: float = 0  # that the leg may still take
         self._kernel_rng = kernel_rng(rng)
         self.stuck = -1  # the last robot that found no way
@@ -144,10 +144,13 @@ class LegPlanner:
             if (motion := self._in_turns(ways, goal, invariant)) is not None or alone:
                 return motion
             self._crowded = self._detours < 0
+        crowded = self._crowded
+        if goal.fixed:  # then no later leg can use this one's floor, and turns are quicker
+            self._crowded = self._as_a_crowd
         if (motion := self._crowd.leg(start, goal, invariant, wishes)) is not None:
             return motion
         self._detours = math.inf
-        if self._crowded and (ways := ways or self._ways(start, goal, invariant, wishes)):
+        if crowded and (ways := ways or self._ways(start, goal, invariant, wishes)):
             return self._in_turns(ways, goal, invariant)
         return None
 
@@ -158,7 +161,11 @@ class LegPlanner:
         geodesics, ways = self._geodesics, []
         for i, point in enumerate(map(as_vector, start)):
             end, share = wishes.get(i, (point, 0.0))
-            way = geodesics.way(i, point, end, invariant)
+            way = np.empty((0, 3))
+            if i in goal.bound_for:  # that way is known, where one to the point needs a search
+                way = geodesics.reach(i, point, goal.bound_for[i], invariant)[1]
+            if not len(way) or as_vector(way[-1]) != end:
+                way = geodesics.way(i, point, end, invariant)
             if not len(way) and i in goal.pins and not goal.exact:
                 way = geodesics.reach(i, point, goal.places.get(i, ()), invariant)[1]
             if not len(way) and i in goal.pins:

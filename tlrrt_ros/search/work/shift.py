@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE, all_of, atom
 from tlrrt_ros.search.itinerary.depth_first import Stage
 from tlrrt_ros.search.problem.context import SearchContext
@@ -35,6 +36,14 @@ RoundDriver = Callable[[np.ndarray, JointGoal, Wishes], np.ndarray | None]
 class _Step(NamedTuple):
     action: str
     job: str
+
+
+class _Choice(NamedTuple):
+    arriving: Mapping[int, _Step]
+    stage: Stage | None  # at which they have begun their steps, if there is one
+    seconds: float
+    hurry: bool = False  # whether the others drive on
+    held: Collection[int] = ()  # robots for whom there is no room yet, or whom the task stops
 
 
 class Shift:
@@ -78,7 +87,7 @@ class Shift:
         while any(self._queues) or any(each.job for each in self.script.open.values()):
             self._context.clock.check()
             self._put_urgent_first()
-            rounds = (self._round(state, *choice) for choice in self._choices())
+            rounds = (self._round(state, choice) for choice in self._choices(state))
             after = next((each for each in rounds if each is not None), None)
             if after is None and (detours := detours + 1) <= _MOST_DETOURS:
                 after = self._detour(state)
@@ -118,43 +127,65 @@ class Shift:
             and not any(map(owed.get, jobs[queue[0].job].after))
         }
 
-    def _trips(self) -> dict[int, tuple[float, np.ndarray]]:
-        """The metres and the way to its next station, for each robot that is free."""
-        reach, acts, positions = (
-            self._context.geodesics.reach,
-            self._problem.acts,
-            self.script.positions,
-        )
+    def _stations(self) -> dict[int, Place]:
+        """The next one of each robot that is free."""
         return {
-            i: reach(i, as_vector(positions[i]), (acts.station(name, queue[0].action),), TRUE)
+            i: (self._problem.acts.station(name, queue[0].action),)
             for i, (name, queue) in enumerate(zip(self._problem.names, self._queues))
             if queue and i not in self.script.open
         }
 
-    def _choices(self) -> Iterator[tuple[dict[int, _Step], float, bool]]:
-        """Who arrives, the round's seconds, and whether the others drive on. The boldest first."""
+    def _trips(self) -> dict[int, tuple[float, np.ndarray]]:
+        """The metres and the way to its next station, for each robot that is free."""
+        reach, positions = self._context.geodesics.reach, self.script.positions
+        return {i: reach(i, as_vector(positions[i]), x, TRUE) for i, x in self._stations().items()}
+
+    def _choices(self, state: State) -> Iterator[_Choice]:
+        """What the next round could be, the boldest first."""
         ready, trips = self._ready(), self._trips()
         due = {i: trips[i][0] / self._speeds[i] for i in ready if trips[i][0] < math.inf}
-        events = sorted([*due.values(), *self._left.values()])
-        for window in dict.fromkeys([self._window, 0.0]) if events else ():
-            seconds = max(each for each in events if each <= events[0] + window)
-            yield {i: ready[i] for i in due if due[i] <= seconds}, seconds, True
+        for window in dict.fromkeys([self._window, 0.0]):
+            if choice := self._within(state, window, due):
+                yield choice
         if self._left:
-            yield {}, max(self._left.values()), False
+            yield _Choice({}, self._stage(state, {}), max(self._left.values()))
         for i in sorted(due, key=due.__getitem__):
-            yield {i: ready[i]}, due[i], False
+            yield _Choice({i: ready[i]}, self._stage(state, {i: ready[i]}), due[i])
 
-    def _round(
-        self, state: State, arriving: Mapping[int, _Step], seconds: float, hurry: bool
-    ) -> State | None:
-        script, names = self.script.copy(), self._problem.names
-        at = Stage(JointGoal((), {}, {}), script.positions, state, script.acting)
-        aim = all_of(atom(names[i], step.action) for i, step in arriving.items())
-        stage = next(self._itinerary.towards(at, [aim], self._context.pruned.hold(state)), None)
+    def _within(self, state: State, window: float, due: Mapping[int, float]) -> _Choice | None:
+        """All that happens in the window. Of robots that cannot begin together, the first do."""
+        ready, held = self._ready(), set[int]()
+        while events := sorted([*(due[i] for i in due.keys() - held), *self._left.values()]):
+            seconds = max(each for each in events if each <= events[0] + window)
+            arriving = {i: ready[i] for i in due if due[i] <= seconds and i not in held}
+            if (stage := self._stage(state, arriving)) or not arriving:
+                return _Choice(arriving, stage, seconds, True, held)
+            admitted: dict[int, _Step] = {}
+            for i in sorted(arriving, key=due.__getitem__):
+                if more := self._stage(state, admitted | {i: ready[i]}):
+                    admitted[i], stage = ready[i], more
+                else:
+                    held.add(i)
+            if admitted:
+                return _Choice(admitted, stage, seconds, True, held)
+        return None
+
+    def _here(self, state: State) -> Stage:
+        return Stage(JointGoal((), {}, {}), self.script.positions, state, self.script.acting)
+
+    def _stage(self, state: State, arriving: Mapping[int, _Step]) -> Stage | None:
+        aim = all_of(atom(self._problem.names[i], step.action) for i, step in arriving.items())
+        hold = self._context.pruned.hold(state)
+        return next(self._itinerary.towards(self._here(state), [aim], hold), None)
+
+    def _round(self, state: State, choice: _Choice) -> State | None:
+        arriving, stage, seconds, hurry, held = choice
         if stage is None:
             return None
-        goal = stage.goal._replace(invariants=self._itinerary.invariants(at, state))
-        wishes = self._wishes(at, goal, seconds) if hurry else {}
+        script, at = self.script.copy(), self._here(state)
+        invariants = self._itinerary.invariants(at, state)
+        goal = stage.goal._replace(invariants=invariants, bound_for=self._stations())
+        wishes = self._wishes(at, goal, seconds, held) if hurry else {}
         if (leg := self._drive(script.positions, goal, wishes)) is None:
             return None
         script.move(leg)
@@ -171,8 +202,8 @@ class Shift:
             self._count_closed()
         return after
 
-    def _wishes(self, at: Stage, goal: JointGoal, seconds: float) -> Wishes:
-        wishes, ready, trips = {}, self._ready(), self._trips()
+    def _wishes(self, at: Stage, goal: JointGoal, seconds: float, held: Collection[int]) -> Wishes:
+        wishes, ready, trips = {}, self._ready().keys() - set(held), self._trips()
         for i, (metres, way) in trips.items():
             if i not in goal.pins and 0 < metres < math.inf:
                 most = metres if i in ready else metres - _STANDOFF * self._problem.radii[i]

@@ -33,7 +33,7 @@ class ActionItinerary(ItinerarySearch):
     def towards(self, at: Stage, aims: Sequence[Formula], hold: Formula) -> Iterator[Stage]:
         """For each aim that can be met while `hold` is kept, a stage. Its state is still `at`'s."""
         problem, points = self._context.problem, list(map(as_vector, at.positions))
-        fixed = {problem.number[robot]: action for robot, action in at.acting}
+        fixed = frozenset(problem.number[robot] for robot, _ in at.acting)
         moving = self._for_the_free(problem.acts.while_acting(hold, at.acting), at)
         guards = [self._for_the_free(all_of([aim, hold]), at) for aim in aims]
         for clause in self._goals.clauses([x for x in guards if x != FALSE], points, moving):
@@ -42,15 +42,14 @@ class ActionItinerary(ItinerarySearch):
             for i, place in clause.items():
                 places[i], action = problem.acts.split(problem.names[i], place) or ((), "")
                 begins |= {i: action} if action else {}
-            taken = {i: (problem.acts.station(problem.names[i], x),) for i, x in fixed.items()}
-            if (pins := self._goals.pins({**taken, **places}, points, moving)) is None:
+            if (pins := self._goals.pins(places, points, moving, fixed)) is None:
                 continue
             pins, then = {i: pin for i, pin in pins.items() if i not in fixed}, at.positions.copy()
             for i, pin in pins.items():
                 then[i] = pin
             begun = {(problem.names[i], action) for i, action in begins.items()}
             acting = at.acting.union(filter(problem.acts.lasts, begun))
-            goal = JointGoal((moving,), places, pins, fixed=frozenset(fixed))
+            goal = JointGoal((moving,), places, pins, fixed=fixed)
             yield Stage(goal, then, at.state, acting, tuple(begins.items()))
 
     def invariants(self, at: Stage, toward: State) -> tuple[Formula, ...]:
