@@ -37,6 +37,13 @@ _QUICK_DETOURS = 24  # in a leg; one that needs more is too crowded to be planne
 _DETOUR_EFFORT = 300_000  # states queued by a first detour; it bounds the time between clock checks
 
 
+def _head(way: np.ndarray, share: float) -> np.ndarray:
+    """That share of the way, from its start."""
+    along = np.r_[0, np.linalg.norm(np.diff(way, axis=0), axis=1).cumsum()]
+    metres = share * along[-1]
+    return np.vstack([way[along < metres], [np.interp(metres, along, x) for x in way.T]])
+
+
 class LegPlanner:
     """`randomness` from 0 to 1 is how far the choices stray from the plainest ones."""
 
@@ -170,6 +177,8 @@ class LegPlanner:
                 way = geodesics.reach(i, point, goal.places.get(i, ()), invariant)[1]
             if not len(way) and i in goal.pins:
                 return None
+            if len(way) and share < 1 and i in goal.bound_for:  # far corners would add slices
+                way, share = _head(way, share), 1.0
             ways.append((way, share) if len(way) else (start[i : i + 1], 0.0))
         return ways
 
