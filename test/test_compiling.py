@@ -28,7 +28,7 @@ def grow(x: float) -> float:
 # It has no `__main__` guard.
 SCRIPT = f"""import os, sys, kernels
 from tlrrt_ros import compiling, kernel_workers
-compiling._KERNELS_A_WORKER, kernel_workers._cores = 1, lambda: 2
+compiling._KERNELS_A_WORKER, kernel_workers.core_count = 1, lambda: 2
 exec(os.environ["IN_SCRIPT"])
 shares = []
 compiling.compile_all(lambda: print("compiling", flush=True), shares.append)
@@ -97,7 +97,7 @@ def test_processes_that_start_at_once_share_one_set_of_workers(start, tmp_path):
 @pytest.mark.parametrize(
     "script",
     [
-        "kernel_workers._cores = lambda: 1",
+        "kernel_workers.core_count = lambda: 1",
         "sys.executable = '/nowhere/python'",
         "sys.executable = '/usr/bin/blender'; os.mkdir('cache/lock')",
     ],

@@ -19,6 +19,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from tlrrt_ros import kernel_cache
+from tlrrt_ros.cores import core_count
 
 _MOST_WORKERS = 4  # each takes 400 MB, and more would mostly wait for each other's kernels
 _GARBAGE = 200_000  # new objects between two collections; at Python's default they take a tenth
@@ -32,10 +33,6 @@ serve({task})"""
 _log = logging.getLogger(__name__)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def run(
     task: Callable[[str], bool],
     needs: Mapping[str, Set[str]],
@@ -47,7 +44,7 @@ def run(
     `done` hears of each success. At the first failure this returns, and leaves the rest to the
     caller. No worker outlives the call.
     """
-    count = min(_cores(), _MOST_WORKERS, most)
+    count = min(core_count(), _MOST_WORKERS, most)
     # Where Python is embedded, the executable is some other program.
     if count < 2 or not Path(sys.executable or "").name.lower().startswith("python"):
         return

@@ -21,6 +21,7 @@ from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.search.problem.routes import (
     Field,
     Ground,
+    are_passable,
     fenced_lengths,
     field_to,
     settle,
@@ -98,7 +99,7 @@ class FencedRoadmap:
     def spots(self, place: Place) -> np.ndarray:
         """Those of a place that lie within the fence."""
         spots = self._geodesics.spots(self.radius, place)
-        return spots if self._fence == TRUE else self._to_place(place).goals
+        return spots if self._fence == TRUE else spots[are_passable(self._ground, spots, spots)]
 
     def _place_field(self, place: Place) -> Field:
         return field_to(self._ground, self.roadmap, self._geodesics.spots(self.radius, place))

@@ -160,15 +160,6 @@ def distances(ground: Ground, roadmap: Roadmap, field: Field, points: F2) -> np.
 
 
 @entry
-def in_sight(ground: Ground, points: F2, a: I1, b: I1) -> np.ndarray:
-    """Whether the robot may go straight between the points of these numbers, pair by pair."""
-    result, scratch = np.empty(len(a), np.bool_), scratch_for(ground.fence)
-    for k in range(len(a)):
-        result[k] = _passable(ground, row(points, a[k]), row(points, b[k]), scratch)
-    return result
-
-
-@entry
 def shortest(ground: Ground, roadmap: Roadmap, field: Field, p: V) -> np.ndarray:
     """The corners of a taut way from `p` to a goal, both included; none if there is no way."""
     scratch = scratch_for(ground.fence)

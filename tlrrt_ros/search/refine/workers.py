@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+from tlrrt_ros.cores import core_count
 from tlrrt_ros.search.clock import stop_thread_on
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.refine.attempts import Refinements
 
 _FEWEST_THREADS = 2  # so that a long attempt does not keep a quick one from its result
 _MOST_THREADS = 8  # the attempts' Python would keep more of them waiting
-
-
-def thread_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(max(cores or 1, _FEWEST_THREADS), _MOST_THREADS)
 
 
 class Order(NamedTuple):
@@ -49,7 +44,8 @@ class Workers:
     """A trial that was begun early counts only if it was given the plan that its round gives it."""
 
     def __init__(self, attempts: Refinements) -> None:
-        self._attempts, self.threads = attempts, thread_count()
+        self._attempts = attempts
+        self.threads = min(max(core_count(), _FEWEST_THREADS), _MOST_THREADS)
         self._pool = ThreadPoolExecutor(self.threads, "refine")
         self._trials: dict[int, Trial] = {}
 

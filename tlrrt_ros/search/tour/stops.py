@@ -13,7 +13,7 @@ from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE, Formula
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.geodesics import NO_WAY, FencedRoadmap, far_apart, length_of
-from tlrrt_ros.search.problem.routes import distances, in_sight
+from tlrrt_ros.search.problem.routes import are_passable, distances
 from tlrrt_ros.search.tour.visits import Visit
 from tlrrt_ros.world.vec import V, as_vector
 
@@ -53,9 +53,7 @@ class Stops:
         for stop, visit in enumerate(self.visits):
             self._clock.check()
             for place in visit.places:
-                spots = self._geodesics.spots_for(self.robot, place)
-                each = np.arange(len(spots))
-                if len(spots := spots[in_sight(self._ground, spots, each, each)]):
+                if len(spots := self._fenced.spots(self._geodesics.plain(place))):
                     found.append((stop, place, spots))
         if not found:
             return []
@@ -82,10 +80,9 @@ class Stops:
     @cached_property
     def _links(self) -> tuple[np.ndarray, np.ndarray]:
         """For each point, some roadmap nodes and how far they are, if in sight."""
-        nodes, count = self._fenced.roadmap.points, len(self.points)
+        nodes = self._fenced.roadmap.points
         lengths, near = cKDTree(nodes).query(self.points, range(1, min(_LINKS, len(nodes)) + 1))
-        own, both = np.arange(count).repeat(near.shape[1]), np.concatenate([self.points, nodes])
-        seen = in_sight(self._ground, both, own, count + near.ravel().astype(np.int64))
+        seen = are_passable(self._ground, self.points.repeat(near.shape[1], 0), nodes[near.ravel()])
         return near, np.where(seen.reshape(near.shape), lengths, np.inf)
 
     def _from_middle(self, stop: int) -> np.ndarray:
@@ -107,7 +104,7 @@ class Stops:
         for k in range(0, len(a), _PAIRS):
             self._clock.check()
             some = slice(k, k + _PAIRS)
-            seen[some] = in_sight(self._ground, self.points, a[some], b[some])
+            seen[some] = are_passable(self._ground, self.points[a[some]], self.points[b[some]])
         if not seen.all():
             a, b = a[~seen], b[~seen]
             one, other, (table, middles) = self._owner[a], self._owner[b], self._table

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,9 +40,12 @@ _DETOUR_EFFORT = 300_000  # states queued by a first detour; it bounds the time 
 
 def _head(way: np.ndarray, share: float) -> np.ndarray:
     """That share of the way, from its start."""
-    along = np.r_[0, np.linalg.norm(np.diff(way, axis=0), axis=1).cumsum()]
-    metres = share * along[-1]
-    return np.vstack([way[along < metres], [np.interp(metres, along, x) for x in way.T]])
+    left, corners = share * length_of(way), way.tolist()
+    for k, (a, b) in enumerate(pairwise(corners), 1):
+        if left < (length := math.dist(a, b)):
+            return np.array([*corners[:k], [x + (y - x) * left / length for x, y in zip(a, b)]])
+        left -= length
+    return way
 
 
 class LegPlanner:

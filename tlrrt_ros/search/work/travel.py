@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from tlrrt_ros.cores import core_count
 from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import TRUE
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.geodesics import FencedRoadmap
+from tlrrt_ros.world.roadmap import spread
 from tlrrt_ros.world.vec import as_vector
 from tlrrt_ros.world.walls import are_clear
 
 _JOINS = 16  # nodes that are tried, to get from a point onto a roadmap
-_BATCH = 64  # searches of a roadmap between two looks at the clock
 
 
 class Travel:
@@ -58,7 +58,6 @@ class _Distances:
         self._walls, self._graph = context.problem.space.walls, fenced.roadmap
         graph, labels = fenced.roadmap, context.problem.labels
         nodes, self._points = len(graph.points), np.zeros((len(places), 3))
-        lengths = csr_matrix((graph.length, graph.target, graph.first), (nodes, nodes))
         self._tree = KDTree(graph.points)
         self._usable = np.zeros(nodes, bool)
         self._usable[graph.target[np.isfinite(graph.length)]] = True
@@ -71,10 +70,16 @@ class _Distances:
                 self._points[k], self._exists[k] = spots[0], True
         joins, ways = self._joins(self._points)
         self._far = np.full((len(places), nodes), np.inf, np.float32)
-        for first in range(0, len(places) if nodes else 0, _BATCH):
+
+        def search(k: int) -> None:
             context.clock.check()
-            some = slice(first, first + _BATCH)
-            self._far[some] = dijkstra(lengths, indices=joins[some]) + ways[some, None]
+            far = np.full(nodes, np.inf)
+            far[joins[k]] = ways[k]
+            spread(graph, far, np.empty(nodes, np.int64))
+            self._far[k] = far
+
+        with ThreadPoolExecutor(core_count(), "travel") as pool:
+            list(pool.map(search, range(len(places) if nodes else 0)))
         self._settle_doubts(context, robot, places)
         self.between = self.from_points(self._points)
 
