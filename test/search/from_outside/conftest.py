@@ -1,6 +1,7 @@
 """The planner is tested from outside, through `tlrrt_ros.plan` alone."""
 
 import json
+import threading
 from contextlib import suppress
 
 import pytest
@@ -10,6 +11,17 @@ import tlrrt_ros
 from tlrrt_ros.mission.check import check
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
+
+
+@pytest.fixture
+def until():
+    """Gives the options that end a search as soon as a report satisfies a test."""
+
+    def options(enough):
+        cancel = threading.Event()
+        return {"cancel": cancel, "on_progress": lambda progress: enough(progress) and cancel.set()}
+
+    return options
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import yaml
 from fleet_scenes import REGIONS
 from workshop import ACTIONS, CARRY, sections, shop
 
+from benchmarks import backlog
 from benchmarks import jobs as studies
 from tlrrt_ros import ImpossibleError, InputError, NoPlanError, check, parse_mission, plan
 from tlrrt_ros.mission.mission import Measure
@@ -223,3 +224,33 @@ def test_a_recurring_action_is_not_done_twice_in_a_row_where_the_cycle_begins():
     for task in ("GF a.load & GF a.e", "GF a.e & GF a.load"):
         loads = first(shop(task)).performances
         assert loads and all(one.last < other.first for one, other in pairwise(loads))
+
+
+def test_robots_queue_for_a_station_with_room_for_one():
+    robots = {f"r{k}": {"start": [1, 1 + k], "radius": 0.3} for k in range(6)}
+    mission = parse_mission(
+        {
+            "workspace": {"bounds": [[0, 0], [12, 7]]},
+            "regions": {
+                "tap": {"center": [4, 3.5], "radius": 0.2},
+                "bed": {"box": [[9, 0], [12, 7]]},
+            },
+            "robots": robots,
+            "actions": {"fill": {"at": "tap", "duration": 4}, "pour": {"at": "bed", "duration": 4}},
+            "jobs": {
+                name: {"by": name[4:], "steps": ["fill", "pour"]}
+                for name in (f"can_{r}" for r in robots)
+            },
+        }
+    )
+    found = first(mission)
+    fills, pours = ([x for x in found.performances if x.action == a] for a in ("fill", "pour"))
+    assert all(one.last <= other.first for one, other in pairwise(fills))
+    assert pours[0].first < fills[-1].first  # the first does not wait for the queue
+
+
+@pytest.mark.parametrize("scene", backlog.SCENES)
+def test_a_fleet_works_off_a_backlog(scene):
+    found = first(parse_mission(backlog.deliveries(backlog.racks(), 20, 40, scene, 0)))
+    assert len(found.performances) == 80
+    assert len({x.robot for x in found.performances}) >= 15
