@@ -20,17 +20,31 @@ from pathlib import Path
 
 import tlrrt_ros
 from benchmarks import plots
-from benchmarks.sections import SECTIONS, Setup
+from benchmarks.rows import Setup
+from benchmarks.sections import SECTIONS
 from benchmarks.tables import Row, Table, spread
+from benchmarks.worker import ROOT
 from tlrrt_ros import examples
 from tlrrt_ros.errors import InputError, TlrrtError
+
+# Public data is not part of the project. Where it lies beside the checkout, it is used.
+_INSTANCES = ROOT.parent / "shared" / "benchmarks"
+_FLOOR = ROOT.parent / "shared" / "cases" / "warehouse_30.yaml"
 
 
 def main(words: Sequence[str] | None = None) -> int:
     args = _arguments(words)
     try:
         files, fleets = _files(args.missions), _files(args.fleets)
-        setup = Setup(args.out / "missions", args.time_limit, files, args.replan, fleets)
+        setup = Setup(
+            args.out / "missions",
+            args.time_limit,
+            files,
+            args.replan,
+            fleets,
+            args.instances,
+            args.floor,
+        )
         tables = {name: SECTIONS[name](setup) for name in args.sections}
         for table in tables.values():
             table.rows = [row for row in table.rows if args.rows.search(row.name)]
@@ -72,6 +86,14 @@ def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
     add("--missions", type=Path, nargs="+", default=[], help="files or folders, for `further`")
     add("--replan", type=Path, default=examples.path("demo"), help="a mission on a map, for `ros`")
     add("--fleets", type=Path, nargs="+", default=[], help="shuttle missions, for `pace`")
+    add(
+        "--instances",
+        type=Path,
+        default=_INSTANCES,
+        help="a folder with TSPLIB's .tsp and MovingAI's .map files",
+    )
+    floor = _FLOOR if _FLOOR.exists() else None
+    add("--floor", type=Path, default=floor, help="a mission whose map `largest` puts its jobs on")
     add("--out", type=Path, default=Path("out/bench"), help="a folder (default: out/bench)")
     args = parser.parse_args(words)
     if unknown := [name for name in args.sections if name not in SECTIONS]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from tlrrt_ros.mission.check import check
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -15,4 +17,6 @@ Measurement = dict[str, Any]
 def checked(mission: Mission, plan: Plan, **more: Any) -> Measurement:
     if faults := check(mission, plan):
         return {"error": f"invalid plan: {faults[0]}", "broken": True}
-    return {**plan.stats, "cost": plan.cost.total, "length": plan.cost.prefix, **more}
+    costs = {"cost": plan.cost.total, "length": plan.cost.prefix, "cycle": plan.cost.cycle}
+    longest_steps = np.linalg.norm(np.diff(plan.prefix, axis=0), axis=2).max(axis=1)
+    return {**plan.stats, **costs, "span": float(longest_steps.sum()), **more}

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks import bounds, missions
+from benchmarks import missions
 from benchmarks.measurement import Measurement
+from benchmarks.peers import crowds, largest, tours
+from benchmarks.rows import FIRST, MEMORY, Draw, Setup, rated
 from benchmarks.tables import Row, Table
 from benchmarks.worker import measure, printed_by, whole_process
 from tlrrt_ros import examples
-from tlrrt_ros.mission.read import load_mission, parse_mission
-
-Draw = Callable[[int], missions.Spec]  # the mission for a seed
 
 # From the paper's tables: seconds to the first plan, and the best cost that it reports.
 PAPER = {
@@ -33,47 +30,8 @@ PAPER = {
     "team_48": (148.4, 14.61),
     "team_56": (374.1, 16.50),
 }
-_FIRST, _MEMORY = {"First plan, s": "first_plan_s"}, {"Peak memory, MB": "memory_mb"}
 _COST = {"Cost": "cost", "Cost / lower bound": "ratio"}
 _LARGEST = 200  # robots; this team gets six times the time limit
-
-
-@dataclass(frozen=True)
-class Setup:
-    folder: Path  # for the generated missions
-    time_limit: float
-    further: tuple[Path, ...]
-    replan: Path
-    fleets: tuple[Path, ...] = ()
-
-    def row(self, name: str, draw: Draw, facts: dict[str, Any], **options: Any) -> Row:
-        """A row that plans the drawn missions with `options`."""
-
-        def once(seed: int) -> list[Measurement]:
-            file = missions.save(draw(seed), self.folder / f"{name}_{seed}.yaml")
-            return _rated(file, {"seed": seed, "time_limit": self.time_limit, **options})
-
-        return Row(name, once, facts=facts)
-
-
-def _rated(file: Path, *options: dict[str, Any]) -> list[Measurement]:
-    """The runs, with their cost over the lower bound where there is one."""
-    mission, runs = load_mission(file), measure(file, *options)
-    sequence, bound = _sequence()
-    if (mission.task, mission.regions, mission.robots, mission.workspace) != sequence:
-        bound = bounds.lower_bound(mission) or 0.0
-    for run in runs:
-        if bound and "cost" in run:
-            run.update(bound=bound, ratio=run["cost"] / bound)
-    return runs
-
-
-@cache
-def _sequence() -> tuple[tuple, float]:
-    """The first study, and its own bound, which knows the order of its visits."""
-    mission = parse_mission(missions.sequence())
-    bound = bounds.ordered_bound(mission, [("l2", "l1", "l3"), ("l5", "l6", "l4")])
-    return (mission.task, mission.regions, mission.robots, mission.workspace), bound
 
 
 def _fixed(spec: missions.Spec) -> Draw:
@@ -93,16 +51,16 @@ def paper(setup: Setup) -> Table:
     ]
     for row in rows:
         row.seeds = 5
-    largest = partial(missions.team, _LARGEST)
-    rows.append(setup.row(f"team_{_LARGEST}", largest, {}, time_limit=6 * setup.time_limit))
+    teams = partial(missions.team, _LARGEST)
+    rows.append(setup.row(f"team_{_LARGEST}", teams, {}, time_limit=6 * setup.time_limit))
     rows[-1].seeds = 2
     return Table(
         "The paper's studies",
         f"Default settings, with a time limit of {setup.time_limit:g} s, and six times that for"
         f" {_LARGEST} robots. Each seed draws a new team mission. The paper's times are from other"
         " hardware, and its team missions are other draws of the same recipe.",
-        {"Paper: first plan, s": "paper_s", **_FIRST, "Done, s": "planning_s"}
-        | {"Paper: cost": "paper_cost", **_COST, **_MEMORY},
+        {"Paper: first plan, s": "paper_s", **FIRST, "Done, s": "planning_s"}
+        | {"Paper: cost": "paper_cost", **_COST, **MEMORY},
         rows,
     )
 
@@ -128,7 +86,7 @@ def baseline(setup: Setup) -> Table:
         " sampling for `sequence`, and radius zero with unlimited steps for the teams. Unlike"
         " the paper's, these plans are valid between waypoints too. The time limit is"
         f" {setup.time_limit:g} s.",
-        {"Paper: first plan, s": "paper_s", **_FIRST, **_COST, **_MEMORY},
+        {"Paper: first plan, s": "paper_s", **FIRST, **_COST, **MEMORY},
         rows,
     )
 
@@ -142,7 +100,7 @@ def uniform(setup: Setup) -> Table:
     fixed = {"sampling": "uniform", "look_ahead": False, "refine": False}
 
     def four(seed: int, **options: Any) -> list[Measurement]:
-        return _rated(file, *({"seed": 4 * seed + k, **fixed, **options} for k in range(4)))
+        return rated(file, *({"seed": 4 * seed + k, **fixed, **options} for k in range(4)))
 
     return Table(
         "Uniform sampling",
@@ -190,6 +148,26 @@ def ompl(setup: Setup) -> Table:
     )
 
 
+def shares(setup: Setup) -> Table:
+    def once(options: dict[str, Any], seed: int) -> list[Measurement]:
+        options = {"seed": seed, "time_limit": setup.time_limit, **options}
+        return measure(examples.path("shortcut"), options)
+
+    modes: dict[str, dict[str, Any]] = {
+        "without the trees": {"tree_effort": 0},
+        "default": {},
+        "no early stop": {"early_stop": False},
+    }
+    return Table(
+        "The trees' share",
+        "The example `shortcut`, whose best way no roadmap shows. The time limit is"
+        f" {setup.time_limit:g} s.",
+        {"First cost": "first_plan_cost", "Cost": "cost", "Done, s": "planning_s"}
+        | {"Tree nodes": "tree_nodes"},
+        [Row(name, partial(once, options)) for name, options in modes.items()],
+    )
+
+
 def growth(setup: Setup) -> Table:
     row = partial(setup.row, first=True, time_limit=6 * setup.time_limit)
     rows = [
@@ -205,29 +183,32 @@ def growth(setup: Setup) -> Table:
         "First plans. `robots` is the team study. `cells` is the demo, with its map of 44,200 cells"
         " resampled. On that map, `tour` is one robot with n places to visit in any order, and"
         " `rounds` is two robots with n recurring goals.",
-        {**_FIRST, "Cost": "cost", **_MEMORY},
+        {**FIRST, "Cost": "cost", **MEMORY},
         rows,
     )
 
 
 def process(setup: Setup) -> Table:
     patrol = missions.save(missions.patrol(0.25), setup.folder / "patrol_s25.yaml")
+    demo = examples.path("demo")
+    rows = [Row(file.stem, partial(whole_process, file)) for file in (patrol, demo)]
     return Table(
         "Whole process",
-        "`tlrrt plan --first` from start to exit, with the kernels already compiled.",
-        {"Process, s": "process_s", **_FIRST},
-        [Row(file.stem, partial(whole_process, file)) for file in (patrol, examples.path("demo"))],
+        "`tlrrt plan --first` from start to exit. `fresh` has to compile the kernels first, as the"
+        " first plan of an installation does.",
+        {"Process, s": "process_s", **FIRST},
+        [*rows, Row("demo, fresh", partial(whole_process, demo, fresh=True))],
     )
 
 
 def further(setup: Setup) -> Table:
     def once(file: Path, seed: int) -> list[Measurement]:
-        return _rated(file, {"seed": seed, "time_limit": setup.time_limit})
+        return rated(file, {"seed": seed, "time_limit": setup.time_limit})
 
     return Table(
         "Further missions",
         f"The files given with `--missions`, with a time limit of {setup.time_limit:g} s.",
-        {**_FIRST, "First cost": "first_plan_cost", "Done, s": "planning_s", **_COST, **_MEMORY},
+        {**FIRST, "First cost": "first_plan_cost", "Done, s": "planning_s", **_COST, **MEMORY},
         [Row(file.stem, partial(once, file)) for file in setup.further],
     )
 
@@ -290,6 +271,10 @@ SECTIONS = {
         baseline,
         uniform,
         ompl,
+        tours,
+        crowds,
+        largest,
+        shares,
         growth,
         process,
         further,

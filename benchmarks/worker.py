@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import tlrrt_ros
@@ -35,12 +36,13 @@ def measure(file: Path, *options: dict[str, Any], planner: str = "tlrrt") -> lis
     return [output] if isinstance(output, dict) else list(map(json.loads, output.splitlines()))
 
 
-def whole_process(file: Path, seed: int) -> list[Measurement]:
-    """Time `tlrrt plan --first` from start to exit."""
-    began = time.perf_counter()
+def whole_process(file: Path, seed: int, fresh: bool = False) -> list[Measurement]:
+    """Time `tlrrt plan --first` from start to exit. If `fresh`, it finds no compiled kernels."""
     words = ["tlrrt_ros", "plan", str(file.resolve()), "--first", "--seed", str(seed)]
-    output = _python(words, _PATIENCE)
-    elapsed = time.perf_counter() - began
+    with TemporaryDirectory() as empty:
+        began = time.perf_counter()
+        output = _python(words, _PATIENCE, {"NUMBA_CACHE_DIR": empty} if fresh else {})
+        elapsed = time.perf_counter() - began
     if isinstance(output, dict):
         return [output]
     return [checked(load_mission(file), plan_from_json(output), process_s=elapsed)]
@@ -52,10 +54,17 @@ def printed_by(*words: str) -> list[Measurement]:
     return [output if isinstance(output, dict) else {"printed": output}]
 
 
-def _python(words: list[str], limit: float) -> str | Measurement:
+def _python(
+    words: list[str], limit: float, variables: dict[str, str] | None = None
+) -> str | Measurement:
     try:
         done = subprocess.run(
-            [sys.executable, "-m", *words], cwd=ROOT, capture_output=True, text=True, timeout=limit
+            [sys.executable, "-m", *words],
+            cwd=ROOT,
+            env={**os.environ, **(variables or {})},
+            capture_output=True,
+            text=True,
+            timeout=limit,
         )
     except subprocess.TimeoutExpired:
         return {"error": f"still running after {limit:.0f} s", "broken": True}
@@ -67,10 +76,12 @@ def _python(words: list[str], limit: float) -> str | Measurement:
 
 def _plan(mission: Mission, **options: Any) -> Measurement:
     trace: list[tuple[float, float]] = []
+    first: Measurement = {}
 
     def note(progress: Progress) -> None:
         if progress.best is not None and (not trace or progress.best.cost.total < trace[-1][1]):
             trace.append((progress.elapsed, progress.best.cost.total))
+            first.setdefault("first_cycle", progress.best.cost.cycle)
 
     tlrrt_ros.warm_up()
     try:
@@ -78,7 +89,8 @@ def _plan(mission: Mission, **options: Any) -> Measurement:
     except TlrrtError as error:
         return {"error": str(error)}
     trace.append((plan.stats["planning_s"], plan.cost.total))
-    return checked(mission, plan, memory_mb=_peak_megabytes(), trace=trace)
+    first.setdefault("first_cycle", plan.cost.cycle)
+    return checked(mission, plan, memory_mb=_peak_megabytes(), trace=trace, **first)
 
 
 def _peak_megabytes() -> float | None:

@@ -11,7 +11,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from benchmarks import bounds, execution, missions
+from benchmarks import backlog, bounds, execution, instances, missions
 from benchmarks.__main__ import main
 from benchmarks.tables import figure, spread
 from benchmarks.worker import measure
@@ -25,6 +25,32 @@ from tlrrt_ros.mission.validate import validate
 )
 def test_the_fixed_studies_are_the_published_ones(shared, name, spec):
     assert parse_mission(spec) == load_mission(shared / "missions" / "paper" / f"{name}.yaml")
+
+
+def test_the_peers_missions_are_those_that_their_figures_are_for(shared):
+    folder = shared / "benchmarks"
+    theirs = runpy.run_path(str(folder / "benchmark_task.py"))
+    cities, grid = folder / "berlin52.tsp", folder / "room-32-32-4.map"
+    assert instances.tour(cities) == theirs["tour_task"](theirs["read_cities"](cities))
+    timed = {"planner": {"objective": "time"}}
+    assert instances.crowd(grid, 30) == theirs["grid_task"](grid, 30, 1) | timed
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("scene", backlog.SCENES)
+def test_a_backlog_is_a_valid_mission(scene):
+    validate(mission := parse_mission(backlog.deliveries(backlog.racks(), 4, 9, scene, 0)))
+    assert (len(mission.robots), len(mission.jobs)) == (4, 9)
+
+
+@pytest.mark.process
+def test_a_crowd_is_rated_by_its_longest_steps(tmp_path):
+    rows = ["type octile", "height 1", "width 9", "map", "." * 9]
+    (file := tmp_path / "lane.map").write_text("\n".join(rows))
+    spec = instances.crowd(file, 1)
+    (run,) = measure(missions.save(spec, tmp_path / "lane.yaml"), {"time_limit": 5})
+    way = abs(spec["robots"]["r0"]["start"][0] - spec["regions"]["g0"]["center"][0])
+    assert run["span"] == pytest.approx(way - 0.1, abs=0.02)
 
 
 def test_a_team_mission_follows_the_recipe():

@@ -27,7 +27,6 @@ _STREAM = 1 << 20  # sets the attempts' random numbers apart from the trees'
 _PLAIN_ORDERS, _PLAIN_LEGS = 3, 4  # the first attempts choose plainly, which is most often best
 _WARY_EVERY = 3  # attempts; that one first doubts that robots leave a region in time
 _MOST_ROOTS = 8  # initial states from which to look for an itinerary
-_MOST_ANNEALED = 0  # visits; up to so many, every other attempt anneals them in place of a tour
 _TEAM, _LARGE_TEAM = 8, 40  # robots, from which some attempts, or most, treat them as a crowd
 _CARE_EVERY, _MOST_CARE = 4, 8  # attempts, after which a crowd's legs get a unit more of care
 _BOARDS = 4  # kept for reuse, as most itineraries use the same places
@@ -123,8 +122,7 @@ class Refinements:
         """New plans, the most promising first. They may yet fail the task."""
         context = self._context
         randomness = 0.0 if number < _PLAIN_ORDERS else rng.random() ** 2
-        visits = len(self._tours.visits)
-        if visits > _MOST_ANNEALED or (visits and number % 2):
+        if self._tours.visits:
             yield self._tours.lasso(rng, randomness, THOROUGH)
             yield from self._tours.first(rng)
         roots = [context.roots[k] for k in rng.permutation(len(context.roots))[:_MOST_ROOTS]]
