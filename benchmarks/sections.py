@@ -160,7 +160,7 @@ def shares(setup: Setup) -> Table:
     }
     return Table(
         "The trees' share",
-        "The example `shortcut`, whose best way no roadmap shows. The time limit is"
+        "The example `shortcut`, where a detour that no goal asks for opens a door. The limit is"
         f" {setup.time_limit:g} s.",
         {"First cost": "first_plan_cost", "Cost": "cost", "Done, s": "planning_s"}
         | {"Tree nodes": "tree_nodes"},
