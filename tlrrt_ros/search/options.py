@@ -74,7 +74,7 @@ class Options:
     radius: str = setting("rrt-star", str, "the connection radius", choices=tuple(map(str, Radius)))
     refine: bool = setting(True, bool, "improve the tree's plan")
     look_ahead: bool = setting(
-        True, bool, "order the goals and coordinate the robots; off, the bias is the paper's"
+        True, bool, "order the goals and coordinate the robots; off, only the trees do that"
     )
     tree_effort: float = setting(
         1.0,
@@ -107,6 +107,11 @@ class Options:
     def __post_init__(self) -> None:
         for option in fields(self):
             object.__setattr__(self, option.name, checked(option, getattr(self, option.name)))
+
+    @property
+    def pure(self) -> bool:
+        """The paper's mode, in which the trees get none of our aids."""
+        return not (self.look_ahead or self.refine)
 
 
 def checked(option: Field, given: Any) -> Any:

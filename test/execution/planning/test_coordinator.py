@@ -362,6 +362,7 @@ OTHER_SETTINGS = {
     "margin": 0.03,
     "time_limit": 3.0,
     "seed": 5,
+    "early_stop": False,
     "occupied_from": 65,
     "unknown_is_free": True,
 }

@@ -35,7 +35,7 @@ def shuffle(points, radius, rule=""):
 def both_rooms():
     """Thirty-two points in the two rooms of `rooms`."""
     xs = 0.8 + 1.2 * np.arange(4)
-    return [(x, y) for x in (*xs, *(12 - xs)) for y in 0.8 + 1.4 * np.arange(4)]
+    return [(x, y) for x in np.r_[xs, 12 - xs].tolist() for y in (0.8, 2.2, 3.6, 5.0)]
 
 
 WALL = [box(5.8, 0, 6.2, 2.4), box(5.8, 3.6, 6.2, 6)]

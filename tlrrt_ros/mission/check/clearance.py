@@ -11,7 +11,6 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape
@@ -55,6 +54,8 @@ def hits(workspace: Workspace, a: np.ndarray, b: np.ndarray, radius: np.ndarray)
 
 def collisions(path: np.ndarray, radii: np.ndarray) -> np.ndarray:
     """Rows (move, robot, other robot) for each pair that overlaps during a move."""
+    from scipy.spatial import cKDTree  # slow to import, and bad input never gets this far
+
     count, found = len(radii), [np.empty((0, 3), int)]
     for batch in batches(len(path) - 1 if count > 1 else 0, count * count // 2):
         a, b = path[:-1][batch], path[1:][batch]

@@ -72,7 +72,7 @@ class GoalChooser:
         return spread_out(geodesics, places, nearest_first, self._rng, self._randomness, len(fixed))
 
 
-class _Room:
+class _Vacancies:
     """A place's spots, and how far each is from the nearest robot that has been placed."""
 
     def __init__(self, spots: np.ndarray) -> None:
@@ -103,7 +103,7 @@ def spread_out(
     for attempt in range(int(rng.random() < randomness / 2), _PACKINGS):
         pins = np.array(list(wishes.values())).reshape(-1, 3)
         slope = rng.normal(size=3) if attempt else None
-        room = cache(lambda size, place: _Room(geodesics.spots(size, place)))
+        room = cache(lambda size, place: _Vacancies(geodesics.spots(size, place)))
         for k, i in enumerate(robots[settled:], settled):
             wish, reach = pins[k : k + 1], radii[k] + inset
             spots = wish[: int((cdist(wish, pins[:k]) - radii[:k] >= reach).all())]

@@ -153,7 +153,7 @@ class AnytimeSearch:
         """No cycle was found from the node, so others of its state come later."""
         state = self.prefix.tree.state_of(node)
         self._failures[state] += 1
-        if self._look_ahead:
+        if not self._options.pure:
             self.prefix.ranking.demote(state, whatever_passed=True)
 
     def improves(self, plan: LassoPath) -> bool:

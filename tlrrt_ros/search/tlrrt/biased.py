@@ -76,7 +76,7 @@ class Bias:
         context, home, rng = self._context, self._home, self.rng
         pruned, geodesics = context.pruned, context.geodesics
         points, back = list(map(as_vector, positions)), home and home.state
-        cautious = self.options.look_ahead and rng.random() < _CAUTIOUS
+        cautious = not self.options.pure and rng.random() < _CAUTIOUS
         hold = pruned.hold(state, state if cautious else None)
         aims = pruned.aims(state, back)
         goals: dict[int, V] = {}

@@ -75,13 +75,13 @@ class TreeBuilder:
     def draws_uniformly(self) -> bool:
         if self.options.sampling == Sampling.UNIFORM:
             return True
-        return self.options.look_ahead and self.rng.random() < _UNIFORM
+        return not self.options.pure and self.rng.random() < _UNIFORM
 
     def nearest(self, x_rand: np.ndarray) -> int:
         """The paper's Nearest or, where few neighbours pass states on, our variant."""
         options = self.options
-        sparse = options.radius == Radius.ZERO or options.sampling == Sampling.BIASED
-        if sparse and options.look_ahead:
+        aided = options.sampling == Sampling.BIASED and not options.pure
+        if aided or options.radius == Radius.ZERO:  # with that, the paper's is not complete
             return nearest_in_any_state(self.tree, x_rand, self.rng)
         return nearest(self.tree, x_rand)
 

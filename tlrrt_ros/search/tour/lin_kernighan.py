@@ -25,7 +25,7 @@ class Costs(NamedTuple):
     noise: float  # a smaller gain is rounding
 
 
-class _Path(NamedTuple):
+class _Ordering(NamedTuple):
     order: I1
     rank: I1  # of each node in `order`
     stack: I1  # the nodes from which a chain may pay; its first entry counts them
@@ -42,7 +42,7 @@ def _feasible(costs: Costs, order: I1) -> bool:
 
 
 @inner
-def _wake(path: _Path, node: int) -> None:
+def _wake(path: _Ordering, node: int) -> None:
     if not path.stacked[node]:
         path.stack[0] += 1
         path.stack[path.stack[0]], path.stacked[node] = node, True
@@ -64,7 +64,7 @@ def _exchange(order: I1, rank: I1, a: int, b: int, c: int, d: int) -> None:
 
 
 @inner
-def _chain(costs: Costs, path: _Path, a: int, b: int, choice: int) -> float:
+def _chain(costs: Costs, path: _Ordering, a: int, b: int, choice: int) -> float:
     """Cut the edge ab and join b to its neighbour number `choice`, then go on greedily.
 
     Keeps the reversals up to the best feasible order on the way, and returns their gain.
@@ -105,7 +105,7 @@ def _chain(costs: Costs, path: _Path, a: int, b: int, choice: int) -> float:
 
 
 @inner
-def _descend(costs: Costs, path: _Path) -> float:
+def _descend(costs: Costs, path: _Ordering) -> float:
     """Try chains from the stacked nodes until none pays. Returns the gain."""
     total, width = 0.0, costs.near.shape[1]
     while path.stack[0]:
@@ -123,7 +123,7 @@ def _descend(costs: Costs, path: _Path) -> float:
 
 
 @inner
-def _kick(costs: Costs, path: _Path, rng: I1) -> float:
+def _kick(costs: Costs, path: _Ordering, rng: I1) -> float:
     """Put three neighbouring stretches in the opposite order. Returns the loss."""
     order, loss = path.order, 0.0
     span = min(_KICK_SPAN, (len(order) - 2) // 3)
@@ -150,7 +150,7 @@ def shorten(costs: Costs, best: I1, kicks: int, rng: I1) -> None:
     size = len(best)
     order, rank = np.empty(size, np.int64), np.empty(size, np.int64)
     stack, chain = np.zeros(size + 1, np.int64), np.empty((_DEPTH, 4), np.int64)
-    path = _Path(order, rank, stack, np.zeros(size, np.bool_), chain)
+    path = _Ordering(order, rank, stack, np.zeros(size, np.bool_), chain)
     for node in range(size):
         _wake(path, node)
     for kick in range(1 + kicks if size >= 5 else 1):  # the ends, and three stretches

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from tlrrt_ros.logic.formula import Formula
-from tlrrt_ros.search.tour.route import Route
+from tlrrt_ros.search.tour.route import StopRoute
 from tlrrt_ros.search.traffic.goal import JointGoal
 
 
 def merged(
-    routes: Mapping[int, Route], stages: Sequence[JointGoal], legs: Sequence[tuple[Formula, ...]]
+    routes: Mapping[int, StopRoute],
+    stages: Sequence[JointGoal],
+    legs: Sequence[tuple[Formula, ...]],
 ) -> list[JointGoal]:
     """The goals before the routes' ends. `legs` has the invariants for the stops of each leg.
 
@@ -27,13 +29,13 @@ def merged(
     return [goal for *_, goal in sorted(goals, key=lambda each: each[:2])]
 
 
-def _shares(route: Route) -> np.ndarray:
+def _shares(route: StopRoute) -> np.ndarray:
     lengths = route.lengths()
     return lengths / (lengths[-1] or 1.0)
 
 
 def _stage_times(
-    routes: Mapping[int, Route], shares: Mapping[int, np.ndarray], count: int
+    routes: Mapping[int, StopRoute], shares: Mapping[int, np.ndarray], count: int
 ) -> np.ndarray:
     """From 0 to 1, when each stage is due, and then the end: once its robots have got there."""
     due = np.r_[np.full(count, -1.0), 1.0]
@@ -44,7 +46,7 @@ def _stage_times(
     return np.maximum.accumulate(np.interp(range(count + 1), [-1, *known], [0, *due[known]]))
 
 
-def _timed_stops(route: Route, shares: np.ndarray, times: np.ndarray) -> Iterator[tuple]:
+def _timed_stops(route: StopRoute, shares: np.ndarray, times: np.ndarray) -> Iterator[tuple]:
     """Each stop's slot, time and place. Its leg is the nearest in time that the order allows."""
     nodes, stages = route.anchored()
     when = np.interp(shares, [0, *shares[nodes]], [0, *times[stages]])

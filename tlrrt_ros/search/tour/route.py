@@ -32,7 +32,7 @@ class Anchor(NamedTuple):
 Ends = V | list[int]  # a point, or the nearest of some of the stops' points; if none, anywhere
 
 
-class Route:
+class StopRoute:
     """A path from the first anchor, over the other anchors and the stops `due`, to an end.
 
     `allowed` says for each of the stops' points in which slots the robot may be there.

@@ -14,7 +14,7 @@ from tlrrt_ros.search.itinerary.depth_first import Stage
 from tlrrt_ros.search.problem.context import Home, SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.tour.merge import merged
-from tlrrt_ros.search.tour.route import Anchor, Ends, Route
+from tlrrt_ros.search.tour.route import Anchor, Ends, StopRoute
 from tlrrt_ros.search.tour.stops import Stops
 from tlrrt_ros.search.tour.visits import Visit
 from tlrrt_ros.search.traffic.goal import JointGoal
@@ -80,7 +80,7 @@ class Weave:
     def lasso(self, driver: LegPlanner, effort: int, rng: np.random.Generator) -> LassoPath | None:
         """The motion, or None if the driver fails. It may yet fail the task."""
         home, free = self._home.positions.copy(), set[int]()
-        there, around = dict[int, Route](), dict[int, Route]()
+        there, around = dict[int, StopRoute](), dict[int, StopRoute]()
         for i in self._stops:
             ends = self._ends(i, home)
             there[i] = self._route(self._prefix, i, self._rest.start, ends)
@@ -101,12 +101,12 @@ class Weave:
         arrival = JointGoal(self._prefix.legs[-1], {}, pins, exact=True)
         return driver.lasso(self._rest.start, [*prefix, arrival], closed)
 
-    def _route(self, frame: _Frame, robot: int, start: np.ndarray, ends: Ends) -> Route:
+    def _route(self, frame: _Frame, robot: int, start: np.ndarray, ends: Ends) -> StopRoute:
         anchors = [Anchor(as_vector(start[robot]), 0)]
         for j, goal in enumerate(frame.stages):
             if robot in goal.pins:
                 anchors.append(Anchor(goal.pins[robot], 2 * j + 1))
-        return Route(self._stops[robot], frame.due[robot], anchors, frame.allowed[robot], ends)
+        return StopRoute(self._stops[robot], frame.due[robot], anchors, frame.allowed[robot], ends)
 
     def _ends(self, robot: int, home: np.ndarray) -> Ends:
         """Where the robot's prefix may end: at its home, at a stop of its cycle, or anywhere."""

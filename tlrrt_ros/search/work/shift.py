@@ -38,7 +38,7 @@ class _Step(NamedTuple):
     job: str
 
 
-class _Choice(NamedTuple):
+class _NextRound(NamedTuple):
     arriving: Mapping[int, _Step]
     stage: Stage | None  # at which they have begun their steps, if there is one
     seconds: float
@@ -140,7 +140,7 @@ class Shift:
         reach, positions = self._context.geodesics.reach, self.script.positions
         return {i: reach(i, as_vector(positions[i]), x, TRUE) for i, x in self._stations().items()}
 
-    def _choices(self, state: State) -> Iterator[_Choice]:
+    def _choices(self, state: State) -> Iterator[_NextRound]:
         """What the next round could be, the boldest first."""
         ready, trips = self._ready(), self._trips()
         due = {i: trips[i][0] / self._speeds[i] for i in ready if trips[i][0] < math.inf}
@@ -148,18 +148,18 @@ class Shift:
             if choice := self._within(state, window, due):
                 yield choice
         if self._left:
-            yield _Choice({}, self._stage(state, {}), max(self._left.values()))
+            yield _NextRound({}, self._stage(state, {}), max(self._left.values()))
         for i in sorted(due, key=due.__getitem__):
-            yield _Choice({i: ready[i]}, self._stage(state, {i: ready[i]}), due[i])
+            yield _NextRound({i: ready[i]}, self._stage(state, {i: ready[i]}), due[i])
 
-    def _within(self, state: State, window: float, due: Mapping[int, float]) -> _Choice | None:
+    def _within(self, state: State, window: float, due: Mapping[int, float]) -> _NextRound | None:
         """All that happens in the window. Of robots that cannot begin together, the first do."""
         ready, held = self._ready(), set[int]()
         while events := sorted([*(due[i] for i in due.keys() - held), *self._left.values()]):
             seconds = max(each for each in events if each <= events[0] + window)
             arriving = {i: ready[i] for i in due if due[i] <= seconds and i not in held}
             if (stage := self._stage(state, arriving)) or not arriving:
-                return _Choice(arriving, stage, seconds, True, held)
+                return _NextRound(arriving, stage, seconds, True, held)
             admitted: dict[int, _Step] = {}
             for i in sorted(arriving, key=due.__getitem__):
                 if more := self._stage(state, admitted | {i: ready[i]}):
@@ -167,7 +167,7 @@ class Shift:
                 else:
                     held.add(i)
             if admitted:
-                return _Choice(admitted, stage, seconds, True, held)
+                return _NextRound(admitted, stage, seconds, True, held)
         return None
 
     def _here(self, state: State) -> Stage:
@@ -178,7 +178,7 @@ class Shift:
         hold = self._context.pruned.hold(state)
         return next(self._itinerary.towards(self._here(state), [aim], hold), None)
 
-    def _round(self, state: State, choice: _Choice) -> State | None:
+    def _round(self, state: State, choice: _NextRound) -> State | None:
         arriving, stage, seconds, hurry, held = choice
         if stage is None:
             return None

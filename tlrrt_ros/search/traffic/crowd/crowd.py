@@ -14,9 +14,9 @@ from tlrrt_ros.search.problem.geodesics import Geodesics
 from tlrrt_ros.search.problem.lasso import without_straights
 from tlrrt_ros.search.traffic.crowd.band import tightened
 from tlrrt_ros.search.traffic.crowd.duties import Duties, duties_of
-from tlrrt_ros.search.traffic.crowd.floor import Floor, Needs
+from tlrrt_ros.search.traffic.crowd.floor import CrowdFloor, Needs
 from tlrrt_ros.search.traffic.crowd.lacam import lacam
-from tlrrt_ros.search.traffic.crowd.pibt import Team
+from tlrrt_ros.search.traffic.crowd.pibt import Members
 from tlrrt_ros.search.traffic.crowd.stands import UNREACHABLE
 from tlrrt_ros.search.traffic.crowd.timetable import timetable
 from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
@@ -44,7 +44,7 @@ class CrowdPlanner:
         self._geodesics, self._problem = geodesics, geodesics.problem
         self._rng, self._check = rng, clock.check
         self._randomness, self._care = randomness, care
-        self._floor: Floor | None = None
+        self._floor: CrowdFloor | None = None
 
     def leg(
         self, start: np.ndarray, goal: JointGoal, invariant: Formula, wishes: Wishes
@@ -64,7 +64,7 @@ class CrowdPlanner:
 
     def _floors(
         self, start: np.ndarray, goal: JointGoal, invariant: Formula
-    ) -> Iterator[tuple[Floor, Needs]]:
+    ) -> Iterator[tuple[CrowdFloor, Needs]]:
         """First the robots may end anywhere in their places, and then only at their pins."""
         geodesics, robots = self._geodesics, range(len(start))
         fences = [geodesics.fenced_for(i, invariant) for i in robots]
@@ -78,9 +78,9 @@ class CrowdPlanner:
             needs = Needs(start, fences, fixed, places, pins)
             if self._floor and self._floor.serves(needs):
                 yield self._floor, needs
-            yield Floor(self._problem, needs, _FINER**geodesics.level, self._check), needs
+            yield CrowdFloor(self._problem, needs, _FINER**geodesics.level, self._check), needs
 
-    def _team(self, floor: Floor, needs: Needs, wishes: Wishes) -> Team:
+    def _team(self, floor: CrowdFloor, needs: Needs, wishes: Wishes) -> Members:
         radii, ends = self._problem.radii, floor.ends(needs)
         start = np.array([floor.number[point] for point in map(tuple, needs.start.tolist())])
         fence = np.where(needs.fixed, len(floor.fences), [floor.fences[x] for x in needs.fences])
@@ -98,10 +98,10 @@ class CrowdPlanner:
         aim[~due & (hops[aim, start] == UNREACHABLE)] = 0
         slack = np.zeros(len(radii), np.int64)
         slack[wishing] = hops[aim, start][wishing] * [1 - wishes[i][1] for i in wishing]
-        return Team(start, radii, fence, hops, aim, slack, due)
+        return Members(start, radii, fence, hops, aim, slack, due)
 
     def _solve(
-        self, floor: Floor, team: Team, duties: Duties, blur: bool, patience: float
+        self, floor: CrowdFloor, team: Members, duties: Duties, blur: bool, patience: float
     ) -> np.ndarray | None:
         rng, robots, hops = self._rng, len(team.aim), team.hops[team.aim, team.start] - team.slack
         seconds = hops * self._problem.objective.rates * rng.lognormal(0, _BLUR * blur, robots)
@@ -113,7 +113,9 @@ class CrowdPlanner:
             return None
         return timetable(floor.stands.points, team.start, moves, team.radii, duties)
 
-    def _improved(self, best: np.ndarray, floor: Floor, team: Team, duties: Duties) -> np.ndarray:
+    def _improved(
+        self, best: np.ndarray, floor: CrowdFloor, team: Members, duties: Duties
+    ) -> np.ndarray:
         cost = self._problem.objective.path_cost
         paths = (
             self._solve(floor, team, duties, True, 1) for _ in range(_SOLUTIONS_A_CARE * self._care)

@@ -14,7 +14,7 @@ from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.search.problem.geodesics import FencedRoadmap
 from tlrrt_ros.search.problem.problem import Problem
 from tlrrt_ros.search.problem.routes import are_in_place
-from tlrrt_ros.search.traffic.crowd.layout import Layout
+from tlrrt_ros.search.traffic.crowd.layout import StandLayout
 from tlrrt_ros.search.traffic.crowd.stands import count_hops, stands_of
 from tlrrt_ros.world.vec import V
 
@@ -38,7 +38,7 @@ class Needs(NamedTuple):
     pins: dict[int, V]  # where the other robots must end, and those for whom a place is too tight
 
 
-class Floor:
+class CrowdFloor:
     """`fineness` multiplies the number of stands, unless the robots' size limits it."""
 
     def __init__(
@@ -47,7 +47,9 @@ class Floor:
         self._problem, self._fixed, radii = problem, bool(needs.fixed.any()), problem.radii
         fences = list(dict.fromkeys(needs.fences))
         self.fences = {fenced: k for k, fenced in enumerate(fences)}
-        layout = Layout(problem.space, needs.start, _pitch(problem, fineness), float(radii.min()))
+        layout = StandLayout(
+            problem.space, needs.start, _pitch(problem, fineness), float(radii.min())
+        )
         placed = {i for each in needs.places.values() for i in each}
         _include(layout, (pin for i, pin in needs.pins.items() if i not in placed))
         self._mark_small_places(layout, needs.places)
@@ -100,7 +102,7 @@ class Floor:
         loose = {i for each in roomy for i in each}
         return {i: pin for i, pin in needs.pins.items() if i not in loose}
 
-    def _mark_small_places(self, layout: Layout, places: Iterable[Place]) -> None:
+    def _mark_small_places(self, layout: StandLayout, places: Iterable[Place]) -> None:
         """Put a stand in the middle of each place that the spreading front could step over."""
         problem, middles = self._problem, [np.empty((0, 3))]
         for place in places:
@@ -130,6 +132,6 @@ def _pitch(problem: Problem, fineness: float) -> float:
     return wide if roomy > _OPEN * free else pitch(_STANDS_A_ROBOT)
 
 
-def _include(layout: Layout, pins: Iterable[V]) -> None:
+def _include(layout: StandLayout, pins: Iterable[V]) -> None:
     known = set(map(tuple, layout.points.tolist()))
     layout.add(np.array([pin for pin in dict.fromkeys(pins) if pin not in known]).reshape(-1, 3))

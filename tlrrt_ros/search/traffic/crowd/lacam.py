@@ -13,7 +13,15 @@ import numpy as np
 
 from tlrrt_ros.jit import I1, I2, entry, inner
 from tlrrt_ros.search.traffic.crowd.duties import Duties, takes_a_ration
-from tlrrt_ros.search.traffic.crowd.pibt import ANY, STAY, Step, Team, step_for, take_turn, to_go
+from tlrrt_ros.search.traffic.crowd.pibt import (
+    ANY,
+    STAY,
+    CrowdStep,
+    Members,
+    step_for,
+    take_turn,
+    to_go,
+)
 from tlrrt_ros.search.traffic.crowd.stands import Rows, Stands, may_take
 from tlrrt_ros.world.vec import below, put, row, uniform
 
@@ -44,7 +52,7 @@ class Search(NamedTuple):
 
 def lacam(
     stands: Stands,
-    team: Team,
+    team: Members,
     duties: Duties,
     order: np.ndarray,
     steps: int,
@@ -84,7 +92,7 @@ def lacam(
 
 
 @inner
-def _bind(stands: Stands, team: Team, step: Step, search: Search, node: int) -> int:
+def _bind(stands: Stands, team: Members, step: CrowdStep, search: Search, node: int) -> int:
     """Set up the node's next try. Returns how many robots it binds, or -1 if there is none left.
 
     The tries count through no robot bound, each choice of the first, each of the first two, ...
@@ -115,7 +123,7 @@ def _bind(stands: Stands, team: Team, step: Step, search: Search, node: int) -> 
 
 
 @inner
-def _record(team: Team, step: Step, search: Search, parent: int, moved: int) -> int:
+def _record(team: Members, step: CrowdStep, search: Search, parent: int, moved: int) -> int:
     """The arrangement after a step: a new one, or else the complement of a known one's number."""
     nodes, robots, code = search.nodes, len(step.at), 0
     for i in range(robots):
@@ -143,7 +151,7 @@ def _record(team: Team, step: Step, search: Search, parent: int, moved: int) -> 
 
 
 @inner
-def _calm(team: Team, step: Step, search: Search, node: int, rng: I1) -> None:
+def _calm(team: Members, step: CrowdStep, search: Search, node: int, rng: I1) -> None:
     """Let robots that go back and forth rest for a while, so that a jam is undone one by one."""
     before = search.nodes[node, _PARENT]
     for i in range(len(step.at)):
@@ -160,7 +168,13 @@ def _calm(team: Team, step: Step, search: Search, node: int, rng: I1) -> None:
 
 @entry
 def _explore(
-    stands: Stands, team: Team, duties: Duties, step: Step, search: Search, steps: int, rng: I1
+    stands: Stands,
+    team: Members,
+    duties: Duties,
+    step: CrowdStep,
+    search: Search,
+    steps: int,
+    rng: I1,
 ) -> bool:
     """Try so many steps. False once there is a way, or no hope of one, or no more room."""
     state, robots = search.state, len(step.at)

@@ -29,7 +29,7 @@ _GUIDES = 5  # nearest points, among which a node of the roadmap looks for one i
 _DETOUR, _SPARE_HOPS = 1.5, 4  # a way round of more hops than this for each pitch wants a bridge
 
 
-class Layout:
+class StandLayout:
     """The first points are `terminals`. `radius` is that of the smallest robot."""
 
     def __init__(self, space: Space, terminals: np.ndarray, pitch: float, radius: float) -> None:

@@ -25,7 +25,7 @@ _CHANCE, _HINDRANCE = 0.09, 0.1
 _NO_HELP = 1e7  # for a pushed robot's edge that ends still in the way
 
 
-class Team(NamedTuple):
+class Members(NamedTuple):
     start: I1  # by robot, its stand
     radii: F1
     fence: I1
@@ -35,7 +35,7 @@ class Team(NamedTuple):
     due: B1  # whether the leg waits for it to arrive
 
 
-class Step(NamedTuple):
+class CrowdStep(NamedTuple):
     """The crowd while a step is made."""
 
     at: I1  # by robot, its stand
@@ -53,12 +53,12 @@ class Step(NamedTuple):
     pulled: I1  # the robot that should follow if the first edge is taken, or -1
 
 
-def step_for(stands: Stands, robots: int) -> Step:
+def step_for(stands: Stands, robots: int) -> CrowdStep:
     def numbers() -> np.ndarray:
         return np.zeros(robots, np.int64)
 
     width = int(np.diff(stands.first).max()) + 1
-    return Step(
+    return CrowdStep(
         *(numbers(), np.zeros((robots, 3)), np.zeros(robots, bool), numbers()),
         *(np.full(len(stands.points), -1), numbers(), numbers()),
         *(np.zeros((robots, width), np.int64), np.zeros(width), numbers(), numbers(), numbers()),
@@ -66,12 +66,12 @@ def step_for(stands: Stands, robots: int) -> Step:
 
 
 @inner
-def to_go(team: Team, robot: int, stand: int) -> int:
+def to_go(team: Members, robot: int, stand: int) -> int:
     return max(team.hops[team.aim[robot], stand] - team.slack[robot], 0)
 
 
 @inner
-def _ways_on(stands: Stands, team: Team, who: I1, before: int, here: int) -> tuple[int, int]:
+def _ways_on(stands: Stands, team: Members, who: I1, before: int, here: int) -> tuple[int, int]:
     """How many ways lead on from `here`, and one of them. A settled dead end is no way."""
     count, way = 0, -1
     for e in range(stands.first[here], stands.first[here + 1]):
@@ -85,7 +85,7 @@ def _ways_on(stands: Stands, team: Team, who: I1, before: int, here: int) -> tup
 
 @inner
 def _must_swap(
-    stands: Stands, team: Team, who: I1, pusher: int, other: int, a: int, b: int
+    stands: Stands, team: Members, who: I1, pusher: int, other: int, a: int, b: int
 ) -> bool:
     """Whether pushing `other` on from `b` finds it no place to let the pusher, at `a`, pass."""
     while to_go(team, pusher, b) < to_go(team, pusher, a):
@@ -101,7 +101,7 @@ def _must_swap(
 
 
 @inner
-def _swap_partner(stands: Stands, team: Team, step: Step, robot: int, wanted: int) -> int:
+def _swap_partner(stands: Stands, team: Members, step: CrowdStep, robot: int, wanted: int) -> int:
     """A neighbour with which the robot must back out to a fork to change places, or -1.
 
     This is the swap of LaCAM* (Okumura, 2023).
@@ -129,7 +129,7 @@ def _swap_partner(stands: Stands, team: Team, step: Step, robot: int, wanted: in
 
 
 @inner
-def _sort_edges(step: Step, depth: int, count: int) -> None:
+def _sort_edges(step: CrowdStep, depth: int, count: int) -> None:
     keys, edges = step.keys, step.edges
     for last in range(1, count):
         key, edge, k = keys[last], edges[depth, last], last
@@ -140,7 +140,9 @@ def _sort_edges(step: Step, depth: int, count: int) -> None:
 
 
 @inner
-def _begin_turn(stands: Stands, team: Team, step: Step, robot: int, depth: int, rng: I1) -> None:
+def _begin_turn(
+    stands: Stands, team: Members, step: CrowdStep, robot: int, depth: int, rng: I1
+) -> None:
     """List the robot's edges, the best first."""
     here, count, bound = step.at[robot], 0, step.bound[robot]
     step.robot[depth], step.busy[robot], step.tried[depth], step.pulled[depth] = robot, True, 0, -1
@@ -178,7 +180,7 @@ def _begin_turn(stands: Stands, team: Team, step: Step, robot: int, depth: int, 
 
 
 @inner
-def _in_the_way(stands: Stands, team: Team, step: Step, robot: int, edge: int) -> int:
+def _in_the_way(stands: Stands, team: Members, step: CrowdStep, robot: int, edge: int) -> int:
     """A robot to push off the edge, or _FREE, or _BLOCKED if one there has had its turn."""
     found = _FREE
     for k in range(stands.near_first[edge], stands.near_first[edge + 1]):
@@ -194,7 +196,7 @@ def _in_the_way(stands: Stands, team: Team, step: Step, robot: int, edge: int) -
 
 
 @inner
-def _moves(stands: Stands, duties: Duties, step: Step, robot: int, edge: int) -> bool:
+def _moves(stands: Stands, duties: Duties, step: CrowdStep, robot: int, edge: int) -> bool:
     """Take an edge that nobody is on, unless that breaks a rule between robots."""
     points, stand = step.points, stands.target[edge]
     a, b = row(points, robot), row(stands.points, stand)
@@ -209,7 +211,7 @@ def _moves(stands: Stands, duties: Duties, step: Step, robot: int, edge: int) ->
 
 @inner
 def take_turn(
-    stands: Stands, team: Team, duties: Duties, step: Step, first: int, moved: int, rng: I1
+    stands: Stands, team: Members, duties: Duties, step: CrowdStep, first: int, moved: int, rng: I1
 ) -> int:
     """Move a robot, and those that it pushes. `moved` counts `step.movers`, and is returned."""
     depth, pushed = -1, first

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from tlrrt_ros.jit import B1, B2, F1, F2, I1, entry, inner
 from tlrrt_ros.search.problem.geodesics import FencedRoadmap
 from tlrrt_ros.search.problem.routes import are_passable
-from tlrrt_ros.search.traffic.crowd.layout import Layout
+from tlrrt_ros.search.traffic.crowd.layout import StandLayout
 from tlrrt_ros.world.walls import Walls, are_clear
 
 Row = Annotated[np.ndarray, np.int32, 1]
@@ -35,7 +35,7 @@ class Stands(NamedTuple):
 
 
 def stands_of(
-    layout: Layout, walls: Walls, radii: np.ndarray, fences: Sequence[FencedRoadmap], fixed: B1
+    layout: StandLayout, walls: Walls, radii: np.ndarray, fences: Sequence[FencedRoadmap], fixed: B1
 ) -> Stands:
     """Robot i is at stand i. Those that are `fixed` there are obstacles."""
     points, links = layout.points.copy(), layout.links()
