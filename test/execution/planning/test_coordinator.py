@@ -375,6 +375,7 @@ def test_the_running_task_with_other_settings_is_planned_again(key, restart):
     assert loop.run(5, state("running"))
     if restart:  # the message is heard before the executor is
         loop.start_planner()
+    loop.options["time_limit"] = 1  # which is all used without the early stop
     loop.coordinator.set_task(json.dumps({"task": PATROL, "planner": {key: OTHER_SETTINGS[key]}}))
     assert loop.run(5, lambda report: report.plan_id == loop.plans[-1].id != loop.plans[0].id)
     assert getattr(loop.plans[-1].mission.settings, key) == OTHER_SETTINGS[key]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from sketch import box, disc, save_map, sketch, team
 
+from tlrrt_ros.search.traffic import legs
 from tlrrt_ros.search.traffic.crowd.crowd import CrowdPlanner
 
 TIME = {"objective": "time"}
@@ -23,10 +24,10 @@ def crowd_legs(monkeypatch):
     return found
 
 
-def shuffle(points, radius, rule=""):
-    """Regions, robots and a task, in which each robot goes to a random one of the points."""
-    goals = np.random.default_rng(0).permutation(points).tolist()
-    regions = {f"g{k}": disc(*goal, 0.15) for k, goal in enumerate(goals)}
+def shuffle(points, radius, rule="", goals=None):
+    """Regions, robots and a task, in which each robot goes to its goal, or to a random point."""
+    goals = np.array(np.random.default_rng(0).permutation(points) if goals is None else goals)
+    regions = {f"g{k}": disc(*goal, 0.15) for k, goal in enumerate(goals.tolist())}
     robots = team(radius, **{f"r{k}": point for k, point in enumerate(np.array(points).tolist())})
     task = " & ".join(f"FG r{k}.g{k}" for k in range(len(points)))
     return regions, robots, task + rule
@@ -66,6 +67,14 @@ def test_robots_reverse_their_order_in_a_corridor_with_one_bay(solve, crowd_legs
     assert crowd_legs
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_robot_settles_in_a_door_only_once_the_others_are_through(solve, seed):
+    regions = {"door": disc(6, 3, 0.2), "east": disc(11, 5, 0.5), "west": disc(1, 5, 0.5)}
+    task = "FG a.door & F(b.east & F(b.west & F b.east))"
+    spec = sketch((12, 6), WALL, regions, team(0.4, a=(5, 3), b=(1, 1)), task)
+    assert solve(spec, first=True, iterations=20, seed=seed).stays
+
+
 SCENES = {
     "plain": rooms(),
     "margin": rooms(0.25, margin=0.08),
@@ -85,7 +94,8 @@ SCENES = {
 
 
 @pytest.mark.parametrize("name", SCENES)
-def test_a_crowd_changes_rooms_through_one_door(solve, crowd_legs, name):
+def test_a_crowd_changes_rooms_through_one_door(solve, crowd_legs, monkeypatch, name):
+    monkeypatch.setattr(legs, "CROWD", 2)  # turns would manage some of these
     assert solve(SCENES[name], first=True).stats["refused"] == 0
     assert crowd_legs
 
@@ -95,7 +105,8 @@ def test_a_crowd_on_a_turned_map(solve, crowd_legs, tmp_path):
     free[:48, 116:124] = free[72:, 116:124] = False
     turn, points = 0.6, np.array(both_rooms())
     turned = (points @ [1, 1j]) * np.exp(1j * turn) + (3 - 2j)
-    spec = sketch((1, 1), [], *shuffle(np.c_[turned.real, turned.imag], 0.3))
+    points = np.c_[turned.real, turned.imag]
+    spec = sketch((1, 1), [], *shuffle(points, 0.4, goals=np.roll(points, 16, axis=0)))
     spec["workspace"] = {"map": save_map(tmp_path / "map.yaml", free, 0.05, (3, -2, turn))}
     solve(spec, first=True)
     assert crowd_legs
@@ -106,7 +117,7 @@ def test_a_swarm_passes_a_window(solve, crowd_legs):
     wall += [box(2.9, 1, 0, 3.1, 2, 1), box(2.9, 1, 2, 3.1, 2, 3)]
     steps = 0.5, 1.5, 2.5
     points = [(x, y, z) for x in (0.5, 1.7, 4.3, 5.5) for y in steps for z in steps]
-    solve(sketch((6, 3, 3), wall, *shuffle(points, 0.3)), first=True)
+    solve(sketch((6, 3, 3), wall, *shuffle(points, 0.35, goals=points[::-1])), first=True)
     assert crowd_legs
 
 

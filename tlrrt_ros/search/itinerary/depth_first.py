@@ -19,7 +19,7 @@ from tlrrt_ros.world.vec import as_vector
 # Stages to visit before giving up. A task needs a few for each part; the rest is for dead ends.
 _STAGES, _STAGES_A_PART = 200, 20
 _RANDOM_PATIENCE = 10  # times as many more at full randomness, which follows failures
-
+_MOST_PUT_OFF = 16  # stages, while looking for one that binds nobody; a crowd may have no such one
 
 _NO_GOAL = JointGoal((), {}, {})
 
@@ -35,10 +35,21 @@ class Stage(NamedTuple):
 
 
 class ItinerarySearch:
-    """Depth first, the nearest goal first. `randomness` from 0 to 1 blurs the costs."""
+    """Depth first, the nearest goal first. `randomness` from 0 to 1 blurs the costs.
 
-    def __init__(self, context: SearchContext, rng: np.random.Generator, randomness: float) -> None:
+    With `settle_last`, stages that bind a robot for good wait for the others. One that has settled
+    in a door can make way for nobody.
+    """
+
+    def __init__(
+        self,
+        context: SearchContext,
+        rng: np.random.Generator,
+        randomness: float,
+        settle_last: bool = False,
+    ) -> None:
         self._context, self._rng, self._randomness = context, rng, randomness
+        self._most_put_off = _MOST_PUT_OFF if settle_last else 0
         self._automaton, self._pruned = context.automaton, context.pruned
         stages = _STAGES + _STAGES_A_PART * len(self._automaton.parts)
         self._patience = int(stages * (1 + _RANDOM_PATIENCE * randomness))
@@ -113,20 +124,31 @@ class ItinerarySearch:
 
     def _stages(self, at: Stage, home: Home | None) -> Iterator[Stage]:
         """The stages that can follow, the most promising first."""
+        yield from self._closing(at, home)
+        for detours in (False, True):
+            stages, lasting, put_off = self._onward(at, home, detours), self._pruned.lasting, []
+            while len(put_off) < self._most_put_off and (stage := next(stages, None)):
+                if lasting(stage.state) == lasting(at.state):
+                    yield stage
+                else:
+                    put_off.append(stage)
+            yield from put_off
+            yield from stages
+
+    def _onward(self, at: Stage, home: Home | None, detours: bool) -> Iterator[Stage]:
+        """The stages that come nearer acceptance or, if `detours`, the others."""
         problem, pruned, back = self._context.problem, self._pruned, home and home.state
         positions, state = at.positions, at.state
-        yield from self._closing(at, home)
         points, hold = list(map(as_vector, positions)), pruned.hold(state)
-        for detours in (False, True):
-            for places in self._goals.clauses(pruned.aims(state, back, detours), points, hold):
-                if (pins := self._goals.pins(places, points, hold)) is None:
-                    continue
-                then = positions.copy()
-                for i, pin in pins.items():
-                    then[i] = pin
-                afters = self._automaton.successors(state, problem.labels.letter(then))
-                for distance, after in sorted((pruned.distance(s, back), s) for s in afters):
-                    if distance < math.inf and not pruned.blocked(after, state):
-                        yield Stage(
-                            JointGoal(self._invariants(state, after), places, pins), then, after
-                        )
+        for places in self._goals.clauses(pruned.aims(state, back, detours), points, hold):
+            if (pins := self._goals.pins(places, points, hold)) is None:
+                continue
+            then = positions.copy()
+            for i, pin in pins.items():
+                then[i] = pin
+            afters = self._automaton.successors(state, problem.labels.letter(then))
+            for distance, after in sorted((pruned.distance(s, back), s) for s in afters):
+                if distance < math.inf and not pruned.blocked(after, state):
+                    yield Stage(
+                        JointGoal(self._invariants(state, after), places, pins), then, after
+                    )
