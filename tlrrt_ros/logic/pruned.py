@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 from tlrrt_ros.logic.automaton import Automaton, Local, Part, State, bits, components
-from tlrrt_ros.logic.formula import Formula, all_of
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of
 from tlrrt_ros.logic.translate import Edge
 
 
@@ -119,6 +119,10 @@ class PrunedAutomaton:
     def lasting(self, state: State) -> Formula:
         """What must hold at every instant from `state` on."""
         return all_of(self._lasting(k, q) for k, (q, _) in enumerate(state))
+
+    def bonds(self, state: State) -> int:
+        """How many parts demand something at every instant from `state` on."""
+        return sum(self._lasting(k, q) != TRUE for k, (q, _) in enumerate(state))
 
     def _part_barred(self, k: int, q: int, always: Formula) -> bool:
         part = self._parts[k]

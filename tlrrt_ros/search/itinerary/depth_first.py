@@ -126,9 +126,13 @@ class ItinerarySearch:
         """The stages that can follow, the most promising first."""
         yield from self._closing(at, home)
         for detours in (False, True):
-            stages, lasting, put_off = self._onward(at, home, detours), self._pruned.lasting, []
+            stages, bonds, put_off = (
+                self._onward(at, home, detours),
+                self._pruned.bonds,
+                list[Stage](),
+            )
             while len(put_off) < self._most_put_off and (stage := next(stages, None)):
-                if lasting(stage.state) == lasting(at.state):
+                if bonds(stage.state) <= bonds(at.state):
                     yield stage
                 else:
                     put_off.append(stage)

@@ -55,8 +55,8 @@ class ItineraryLookAhead:
         self._turns += 1
         driver = LegPlanner(context.geodesics, rng, context.clock, randomness)
         node = 0 if afresh else builder.ranking.draw(builder.options.p_closest, rng)
-        if self._turns == 2 and self._has_settled(node):  # the likeliest trap of the first turn
-            node = 0
+        if self._turns == 2 and self._bonds(node) > min(map(self._bonds, self._tree.at(0))):
+            node = 0  # a robot that has settled is the likeliest trap of the first turn
         site: int | None = self._tree.site_of(node)
         if self._turns > _TURNS_UNSCATTERED and rng.random() < _SCATTER:
             site = self._scatter(node, driver)
@@ -70,10 +70,8 @@ class ItineraryLookAhead:
             site = self._follow(node, stages, driver)
         self._stuck = driver.stuck
 
-    def _has_settled(self, node: int) -> bool:
-        """Whether some robot is bound for good at that node, and was not at the root."""
-        lasting, state_of = self._context.pruned.lasting, self._tree.state_of
-        return lasting(state_of(node)) != lasting(state_of(0))
+    def _bonds(self, node: int) -> int:
+        return self._context.pruned.bonds(self._tree.state_of(node))
 
     def _itinerary(self, site: int, randomness: float) -> tuple[int, list[Stage] | None]:
         """A node of the site, and the stages from it to the tree's goal.
@@ -82,13 +80,16 @@ class ItineraryLookAhead:
         """
         context, tree, ranking = self._context, self._tree, self._builder.ranking
         distance = {node: ranking.distance(node) for node in tree.at(site)}
+        nodes, settle_last = sorted(distance, key=distance.__getitem__), self._turns % 2 == 0
+        if settle_last:
+            nodes.sort(key=lambda node: (distance[node] == math.inf, self._bonds(node)))
         hopeful = (
             node
-            for node in sorted(distance, key=distance.__getitem__)
+            for node in nodes
             if not context.pruned.blocked(tree.state_of(node), context.automaton.initial[0])
         )
         for node in islice(hopeful, _STATES_TRIED):
-            search = ItinerarySearch(context, self._rng, randomness, self._turns % 2 == 0)
+            search = ItinerarySearch(context, self._rng, randomness, settle_last)
             state = tree.state_of(node)
             if self._home is not None:
                 stages = search.cycle(tree.sites[site], state, self._home)
