@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
-from functools import cache
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -103,15 +102,16 @@ def spread_out(
     for attempt in range(int(rng.random() < randomness / 2), _PACKINGS):
         pins = np.array(list(wishes.values())).reshape(-1, 3)
         slope = rng.normal(size=3) if attempt else None
-        room = cache(lambda size, place: _Vacancies(geodesics.spots(size, place)))
+        vacancies: dict[tuple[float, Place], _Vacancies] = {}
         for k, i in enumerate(robots[settled:], settled):
             wish, reach = pins[k : k + 1], radii[k] + inset
             spots = wish[: int((cdist(wish, pins[:k]) - radii[:k] >= reach).all())]
             if slope is None and len(spots):
                 continue
             if places.get(i):
-                others = room(geodesics.sizes[i], geodesics.plain(places[i]))
-                spots = np.vstack([spots, others.left(pins[:k], radii[:k], reach)])
+                if (key := (geodesics.sizes[i], geodesics.plain(places[i]))) not in vacancies:
+                    vacancies[key] = _Vacancies(geodesics.spots(*key))
+                spots = np.vstack([spots, vacancies[key].left(pins[:k], radii[:k], reach)])
             if not len(spots):
                 break
             # Packing from one side wastes the least room.

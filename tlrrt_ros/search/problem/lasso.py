@@ -30,9 +30,11 @@ class LassoPath(NamedTuple):
 
 def without_straights(path: np.ndarray) -> np.ndarray:
     """The path without the waypoints at which it does not turn in the joint space."""
-    path = path[np.r_[True, (path[1:] != path[:-1]).any(axis=(1, 2))]]
-    if len(path) < 3:
-        return path
-    moves = np.diff(path, axis=0).reshape(len(path) - 1, -1)
-    moves /= np.linalg.norm(moves, axis=1, keepdims=True)
-    return path[np.r_[True, np.abs(np.diff(moves, axis=0)).max(axis=1) > _STRAIGHT, True]]
+    moves = (path[1:] - path[:-1]).reshape(len(path) - 1, path[0].size)
+    ends = moves.any(axis=1).nonzero()[0] + 1  # of the moves that go anywhere
+    if len(ends) > 1:
+        moves = moves[ends - 1]
+        moves /= np.sqrt((moves * moves).sum(axis=1, keepdims=True))
+        turns = np.abs(moves[1:] - moves[:-1]).max(axis=1) > _STRAIGHT
+        ends = ends[[*turns.tolist(), True]]
+    return path[[0, *ends.tolist()]]
