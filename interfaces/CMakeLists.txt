@@ -10,6 +10,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/RunMission.action
   msg/Performance.msg
   msg/Region.msg
+  srv/EditTask.srv
   srv/Plan.srv
   DEPENDENCIES geometry_msgs nav_msgs
 )

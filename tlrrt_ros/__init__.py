@@ -21,6 +21,7 @@ _HOMES = {
     "parse_mission": "mission.read",
     "Plan": "mission.plan",
     "Performance": "mission.work",
+    "Deferral": "mission.signals",
     "load_plan": "mission.planfile",
     "save_plan": "mission.planfile",
     "check": "mission.check",

@@ -12,7 +12,6 @@ from pathlib import Path
 
 from tlrrt_ros import examples, limits, plot
 from tlrrt_ros.cli.console import (
-    abridged,
     cancel_on_interrupt,
     check_outputs,
     load_search,
@@ -21,8 +20,9 @@ from tlrrt_ros.cli.console import (
     show,
 )
 from tlrrt_ros.cli.progress import progress_line
-from tlrrt_ros.files.source import printable
+from tlrrt_ros.files.source import abridged, printable
 from tlrrt_ros.mission import check as checker
+from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import load_plan, plan_from_json, plan_to_json, save_plan
 from tlrrt_ros.mission.validate import validate
@@ -53,6 +53,8 @@ def plan(args: argparse.Namespace) -> int:
             show(plan_to_json(found))
     if not args.quiet:
         say(("Interrupted. " if cancel.is_set() else "") + _summary(found))
+    if found.mission and mission.signals:
+        _tell_of_signals(found.mission, cancel.is_set())
     if args.plot:
         plot.draw(mission, found, args.plot)
     return 0
@@ -70,11 +72,22 @@ def check(args: argparse.Namespace) -> int:
     _log.info("checking %s", given.summary)
     faults = checker.check(mission, given)
     show("\n".join(faults or [f"valid, cost {given.cost.total:.6g}"]) + "\n")
+    for each in given.deferred if mission.reactive and not faults else ():
+        say(f"Not checked: {each}.")
     if checker.is_replan(mission, given) and not faults:
         say("This is a replan: its starts and the goals already met are taken from its file.")
     if args.plot and given.prefix.shape[1:] == mission.starts.shape:
         plot.draw(mission, given, args.plot)
     return 1 if faults else 0
+
+
+def _tell_of_signals(planned: Mission, interrupted: bool) -> None:
+    from tlrrt_ros.search.deferral import hazards
+
+    for each in planned.deferred:
+        say(f"Not in this plan: {each}.")
+    for warning in () if interrupted else hazards(planned):
+        _log.warning("%s", warning)
 
 
 def _summary(found: Plan) -> str:

@@ -101,13 +101,6 @@ def cancel_on_interrupt() -> Iterator[threading.Event]:
             signal.signal(kind, handler)
 
 
-def abridged(items: list[str], most: int, indent: str = "") -> list[str]:
-    """At most so many items, of which the last may count the others."""
-    if len(items) <= most:
-        return items
-    return [*items[: most - 1], f"{indent}and {len(items) - most + 1} more"]
-
-
 def show(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     try:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from dataclasses import Field, fields
+from functools import partial
 
 from tlrrt_ros import examples, plot
 from tlrrt_ros.cli import commands, simulate
@@ -65,11 +67,25 @@ def _add_simulation(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("conditions")
     for option in fields(Conditions):
         _add_option(group, option)
-    for flag, kind, form, about in [
-        ("--halt", simulate.timed_robot, "ROBOT:T", "stop a robot for good at time T"),
-        ("--spin", simulate.timed_robot, "ROBOT:T", "the same, but its wheels turn on"),
+    events: list[tuple[str, Callable[[str], object], str, str]] = [
+        ("--halt", simulate.timed, "ROBOT:T", "stop a robot for good at time T"),
+        ("--spin", simulate.timed, "ROBOT:T", "the same, but its wheels turn on"),
         ("--obstacle", simulate.disc, "X,Y,R[:FROM[:UNTIL]]", "a disc that is on no map"),
-    ]:
+        ("--signal", simulate.timed_value, "NAME:T:true|false", "set a signal at time T"),
+        (
+            "--add",
+            partial(simulate.timed, form="FILE:SECONDS, such as order.yaml:30"),
+            "FILE:T",
+            "add a formula, or jobs",
+        ),
+        (
+            "--drop",
+            partial(simulate.timed, form="JOB:SECONDS, such as order7:30"),
+            "JOB:T",
+            "drop a job, or an added formula",
+        ),
+    ]
+    for flag, kind, form, about in events:
         group.add_argument(flag, type=kind, action="append", default=[], metavar=form, help=about)
     parser.set_defaults(command=simulate.simulate)
 

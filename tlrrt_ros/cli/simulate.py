@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, fields
+from typing import Any
 
-from tlrrt_ros import examples, plot
+from tlrrt_ros import examples, limits, plot
 from tlrrt_ros.cli.console import (
-    abridged,
     cancel_on_interrupt,
     check_outputs,
     load_search,
@@ -19,25 +20,42 @@ from tlrrt_ros.cli.console import (
 )
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.execution.sim.conditions import Conditions, schedule, unmapped
+from tlrrt_ros.execution.sim.events import signal_changes, timed_edits
 from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.record import SimulatedRun, run_to_json, save_run
-from tlrrt_ros.files.source import printable
+from tlrrt_ros.files.disk import locate, read_source
+from tlrrt_ros.files.source import abridged, printable
 from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.validate import validate
 
 MOST_CAUSES = 4  # of one robot's waiting, that are named
 MOST_ACTIONS, MOST_JOBS = 6, 20  # that are named, for one robot and in all
-_URGENCY = JobState.FAILED, JobState.BEGUN, JobState.ASSIGNED, JobState.WAITING, JobState.DONE
+_URGENCY = (
+    JobState.FAILED,
+    JobState.BEGUN,
+    JobState.ASSIGNED,
+    JobState.WAITING,
+    JobState.DROPPED,
+    JobState.DONE,
+)
 
 
-def timed_robot(word: str) -> tuple[str, float]:
+def timed(word: str, form: str = "ROBOT:SECONDS, such as r1:30") -> tuple[str, float]:
     name, _, time = word.rpartition(":")
     try:
         if name:
             return name, float(time)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{word!r} is not ROBOT:SECONDS, such as r1:30")
+    raise argparse.ArgumentTypeError(f"{word!r} is not {form}")
+
+
+def timed_value(word: str) -> tuple[str, float, bool]:
+    rest, _, value = word.rpartition(":")
+    with suppress(argparse.ArgumentTypeError):
+        if value.lower() in ("true", "false"):
+            return *timed(rest), value.lower() == "true"
+    raise argparse.ArgumentTypeError(f"{word!r} is not NAME:SECONDS:VALUE, such as alarm:30:true")
 
 
 def disc(word: str) -> tuple[float, ...]:
@@ -63,13 +81,24 @@ def simulate(args: argparse.Namespace) -> int:
     for key, times in events.items():
         schedule(f"--{key}", times, mission.names)
     unmapped(args.obstacle)
+    messages: dict[str, Any] = {
+        "signals": signal_changes("--signal", args.signal, mission),
+        "add": [(_text_of(file), time) for file, time in args.add],
+        "drop": args.drop,
+    }
+    timed_edits(messages["add"], args.drop)
 
     load_search(mission, args.quiet)  # only now, so that bad input is refused at once
     from tlrrt_ros.execution.sim import simulation
 
     with cancel_on_interrupt() as cancel:
         run = simulation.simulate(
-            mission, obstacles=args.obstacle, cancel=cancel, **events, **asdict(conditions)
+            mission,
+            obstacles=args.obstacle,
+            cancel=cancel,
+            **events,
+            **messages,
+            **asdict(conditions),
         )
         if args.output == "-":
             show(run_to_json(run))
@@ -83,9 +112,20 @@ def simulate(args: argparse.Namespace) -> int:
     if args.plot:
         plan = run.plans[-1] if run.mission.pace is Pace.SYNC else None  # none is driven as it is
         plot.animate(
-            mission, run.times, run.positions, args.plot, plan, run.unmapped, run.actions, run.jobs
+            run.mission,
+            run.times,
+            run.positions,
+            args.plot,
+            plan,
+            run.unmapped,
+            run.actions,
+            run.jobs,
         )
     return 1 if run.faults else 0
+
+
+def _text_of(file: str) -> str:
+    return read_source(locate(file), "addition", limits.MAX_YAML_BYTES).text
 
 
 def _summary(run: SimulatedRun, interrupted: bool) -> list[str]:
@@ -102,6 +142,7 @@ def _summary(run: SimulatedRun, interrupted: bool) -> list[str]:
         lines += _deeds([each for each in run.actions if each.robot == name])
         lines.append(f"  {_waiting(run.waits[name])}")
     lines += _jobs(run)
+    lines += [f"Note: {refusal}" for refusal in abridged(list(run.refusals), MOST_JOBS)]
     return lines + (
         [f"Fault: {fault}" for fault in run.faults] or ["No collision and no violation."]
     )

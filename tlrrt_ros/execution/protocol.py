@@ -7,6 +7,8 @@ Every topic is a latched std_msgs/String that holds JSON.
 | `planner/directive` | planner  | `Directive` | on a change, and every `HEARTBEAT` s    |
 | `plan`              | planner  | a plan      | on a change, after the directive for it |
 | `planner/walls`     | planner  | `WallChart` | on a change                             |
+| `planner/revision`  | planner  | `Revision`  | on a change, before the directive       |
+| `executor/revision` | executor | the same    | on a change, before the report          |
 | `executor/report`   | executor | `Report`    | on a change, and every `HEARTBEAT` s    |
 | `executor/plan`     | executor | its plan    | on a change                             |
 
@@ -41,6 +43,12 @@ Actions and jobs
     once the `echo` has the deed, so a new executor asks under the same id. A replan goes on from
     that state, and with what is under way.
 
+Signals, and work that is added or dropped
+    The executor reads each change into the task's state, and reports its `basis`. The directive
+    has the basis that the planner has allowed for. While they differ, a team in step requests a
+    replan, and a fleet keeps off what has just been forbidden. Both nodes hear the signals, and
+    each tells the other, so neither's restart loses one.
+
 A plan from elsewhere
     A plan that no directive names within `GRACE` seconds is a run of its own. Like any plan, it
     is followed only if the robots stand at its beginning.
@@ -49,26 +57,29 @@ A plan from elsewhere
 from __future__ import annotations
 
 import base64
-import json
 import math
-import types
 import zlib
-from dataclasses import dataclass, fields, replace
-from functools import cache, lru_cache
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from tlrrt_ros import limits
 from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.revision import Revision
+from tlrrt_ros.execution.signals import SignalBoard, SignalState
+from tlrrt_ros.execution.wire import Message
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.logic.parse import Parser, whole_text
 from tlrrt_ros.mission.mission import Mission, Robot
+from tlrrt_ros.mission.signals import Stance
 from tlrrt_ros.world.grid import Grid
 
 DIRECTIVE_TOPIC = "planner/directive"
 WALLS_TOPIC = "planner/walls"
+REVISION_TOPIC = "planner/revision"
+RUNNING_REVISION_TOPIC = "executor/revision"
 REPORT_TOPIC = "executor/report"
 RUNNING_PLAN_TOPIC = "executor/plan"
 
@@ -78,9 +89,8 @@ SILENCE = 4.0
 GRACE = 1.5
 
 LEAST_TOLERANCE = 0.02  # metres; a plan with a smaller margin is tracked as if it had this one
+USUAL_LATENCY = 0.25  # seconds from a command until the odometry shows it, unless a user says
 BLIND = 0.6  # seconds for which a robot that is out may have driven on, before it braked
-
-_M = TypeVar("_M", bound="_Message")
 
 
 def tolerance_of(mission: Mission) -> float:
@@ -103,26 +113,12 @@ class ExecutorState(TextEnum):
 
     @property
     def over(self) -> bool:
-        """Whether the run has ended. A start can take it up again only to undo a breach."""
+        """Whether the run has ended. A start can undo a breach, and new work ends `done`."""
         return self in (ExecutorState.DONE, ExecutorState.FAULT)
 
 
 @dataclass(frozen=True)
-class _Message:
-    def to_json(self) -> str:
-        return json.dumps(self, default=vars)
-
-    @classmethod
-    def from_json(cls: type[_M], text: str) -> _M:
-        """Raises InputError for anything but a message of this kind. Unknown keys are skipped."""
-        try:
-            return _typed(json.loads(text), cls)
-        except (ValueError, OverflowError, RecursionError) as error:
-            raise InputError(f"malformed {cls.__name__.lower()}: {error}") from None
-
-
-@dataclass(frozen=True)
-class Halts(_Message):
+class Halts(Message):
     """What the operator has ordered. None is what a new process has yet to learn."""
 
     stop: str | None = None  # a token, new for each stop, or "" once it is lifted
@@ -167,6 +163,11 @@ class JobState(TextEnum):
     BEGUN = "begun"
     DONE = "done"
     FAILED = "failed"  # its robot has dropped out; it is `begun` again if that comes back
+    DROPPED = "dropped"
+
+    @property
+    def finished(self) -> bool:
+        return self in (JobState.DONE, JobState.DROPPED)
 
     @property
     def taken(self) -> bool:
@@ -175,7 +176,7 @@ class JobState(TextEnum):
 
 
 @dataclass(frozen=True)
-class JobReport(_Message):
+class JobReport(Message):
     job: str
     state: JobState = JobState.WAITING
     robot: str = ""
@@ -184,7 +185,7 @@ class JobReport(_Message):
 
 
 @dataclass(frozen=True)
-class Deed(_Message):
+class Deed(Message):
     """One attempt at an action, which is under way."""
 
     robot: str
@@ -197,16 +198,17 @@ class Deed(_Message):
 
 
 @dataclass(frozen=True)
-class WorkReport(_Message):
+class WorkReport(Message):
     jobs: tuple[JobReport, ...] = ()
     doing: tuple[Deed, ...] = ()
     failed: tuple[tuple[str, str], ...] = ()  # each robot whose last attempt has failed, and why
     out: tuple[str, ...] = ()  # the robots that have dropped out, for whatever reason
     ailing: tuple[str, ...] = ()  # those of them that did not move as commanded
+    forgotten: int = 0  # added jobs that are done, and no longer among the `jobs`
 
 
 @dataclass(frozen=True)
-class Chore(_Message):
+class Chore(Message):
     """At this progress, a robot performs the action or, with none, ends the one that lasts."""
 
     at: float
@@ -216,7 +218,7 @@ class Chore(_Message):
 
 
 @dataclass(frozen=True)
-class FleetReport(_Message):
+class FleetReport(Message):
     """Each tuple has an entry for every robot, in the plan's order."""
 
     handled: int = 0  # the number of the last amendment
@@ -232,7 +234,7 @@ class FleetReport(_Message):
 
 
 @dataclass(frozen=True)
-class RouteChange(_Message):
+class RouteChange(Message):
     """A robot's route from the first of `corners` on. Progress is in metres, and counts on."""
 
     robot: int
@@ -246,7 +248,7 @@ class RouteChange(_Message):
 
 
 @dataclass(frozen=True)
-class Amendment(_Message):
+class Amendment(Message):
     """Changes that hold together or not at all. They are numbered from 1 for each plan."""
 
     number: int = 0
@@ -254,7 +256,40 @@ class Amendment(_Message):
 
 
 @dataclass(frozen=True)
-class Report(_Message):
+class Basis(Message):
+    """All that may change under a plan, other than the robots and the map."""
+
+    # Each signal that has left its first value, as in `Stance`, and a number for its last change.
+    signals: tuple[tuple[str, bool | None, int], ...] = ()
+    pressing: tuple[str, ...] = ()  # as in `Stance`
+    revision: int = 0
+    ruling: int = 0  # as in `Revision`
+
+    @classmethod
+    def at_start(cls, mission: Mission, board: SignalBoard, revision: Revision) -> Basis:
+        """That of a run which has not begun."""
+        first = mission.first_values
+        changed = (x for x in board.states if first.get(x.name, x.value) != x.value)
+        return cls(
+            tuple((x.name, x.value, 0) for x in changed), (), revision.number, revision.ruling
+        )
+
+    @property
+    def stance(self) -> Stance:
+        return Stance(tuple((name, value) for name, value, _ in self.signals), self.pressing)
+
+    def touched(self, older: Basis, mission: Mission, revision: Revision) -> set[str]:
+        """The labels of the parts that may demand something else than under the `older` basis."""
+        changed = {name for name, _, _ in {*self.signals} ^ {*older.signals}}
+        return (
+            {label for label, names in mission.reactive.items() if not changed.isdisjoint(names)}
+            | ({*self.pressing} ^ {*older.pressing})
+            | {each.label for each in revision.parts if each.number > older.revision}
+        )
+
+
+@dataclass(frozen=True)
+class Report(Message):
     """The executor's state."""
 
     executor: str  # new in each process
@@ -276,7 +311,11 @@ class Report(_Message):
     waiting_for: str = ""  # the robot that the others stand for
     fleet: FleetReport | None = None  # at `pace: own`
     work: WorkReport | None = None  # for a mission with actions
+    basis: Basis = Basis()
     # The rest is kept for a restarted planner or executor.
+    planned: Basis = Basis()  # the directive's, for the plan that is followed
+    signals: tuple[SignalState, ...] = ()  # all of which `owed` has read, once the run has begun
+    edited: float = 0.0  # as in the directive
     withdrawn: tuple[str, ...] = ()
     scanning: tuple[str, ...] = ()  # the robots known to have a laser
     lap_limit: int = 0
@@ -296,7 +335,7 @@ class Report(_Message):
 
 
 @dataclass(frozen=True)
-class Directive(_Message):
+class Directive(Message):
     """What the planner wants of the executor."""
 
     plan_id: str = ""
@@ -317,10 +356,14 @@ class Directive(_Message):
     echo: Report | None = None  # the last report on this run
     halts: Halts = Halts()  # the last that any executor has reported
     lifts: str = ""  # the operator's stop that came before this run's goal
+    basis: Basis = Basis()  # that the plan allows for or, at `pace: own`, the routes
+    deferred: tuple[str, ...] = ()  # at `pace: own`, what waits for a signal, in words
+    signals: tuple[SignalState, ...] = ()  # as the planner has heard them
+    edited: float = 0.0  # the stamp of the last addition or drop that it has dealt with
 
 
 @dataclass(frozen=True)
-class WallChart(_Message):
+class WallChart(Message):
     """The planner's workspace as a grid, so that the executor knows what a laser should see."""
 
     resolution: float
@@ -366,43 +409,23 @@ class Outbox:
 
 def owed_in(report: Report, mission: Mission) -> tuple[Formula, ...]:
     """The task's state in a report. Raises InputError if it is not about this mission."""
-    return _parsed(report.owed, mission.names, (*mission.regions, *mission.actions))
+    return parts_in(report.owed, mission)
+
+
+def parts_in(worded: tuple[tuple[str, str], ...], mission: Mission) -> tuple[Formula, ...]:
+    """From labels and formulas."""
+    regions = (*mission.regions, *mission.actions)
+    return _parsed(worded, mission.names, regions, tuple(mission.first_values))
 
 
 @lru_cache(maxsize=4)  # a fleet's planner asks for each leg, and the answer seldom changes
 def _parsed(
-    owed: tuple[tuple[str, str], ...], robots: tuple[str, ...], regions: tuple[str, ...]
+    owed: tuple[tuple[str, str], ...],
+    robots: tuple[str, ...],
+    regions: tuple[str, ...],
+    signals: tuple[str, ...],
 ) -> tuple[Formula, ...]:
-    parser = Parser(robots, regions, {}, 3)  # what is owed can outgrow the task
+    parser = Parser(robots, regions, {}, 3, signals=signals)  # what is owed can outgrow the task
     return tuple(
         parser.parse(whole_text(text, "the task's state")).labelled(label) for label, text in owed
     )
-
-
-_hints = cache(get_type_hints)
-_parts = cache(lambda kind: (get_origin(kind), get_args(kind)))
-
-
-def _typed(value: Any, kind: Any) -> Any:
-    """`value`, fresh from JSON, as the annotation `kind`. Raises ValueError if it is not one."""
-    if kind is float and type(value) in (int, float) and math.isfinite(value):
-        return float(value)
-    if kind in (str, bool) and type(value) is kind:
-        return value
-    origin, args = _parts(kind)
-    if origin is types.UnionType:
-        return None if value is None else _typed(value, args[0])
-    if origin is tuple and isinstance(value, list):
-        kinds = args[:1] * len(value) if args[-1] is ... else args
-        return tuple(_typed(item, each) for item, each in zip(value, kinds, strict=True))
-    if origin is None and issubclass(kind, _Message) and isinstance(value, dict):
-        given = [field.name for field in fields(kind) if field.name in value]
-        try:
-            return kind(**{name: _typed(value[name], _hints(kind)[name]) for name in given})
-        except TypeError:
-            raise ValueError("a key is missing") from None
-    if origin is None and issubclass(kind, TextEnum) and isinstance(value, str):
-        return kind(value)
-    if kind is int and type(value) is int and 0 <= value < 2**31:
-        return value
-    raise ValueError(f"unexpected {value!r:.40}")

@@ -99,6 +99,13 @@ def listed(names: Collection[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def abridged(items: list[str], most: int, indent: str = "") -> list[str]:
+    """At most so many items, of which the last may count the others."""
+    if len(items) <= most:
+        return items
+    return [*items[: most - 1], f"{indent}and {len(items) - most + 1} more"]
+
+
 def closest(name: str, names: Collection[str]) -> str | None:
     """The one of `names` that `name` may be a slip for."""
     folded = {known.casefold(): known for known in islice(names, _COMPARED)}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 ANY, ALL = "any", "all"
+WORLD = ""  # in the place of a robot, in the atom of a signal that belongs to none
 TEMPORAL = frozenset("GFUWR")
 
 
@@ -14,8 +15,8 @@ class Formula:
     """One node. Formulas are equal when their structure is, however they were spelled.
 
     `op` is one of `atom true false ! G F U W R & | -> <-> count`. `&` and `|` take two or more
-    operands. An atom's `robot` may be `any` or `all`, and its `region` may be an action. A `count`
-    holds if `least` of its operands do, which are one literal for each of some robots.
+    operands. An atom's `robot` may be `any` or `all`, and its `region` an action or a signal. A
+    `count` holds if `least` of its operands do, which are one literal for each of some robots.
     """
 
     op: str
@@ -47,7 +48,7 @@ class Formula:
     def __str__(self) -> str:
         """Text that parses back to this formula, with definitions written out."""
         if not self.args:
-            return f"{self.robot}.{self.region}" if self.op == "atom" else self.op
+            return atom_name(self.robot, self.region) if self.op == "atom" else self.op
         if self.op == "count":
             atoms, most = self.atoms(), len(self.args) - self.least
             bound = f"at_most({most}" if self.args[0].op == "!" else f"at_least({self.least}"
@@ -93,6 +94,10 @@ TRUE, FALSE = Formula("true"), Formula("false")
 
 def atom(robot: str, region: str) -> Formula:
     return Formula("atom", robot=robot, region=region)
+
+
+def atom_name(robot: str, region: str) -> str:
+    return region if robot == WORLD else f"{robot}.{region}"
 
 
 def _junction(op: str, neutral: Formula, decisive: Formula, items: Iterable[Formula]) -> Formula:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 import numpy as np
 
 from tlrrt_ros.logic.formula import FALSE, Formula
 from tlrrt_ros.logic.monitor import Monitor
+from tlrrt_ros.logic.normal import literals, normal_form
+from tlrrt_ros.logic.readings import without_goals
 
 Atom = tuple[str, str]  # robot and region
 
@@ -18,12 +20,21 @@ class LenientMonitor(Monitor):
     The crossing is a *breach*: it sets `violated`, and its atom is `excused` for that part alone,
     until the part can bear the truth again. Any other crossing that breaks the part, or the same
     one a second time, is a new breach. `excused` may be given, to take over from another monitor.
+
+    A part that the world has `surprised` is not breached, but `suspended` for as long as it would
+    be. It reads on as if the robots were where it wants them, so it misses none of the `signals`.
     """
 
     def __init__(
-        self, parts: Sequence[Formula], robots: Sequence[str], excused: Iterable[Atom] = ()
+        self,
+        parts: Sequence[Formula],
+        robots: Sequence[str],
+        excused: Iterable[Atom] = (),
+        signals: Container[Atom] = (),
     ) -> None:
         super().__init__(parts, robots)
+        self.surprised: Container[str] = ()  # labels
+        self._signals, self._suspended = signals, set[int]()
         self._inherited = sorted(self._index[atom] for atom in excused if atom in self._index)
         self._before: list[bool] | None = None
         self._pins: dict[int, dict[int, bool]] = {}  # by part, the values that it reads instead
@@ -32,6 +43,10 @@ class LenientMonitor(Monitor):
     def excused(self) -> tuple[Atom, ...]:
         pinned = sorted({i for pins in self._pins.values() for i in pins})
         return tuple(self.atoms[i] for i in (self._inherited if self._letter is None else pinned))
+
+    @property
+    def suspended(self) -> list[str]:
+        return [self._parts[k].label for k in sorted(self._suspended)]
 
     @property
     def mendable(self) -> bool:
@@ -49,9 +64,14 @@ class LenientMonitor(Monitor):
 
     def _next(self, k: int) -> Formula:
         old, letter, before = self._pins.pop(k, {}), self._letter, self._before
+        blameless = k in self._suspended or self._parts[k].label in self.surprised
+        self._suspended.discard(k)
         if (residual := super()._next(k)) != FALSE or self._residuals[k] == FALSE:
             return residual
         assert letter is not None
+        if blameless:
+            self._suspended.add(k)
+            return self._as_wanted(k, letter)
         read = [i for i, readers in enumerate(self._readers) if k in readers]
         if before is None:
             old = {i: not letter[i] for i in read if i in self._inherited}
@@ -69,6 +89,21 @@ class LenientMonitor(Monitor):
                     self.violated = self._parts[k].label
                 return residual
         return FALSE.labelled(self._parts[k].label)
+
+    def _as_wanted(self, k: int, letter: list[bool]) -> Formula:
+        """The residual if few robots were elsewhere. If that is no help, the letter is skipped."""
+        rules = literals(without_goals(normal_form(self._residuals[k], self._robots)))
+        pins = {
+            i: sign
+            for robot, region, sign in sorted(rules)
+            if (robot, region) not in self._signals
+            and letter[i := self._index[robot, region]] != sign
+        }
+        for i in list(pins):
+            fewer = {j: value for j, value in pins.items() if j != i}
+            pins = pins if self._reading(k, fewer) == FALSE else fewer
+        residual = self._reading(k, pins)
+        return self._residuals[k] if residual == FALSE else residual
 
     def _reading(self, k: int, pins: dict[int, bool]) -> Formula:
         letter = self._letter

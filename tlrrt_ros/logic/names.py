@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
-from tlrrt_ros.files.source import closest, quoted, shortened, suggestion
+from tlrrt_ros.files.source import closest, listed, quoted, shortened, suggestion
 from tlrrt_ros.files.value import Value, key_name
-from tlrrt_ros.logic.formula import ALL, ANY
+from tlrrt_ros.logic.formula import ALL, ANY, WORLD
 from tlrrt_ros.logic.tokens import Token
 
 _OPERATOR_WORDS = ("always", "eventually", "until", "not", "true", "false", "G", "F", "GF", "FG")
@@ -26,8 +26,14 @@ class Names:
         definitions: Collection[str],
         groups: Mapping[str, Sequence[str]],
         actions: Collection[str],
+        signals: Collection[str],
     ) -> None:
-        self.robots, self.regions = dict.fromkeys(robots), dict.fromkeys([*regions, *actions])
+        """`signals` are written as in a formula: `alarm`, `c1.low`."""
+        self._signals = signals
+        self._owned = dict.fromkeys(name.partition(".")[2] for name in signals if "." in name)
+        self.robots = dict.fromkeys(robots)
+        self.regions = dict.fromkeys([*regions, *actions, *self._owned])
+        self.words = {*definitions, *(name for name in signals if "." not in name)}
         self.definitions, self.groups = definitions, {**groups, ALL: tuple(robots)}
         self._kind = (
             ("region or action", "regions and actions") if actions else ("region", "regions")
@@ -36,6 +42,8 @@ class Names:
 
     def knows(self, name: str) -> bool:
         robot, _, region = name.partition(".")
+        if name in self._signals or (region in self._owned and robot in self.robots):
+            return name in self._signals
         return robot in self._subjects and region in self.regions
 
     def members(self, name: str, value: Value, start: int) -> Sequence[str]:
@@ -63,8 +71,17 @@ class Names:
         """The robot and the region of `name`, which is `token` in `value`."""
         robot, dot, region = name.partition(".")
         if self.knows(name):
-            return robot, region
+            return (robot, region) if dot else (WORLD, name)
         start, end = token.start, token.end
+        if robot in self.robots and region in self._owned:
+            owners = [each for each in self.robots if f"{each}.{region}" in self._signals]
+            raise value.within(start, end).error(
+                f"{robot} has no signal {quoted(region)}", f"Only {listed(owners)} can have it."
+            )
+        if dot and region in self._signals and region not in self.regions:
+            raise value.within(start, end).error(
+                f"the signal {quoted(region)} belongs to no robot", f"Write just {region}."
+            )
         if not dot:
             raise value.within(start, end).error(f"unknown name {quoted(name)}", self._bare(name))
         split = str(value.data).index(".", start)
@@ -80,7 +97,7 @@ class Names:
     def _run_together(self, name: str) -> str:
         """Advice for `GFr1.dock`, which some tools read as `GF r1.dock`."""
         for cut in range(1, min(len(name) - len(name.lstrip("GFX")), 8) + 1):
-            if name[cut:] in self.definitions or name[cut:].partition(".")[0] in self._subjects:
+            if name[cut:] in self.words or name[cut:].partition(".")[0] in self._subjects:
                 return (
                     f"Names are whole words. Did you mean '{name[:cut]} {shortened(name[cut:])}'?"
                 )
@@ -91,6 +108,8 @@ class Names:
         robot, region = next(iter(self.robots), "robot"), next(iter(self.regions), "region")
         if name in _FORMS:
             return f"Write it as in {_FORMS[name].format(region)}."
+        if name in self._owned:
+            return f"That is a robot's signal. Say whose: {robot}.{name} or any.{name}."
         if name in self.regions:
             return f"That is a region. Say who is in it: {robot}.{name}, any.{name} or all.{name}."
         if name in self._subjects:
@@ -100,7 +119,7 @@ class Names:
                 return f"Did you mean '{name[:cut]}.{name[cut + 1 :]}'?"
         if hint := self._run_together(name):
             return hint
-        if match := closest(name, [*_OPERATOR_WORDS, *self.definitions]):
+        if match := closest(name, [*_OPERATOR_WORDS, *sorted(self.words)]):
             return f"Did you mean {quoted(match)}?"
         known = suggestion(name, self.definitions, "definitions")
         return f"An atom is robot.region, as in {robot}.{region}. {known}"

@@ -81,8 +81,9 @@ class Parser:
         slack: int = 1,
         groups: Mapping[str, Sequence[str]] = {},
         actions: Collection[str] = (),
+        signals: Collection[str] = (),
     ) -> None:
-        self._names = Names(robots, regions, definitions, groups, actions)
+        self._names = Names(robots, regions, definitions, groups, actions, signals)
         self._bound: list[Quantifier] = []  # those whose brackets are open
         self._definitions = definitions
         self._defined: dict[str, _Term] = {}
@@ -163,7 +164,7 @@ class Parser:
             raise value.must_be("a formula")
         text = _Text(value, blanked(value.data or ""), [])
         size = 0
-        for token in tokens(value, text.text, self._definitions):
+        for token in tokens(value, text.text, self._names.words):
             text.tokens.append(token)
             self._spend(text, token, 1)
             size += token.kind not in ("(", ")", *_JUNCTIONS)

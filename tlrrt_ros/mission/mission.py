@@ -7,15 +7,21 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from graphlib import TopologicalSorter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tlrrt_ros.enums import TextEnum
 from tlrrt_ros.files.source import Span, quoted
 from tlrrt_ros.files.value import Value
-from tlrrt_ros.logic.formula import ALL, Formula, conjuncts
+from tlrrt_ros.logic.formula import ALL, FALSE, TRUE, WORLD, Formula, atom_name, conjuncts
+from tlrrt_ros.logic.monitor import named_atoms
+from tlrrt_ros.logic.normal import signed
+from tlrrt_ros.logic.outlook import Outlook, outlook_of
 from tlrrt_ros.logic.parse import Parser
+from tlrrt_ros.mission.signals import Deferral, Signal, Stance
 from tlrrt_ros.mission.work import Action, Doing, Headway, Job, steps_left
+from tlrrt_ros.world.distance import depth
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Area, Padded, Point, Shape
 from tlrrt_ros.world.workspace import Workspace
@@ -139,6 +145,8 @@ class Mission:
     jobs: Mapping[str, Job] = field(default_factory=dict)
     retries: int = 2  # further attempts at an action that has failed
     dropout_time: float = 10.0  # seconds
+    signals: Mapping[str, Signal] = field(default_factory=dict)
+    stance: Stance = Stance()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -164,34 +172,120 @@ class Mission:
         return DEFAULT_MARGIN if self.workspace.grid is not None else 0.0
 
     @property
-    def parts(self) -> tuple[Formula, ...]:
-        """What a plan from the starts must satisfy, as labelled conjuncts."""
+    def owed(self) -> tuple[Formula, ...]:
+        """What the task demands from the starts on, as labelled conjuncts."""
         if self.resume is not None:
             return self.resume.owed
         return conjuncts(self.task) if self.task is not None else ()
 
     @property
-    def state(self) -> Resume:
-        """`resume`, or the like at the task's beginning."""
-        return self.resume or Resume("", self.parts)
+    def parts(self) -> tuple[Formula, ...]:
+        """What a plan from the starts must satisfy: what is `owed`, in the `stance`."""
+        return self.outlook.parts
 
     @cached_property
-    def steps_owed(self) -> dict[str, tuple[str, ...]]:
-        """What a plan from the starts must do of each job. One that needs a robot that is out is
-        left out, with all that comes after it.
+    def outlook(self) -> Outlook:
+        stance = self.stance
+        if not (self.signals or stance.pressing):
+            return Outlook(self.owed, (), frozenset(), frozenset())
+        values = {**self.first_values, **dict(stance.values)}
+        starts = dict(zip(self.names, self.starts))
+        doing = {each[:2] for each in self.resume.doing} if self.resume else set()
+
+        def settle(atom: Formula, positive: bool) -> Formula:
+            if not self.is_signal(atom.robot, atom.region):
+                return signed(atom, positive)
+            return TRUE if values.get(str(atom), False) == positive else FALSE
+
+        def now(atom: Formula) -> bool:
+            if atom.region in self.actions:
+                return (atom.robot, atom.region) in doing
+            return bool(depth(self.zone(atom.robot, atom.region), starts[atom.robot]) >= 0)
+
+        return outlook_of(
+            self.owed,
+            self.names,
+            settle,
+            now,
+            reactive=self.reactive,
+            pressing=stance.pressing,
+            deferred={each.name for each in stance.deferred if not each.job},
+            eager=stance.eager,
+        )
+
+    @cached_property
+    def first_values(self) -> dict[str, bool]:
+        """Of every signal, by its name in a formula."""
+        return {
+            atom_name(robot, name): signal.first
+            for name, signal in self.signals.items()
+            for robot in (self.members(signal.each) if signal.each else (WORLD,))
+        }
+
+    def is_signal(self, robot: str, name: str) -> bool:
+        return robot == WORLD or (name in self.signals and bool(self.signals[name].each))
+
+    @cached_property
+    def reactive(self) -> dict[str, tuple[str, ...]]:
+        """The signals of each part of the task that names any, by its label."""
+        found: dict[str, tuple[str, ...]] = {}
+        for part in (*self.owed, *conjuncts(self.task or TRUE)) if self.signals else ():
+            names = (atom_name(*atom) for atom in named_atoms([part], self.names))
+            if any(self.is_signal(atom.robot, atom.region) for atom in part.atoms()):
+                found[part.label] = tuple(name for name in names if name in self.first_values)
+        return found
+
+    @property
+    def deferred(self) -> tuple[Deferral, ...]:
+        """All that a plan leaves until a signal changes."""
+        waiting = (Deferral(label, self.reactive.get(label, ())) for label in self.outlook.waiting)
+        return *waiting, *self.stance.deferred
+
+    @cached_property
+    def state(self) -> Resume:
+        """`resume`, or the like at the task's beginning. A step that is under way when its job is
+        dropped or put off goes on as an action of no job.
         """
-        left, out = steps_left(self.jobs, self.state.headway), set(self.state.out)
-        begun = {each.job: (each.robot,) for each in self.state.headway}
-        after, lost = {name: self.jobs[name].after for name in left}, set[str]()
-        for name in TopologicalSorter(after).static_order() if out else ():
-            unmanned = name in left and out.issuperset(begun.get(name) or self.doers(name))
-            if unmanned or not lost.isdisjoint(after.get(name, ())):
+        state = self.resume or Resume("", self.owed)
+        doing = tuple(
+            x._replace(job="") if x.job and x.job not in self.steps_owed else x for x in state.doing
+        )
+        return replace(state, doing=doing) if doing != state.doing else state
+
+    @property
+    def steps_owed(self) -> dict[str, tuple[str, ...]]:
+        """What a plan from the starts must do of each job. One that is deferred or has only
+        `unable` robots is left out, with all that comes after it.
+        """
+        return self._work_owed[0]
+
+    @property
+    def unable(self) -> set[str]:
+        """The robots that are out, have something more pressing to do, or are stuck with a job."""
+        return self._work_owed[1]
+
+    @cached_property
+    def _work_owed(self) -> tuple[dict[str, tuple[str, ...]], set[str]]:
+        state = self.resume or Resume("", ())
+        left, unable = steps_left(self.jobs, state.headway), {*state.out, *self.outlook.urgent}
+        begun = {each.job: each.robot for each in state.headway if each.job in left}
+        lost = {each.name for each in self.stance.deferred if each.job}
+        unable.update(begun[job] for job in lost & begun.keys())
+        after = {name: self.jobs[name].after for name in left}
+        for name in TopologicalSorter(after).static_order() if unable or lost else ():
+            if name in left and (
+                unable.issuperset([begun[name]] if name in begun else self.doers(name))
+                or not lost.isdisjoint(after[name])
+            ):
                 lost.add(name)
-        return {name: steps for name, steps in left.items() if name not in lost}
+        return {name: steps for name, steps in left.items() if name not in lost}, unable
 
     def doers(self, job: str) -> tuple[str, ...]:
-        by = self.jobs[job].by
-        return self.names if by == ALL else self.groups.get(by, (by,))
+        return self.members(self.jobs[job].by)
+
+    def members(self, team: str) -> tuple[str, ...]:
+        """The robots of a group, or a robot alone."""
+        return self.names if team == ALL else self.groups.get(team, (team,))
 
     def zone(self, robot: str, name: str) -> Area:
         """Where the robot's centre is while it is in a region, or in that of an action."""
@@ -213,7 +307,8 @@ class Mission:
 
     def parser(self, definitions: Mapping[str, Value] = {}, slack: int = 1) -> Parser:
         """For formulas over this mission's names."""
-        return Parser(self.names, self.regions, definitions, slack, self.groups, self.actions)
+        names = self.groups, self.actions, self.first_values
+        return Parser(self.names, self.regions, definitions, slack, *names)
 
     def starting_at(self, starts: np.ndarray, resume: Resume | None = None) -> Mission:
         """This mission from other positions, and from the task's beginning or from `resume`."""
@@ -222,6 +317,9 @@ class Mission:
             for robot, start in zip(self.robots, starts, strict=True)
         )
         return replace(self, robots=robots, resume=resume)
+
+    def with_stance(self, **changes: Any) -> Mission:
+        return replace(self, stance=replace(self.stance, **changes))
 
     def with_margin(self, margin: float) -> Mission:
         return replace(self, settings=replace(self.settings, margin=margin))

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tlrrt_ros.logic.formula import Formula
-from tlrrt_ros.logic.normal import given, normal_form
+from tlrrt_ros.logic.formula import TRUE, Formula
+from tlrrt_ros.logic.normal import given, normal_form, rewritten, signed
 from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.signals import Stance
 from tlrrt_ros.mission.work import Job
 from tlrrt_ros.world.shapes import Ball
 
@@ -63,10 +64,27 @@ def while_standing(mission: Mission, part: Formula, names: set[str]) -> Formula:
     return given(normal_form(part, mission.names), truth).labelled(part.label)
 
 
+def hoped_for(mission: Mission) -> Mission:
+    """What is left of the mission if each signal is always as the task would have it."""
+
+    def change(atom: Formula, positive: bool) -> Formula:
+        return TRUE if mission.is_signal(atom.robot, atom.region) else signed(atom, positive)
+
+    parts = [
+        rewritten(normal_form(x, mission.names), change).labelled(x.label)
+        if x.label in mission.reactive
+        else x
+        for x in mission.owed
+    ]
+    resume = mission.resume and replace(mission.resume, owed=tuple(parts))
+    task = Formula("&", tuple(parts)) if parts else TRUE
+    return replace(mission, task=task, resume=resume, signals={}, stance=Stance())
+
+
 def for_the_team(mission: Mission, plan: Plan) -> Plan:
     """The plan of some robots, with the others standing at their starts."""
     rows = [mission.names.index(name) for name in plan.robots]
     prefix, cycle = (np.tile(mission.starts, (len(x), 1, 1)) for x in (plan.prefix, plan.cycle))
     prefix[:, rows], cycle[:, rows] = plan.prefix, plan.cycle
-    planned = mission.with_margin(mission.margin)
+    planned = plan.made_for(mission)
     return replace(plan, robots=mission.names, prefix=prefix, cycle=cycle, mission=planned)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.signals import Deferral
 from tlrrt_ros.mission.timing import Duration, Timing
 from tlrrt_ros.mission.work import Performance
 
@@ -57,6 +58,16 @@ class Plan:
         """The seconds that it should take at its mission's pace, if it has a mission."""
         timing = self.mission and Timing(self.mission)
         return timing.duration(self.prefix, self.cycle, self.performances) if timing else None
+
+    @property
+    def deferred(self) -> tuple[Deferral, ...]:
+        """The parts of the task and the jobs that it leaves until a signal changes."""
+        return self.mission.deferred if self.mission else ()
+
+    def made_for(self, mission: Mission) -> Mission:
+        """`mission`, of which this plan's own was a part, with the margin and the deferrals."""
+        deferred = self.mission.stance.deferred if self.mission else ()
+        return mission.with_margin(mission.margin).with_stance(deferred=deferred)
 
     @property
     def stays(self) -> bool:

@@ -20,22 +20,24 @@ from tlrrt_ros.mission.check.work import malformed_work
 from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.plan import Cost, Plan, joint_length
 from tlrrt_ros.mission.read import check_version, mission_from
+from tlrrt_ros.mission.signals import Deferral, Stance
 from tlrrt_ros.mission.work import Doing, Headway, Performance
 from tlrrt_ros.mission.write import mission_to_dict
 from tlrrt_ros.world.workspace import Workspace
 
-FORMAT, VERSION = "tlrrt-plan", 2  # a plan that has nothing to do with actions stays at 1
+FORMAT, VERSION = "tlrrt-plan", 2  # a plan that has neither actions nor signals stays at 1
 
-_HEAD = ("format", "version", "id", "robots", "cost", "stats", "mission", "resume")
+_HEAD = ("format", "version", "id", "robots", "cost", "stats", "mission", "resume", "stance")
 _NO_MISSION = "a plan with 'actions' needs its 'mission' too"
 _RESIDUAL_SLACK = 3  # what a task still owes can be longer than the task
 
 
 def plan_to_json(plan: Plan) -> str:
     """One key a line, and one waypoint or action a line. Numbers keep their full precision."""
+    newer = plan.performances or (plan.mission and (plan.mission.actions or plan.mission.signals))
     data: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION if plan.performances or (plan.mission and plan.mission.actions) else 1,
+        "version": VERSION if newer else 1,
         "id": plan.id,
         "robots": list(plan.robots),
         "prefix": plan.prefix.tolist(),
@@ -51,7 +53,14 @@ def plan_to_json(plan: Plan) -> str:
         # The default margin depends on the workspace, which is left out.
         bare = replace(mission.with_margin(mission.margin), workspace=Workspace())
         data["mission"] = mission_to_dict(bare)
-        if resume := mission.resume:
+        stance = {
+            "signals": dict(mission.stance.values),
+            "pressing": mission.stance.pressing,
+            "deferred": [each._asdict() for each in mission.stance.deferred],
+        }
+        if any(stance.values()):
+            data["stance"] = stance
+        if resume := mission.resume and mission.state:
             owed = [{"part": part.label, "formula": str(part)} for part in resume.owed]
             data["resume"] = {"plan_id": resume.plan_id, "owed": owed}
             if resume.excused:
@@ -238,6 +247,8 @@ def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
         raise InputError("the plan's robots are not those of its mission")
     # The list gives the order, since a JSON tool may have sorted the mission's keys.
     mission = replace(mission, robots=tuple(by_name[name] for name in robots))
+    if "stance" in keys:
+        mission = replace(mission, stance=_stance(keys["stance"], mission))
     if "resume" not in keys:
         return mission
     resume = keys["resume"].fields(Resume.__dataclass_fields__, ("plan_id", "owed"))
@@ -253,6 +264,22 @@ def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
         excused.append((atom.robot, atom.region))
     state = Resume(resume["plan_id"].text(), tuple(owed), tuple(excused))
     return replace(mission, resume=_with_work(state, resume, mission))
+
+
+def _stance(value: Value, mission: Mission) -> Stance:
+    keys = value.fields(("signals", "pressing", "deferred"), ("signals", "pressing", "deferred"))
+    given = keys["signals"].fields(mission.first_values)
+    deferred = [x.fields(Deferral._fields, Deferral._fields) for x in keys["deferred"].items()]
+    return Stance(
+        tuple((name, None if x.data is None else x.flag()) for name, x in given.items()),
+        tuple(entry.text() for entry in keys["pressing"].items()),
+        tuple(
+            Deferral(
+                x["name"].text(), tuple(y.text() for y in x["signals"].items()), x["job"].flag()
+            )
+            for x in deferred
+        ),
+    )
 
 
 def _with_work(state: Resume, keys: dict[str, Value], mission: Mission) -> Resume:

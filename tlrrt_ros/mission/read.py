@@ -22,7 +22,9 @@ from tlrrt_ros.mission.read_names import (
     check_robot_name,
 )
 from tlrrt_ros.mission.read_shapes import ShapeReader
+from tlrrt_ros.mission.read_signals import read_signals, refuse_signals_among
 from tlrrt_ros.mission.read_work import read_actions, read_groups, read_jobs
+from tlrrt_ros.mission.signals import Stance
 from tlrrt_ros.mission.write import VERSION, task_text, work_to_dict
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.mapfile import load_map, load_mask
@@ -36,6 +38,7 @@ _WORK: dict[str, Callable[[Value, Mission], Any]] = {  # in the order in which t
     "groups": read_groups,
     "actions": read_actions,
     "jobs": read_jobs,
+    "signals": read_signals,
 }
 _SECTIONS = (
     "workspace",
@@ -48,7 +51,7 @@ _SECTIONS = (
     "execution",
     "version",
 )
-_NAMING = {"regions", "robots", "groups", "actions"}  # the sections whose names others use
+_NAMING = {"regions", "robots", "groups", "actions", "signals"}  # others use their names
 _WORKSPACE = ("map", "keepout", "bounds", "obstacles")
 _ROBOT: _Readers = {
     "radius": lambda value: value.number(0),
@@ -129,15 +132,20 @@ def apply_task(mission: Mission, text: str) -> Mission:
     nor bounds keeps both, and the keepout mask unless it names another. A task replaces the jobs
     too, since those that are done would otherwise be done again.
     """
-    root = whole_text(text, "task")
-    if root.span and _YAML.search(str(root.data)):
-        root = read_yaml(root.span.source, "the message")
+    root = read_message(text)
     sections = _sections(root) if isinstance(root.data, dict) else {"task": root}
     if "task" in sections:
         mission = replace(mission, jobs={})
     elif mission.task is not None:
         sections["task"] = Value(task_text(mission), "the mission's task")
-    return _updated(replace(mission, resume=None), sections)
+    return _updated(replace(mission, resume=None, stance=Stance()), sections)
+
+
+def read_message(text: str) -> Value:
+    """A formula, or YAML."""
+    root = whole_text(text, "task")
+    is_yaml = root.span and _YAML.search(str(root.data))
+    return read_yaml(root.span.source, "the message") if root.span and is_yaml else root
 
 
 def mission_from(root: Value, folder: Path | None, *, partial: bool) -> Mission:
@@ -184,7 +192,7 @@ def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
     if "workspace" in sections:
         mission = replace(mission, workspace=_workspace(sections["workspace"], mission, shapes))
     if "regions" in sections:
-        regions, inside = _regions(sections["regions"], shapes)
+        regions, inside = read_regions(sections["regions"], shapes)
         mission = replace(mission, regions=regions, inside=inside)
     if "robots" in sections:
         mission = replace(mission, robots=_robots(sections["robots"], shapes))
@@ -194,7 +202,7 @@ def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
 
 
 def _with_work(mission: Mission, sections: dict[str, Value]) -> Mission:
-    """Read groups, actions and jobs, old or new, against the mission's present names."""
+    """Read groups, actions, jobs and signals, old or new, against the mission's present names."""
     old = work_to_dict(mission) if sections.keys() & _NAMING else {}
     for key, read in _WORK.items():
         if key in sections or old.get(key):
@@ -257,7 +265,7 @@ def _grid(value: Value, folder: Path | None, load: Callable[[Path], Grid]) -> Gr
         raise value.error(*str(error).split("\n", 1)) from None
 
 
-def _regions(value: Value, shapes: ShapeReader) -> tuple[dict[str, Shape], dict[str, Inside]]:
+def read_regions(value: Value, shapes: ShapeReader) -> tuple[dict[str, Shape], dict[str, Inside]]:
     entries = value.entries("a mapping of names to shapes", limits.MAX_SHAPES)
     for name, entry in entries.items():
         check_region_name(name, entry)
@@ -304,6 +312,7 @@ def _with_formulas(mission: Mission, sections: dict[str, Value]) -> Mission:
         defined = {
             name: Value(text, f"define.{name}") for name, text in mission.definitions.items()
         }
+    refuse_signals_among(defined, mission)
     parser = mission.parser(defined)
     if "define" in sections:
         for name in defined:

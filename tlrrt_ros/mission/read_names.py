@@ -1,4 +1,4 @@
-"""What robots, regions, jobs and definitions may be called."""
+"""What robots, regions, jobs, signals and definitions may be called."""
 
 from __future__ import annotations
 
@@ -19,12 +19,21 @@ def check_robot_name(name: str, value: Value) -> None:
             f"a robot cannot be called '{name}'",
             f"In a task, {name}.region ranges over the robots.",
         )
+    _check_topic(name, value, "robot")
+
+
+def check_signal_name(name: str, value: Value) -> None:
+    _check_length(name, value)
+    _check_topic(name, value, "signal")
+
+
+def _check_topic(name: str, value: Value, kind: str) -> None:
     if not (name.isascii() and name.isidentifier()):
         plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
         plain = _joined(plain)
-        usable = plain if plain.isidentifier() else f"robot{plain or 1}"
+        usable = plain if plain.isidentifier() else f"{kind}{plain or 1}"
         raise value.key_error(
-            f"ROS cannot use the robot name {quoted(name)} in a topic",
+            f"ROS cannot use the {kind} name {quoted(name)} in a topic",
             f"Use ASCII letters, digits and _, and no digit first. Try {quoted(usable)}.",
         )
 
@@ -47,11 +56,11 @@ def check_job_name(name: str, value: Value) -> None:
         )
 
 
-def check_definition_name(name: str, value: Value) -> None:
+def check_definition_name(name: str, value: Value, kind: str = "definition") -> None:
     check_region_name(name, value)
     if is_reserved(name):
         raise value.key_error(
-            f"a definition cannot be called {quoted(name)}, which has a meaning in formulas",
+            f"a {kind} cannot be called {quoted(name)}, which has a meaning in formulas",
             f"Try {quoted(name + '_')}.",
         )
 

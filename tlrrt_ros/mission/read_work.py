@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Callable, Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Any, cast
 
 from tlrrt_ros import limits
 from tlrrt_ros.files.source import listed, quoted, suggestion
@@ -62,23 +63,29 @@ def read_actions(value: Value, mission: Mission) -> dict[str, Action]:
     return actions
 
 
-def read_jobs(value: Value, mission: Mission) -> dict[str, Job]:
+def read_jobs(value: Value, mission: Mission, earlier: Mapping[str, Any] = {}) -> dict[str, Job]:
+    """They may also come after the `earlier` jobs."""
     entries, jobs = value.entries("a mapping of names to jobs", limits.MAX_JOBS), {}
-    doers = dict.fromkeys([ALL, *mission.groups, *mission.names])
+    known = ChainMap(entries, cast(dict, earlier))
     for name, entry in entries.items():
         check_job_name(name, entry)
         keys = entry.fields(("steps", "by", "after", "priority"), ("steps",), _JOB_HINTS)
         steps = _names(keys["steps"], mission.actions, "action", limits.MAX_STEPS)
         if not steps:
             raise keys["steps"].key_error(f"{entry.path} has no steps", "List at least one action.")
-        if "by" in keys and isinstance(keys["by"].data, list):
-            raise keys["by"].must_be("one group or robot", "Name these robots under 'groups'.")
-        by = _name(keys["by"], doers, "group", "groups and robots") if "by" in keys else ALL
-        after = _names(keys.get("after", Value(None, "")), entries, "job", limits.MAX_JOBS, True)
+        by = read_team(keys["by"], mission) if "by" in keys else ALL
+        after = _names(keys.get("after", Value(None, "")), known, "job", limits.MAX_JOBS, True)
         priority = keys["priority"].integer(-(10**6), 10**6) if "priority" in keys else 0
         jobs[name] = Job(tuple(steps), by, tuple(after), priority)
     _refuse_circles(jobs, entries)
     return jobs
+
+
+def read_team(value: Value, mission: Mission) -> str:
+    """The name of a group, or of a robot."""
+    if isinstance(value.data, list):
+        raise value.must_be("one group or robot", "Name these robots under 'groups'.")
+    return _name(value, [ALL, *mission.groups, *mission.names], "group", "groups and robots")
 
 
 def _refuse_circles(jobs: Mapping[str, Job], entries: Mapping[str, Value]) -> None:

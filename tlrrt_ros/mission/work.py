@@ -12,6 +12,7 @@ from tlrrt_ros.logic.formula import ALL
 USUAL_CONFIRMATION = (
     1.0  # seconds that an action with `confirm` and no duration is expected to take
 )
+Need = tuple[str, tuple[str, ...]]  # an action, and the robots of which one must perform it
 AIMED = 0.1  # radians that a robot may be off an action's heading
 
 

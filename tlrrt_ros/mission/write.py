@@ -42,6 +42,9 @@ def work_to_dict(mission: Mission) -> dict[str, Any]:
         "groups": {name: list(robots) for name, robots in mission.groups.items()},
         "actions": {name: _changed(action) for name, action in mission.actions.items()},
         "jobs": {name: _changed(job) for name, job in mission.jobs.items()},
+        "signals": {
+            name: {"each": x.each} if x.each else x.first for name, x in mission.signals.items()
+        },
     }
 
 

@@ -25,6 +25,7 @@ from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.mission.validate import validate
 from tlrrt_ros.search.account import excuse
 from tlrrt_ros.search.clock import Clock, Stop
+from tlrrt_ros.search.deferral import deferring, refute
 from tlrrt_ros.search.log import logger, muted
 from tlrrt_ros.search.options import (
     DEFAULT_TIME_LIMIT,
@@ -117,7 +118,7 @@ def replan(
     limit = chosen.time_limit or mission.settings.time_limit
     untimed = chosen.iterations and chosen.early_stop
     clock = Clock(limit or (None if untimed else DEFAULT_TIME_LIMIT), cancel, spent)
-    found = _Planner(mission, chosen, clock, on_progress, route).run()
+    found = deferring(mission, lambda x: _Planner(x, chosen, clock, on_progress, route).run())
     _warn_of_a_tiny_cycle(found)
     return found
 
@@ -144,12 +145,8 @@ def warm_up(
 
 
 def refuse_impossible(mission: Mission, stop: Callable[[], bool] = lambda: False) -> None:
-    """Raise ImpossibleError if that can be proved. This needs no compiled kernel."""
-    from tlrrt_ros.search.proof import prove_impossible  # solvable missions seldom need it
-
-    for quick in (True, False):
-        if error := prove_impossible(mission, quick=quick, stop=stop):
-            raise error
+    """Raise ImpossibleError if that can be proved, whatever gives way. It needs no kernel."""
+    deferring(mission, partial(refute, stop=stop))
 
 
 def _has_work(problem: Problem) -> bool:
@@ -337,7 +334,7 @@ class _Planner:
         if not self._proof_tried:
             self._proof_tried = True
             _log.info("no plan yet: looking for a proof that there is none")
-            refuse_impossible(self._mission, self._clock.expired)
+            refute(self._mission, self._clock.expired)
 
     def _try_without_margin(self) -> None:
         if self._margin_to_blame is not None or self._mission.margin == 0:

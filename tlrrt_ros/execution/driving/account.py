@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
+from tlrrt_ros.execution.driving.circumstances import circumstances
 from tlrrt_ros.execution.driving.orders import Orders
 from tlrrt_ros.execution.driving.own.run import OwnRun
 from tlrrt_ros.execution.driving.permission import Permission
@@ -62,17 +63,18 @@ def account(
     if deed := hitches.unfinished:
         waits = f"the new task waits until {deed.robot} reports on its {deed.action}"
         return ExecutorState.HOLDING, f"{waits}; call executor/start to break that off"
+    afoot = circumstances(run.reactions)
     if obstacle or orders.hold:
-        return ExecutorState.HOLDING, obstacle or "changing to a new plan"
+        return ExecutorState.HOLDING, joined(obstacle or "changing to a new plan", *afoot)
     if isinstance(run, OwnRun) and hitches.fleet is not None:
         troubles = joined(
-            unknown, *_troubles(run, hitches.fleet), *_losses(run), *orders.current.notes
+            unknown, *_troubles(run, hitches.fleet), *_losses(run), *afoot, *orders.current.notes
         )
         if run.idle > STANDSTILL:
             return ExecutorState.HOLDING, troubles or "waiting for legs from the planner"
         return ExecutorState.RUNNING, joined("each robot at its own pace", troubles)
     state, words = _in_step(run, hitches)
-    return state, joined(words, *_losses(run))
+    return state, joined(words, *_losses(run), *afoot)
 
 
 def _losses(run: Run) -> list[str]:
@@ -87,6 +89,8 @@ def _losses(run: Run) -> list[str]:
 def _in_step(run: Run, hitches: Hitches) -> tuple[ExecutorState, str]:
     if run.acting in run.performer.failures or (run.tracker.arrived and run.mission.state.out):
         return ExecutorState.HOLDING, "the rest of the task needs a robot that is out"
+    if run.tracker.arrived and run.reactions.deferred:
+        return ExecutorState.HOLDING, "waiting for a signal"
     if trouble := run.stuck.trouble:
         return ExecutorState.HOLDING, _stuck(run.plan.robots[trouble.robot], trouble)
     if hitches.hindered is not None:

@@ -16,11 +16,11 @@ PATIENCE = 3.0  # seconds, after which a robot that stands off its route there m
 
 class Crossings:
     def __init__(self, mission: Mission, limits: Limits) -> None:
-        atoms = sorted(two_sided(mission.parts, mission.names)) if mission.margin else ()
+        atoms = sorted(two_sided(mission.owed, mission.names)) if mission.margin else ()
         self._outlines = [
             (mission.names.index(robot), mission.zone(robot, region))
             for robot, region in atoms
-            if region in mission.regions
+            if robot and region in mission.regions
         ]
         self._margin, self._faces_way = mission.margin, limits.faces_way
         self._thwarted = np.zeros(len(mission.robots))  # seconds

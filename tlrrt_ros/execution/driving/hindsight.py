@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms, wrap
 from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.logic.lenient import LenientMonitor
 
 STEPS = 1200  # of driving that are kept: a minute's at the usual rate
 LEVER = 0.3  # metres that count as much as a radian
@@ -33,6 +35,16 @@ class Hindsight:
     def record(self, moment: Moment) -> None:
         if moment.twists.any() or not self._moments:
             self._moments.append(moment)
+
+    def forget(self, monitor: LenientMonitor) -> None:
+        """No wheel that spins takes back an action, a signal or an addition."""
+        self._moments = deque(
+            (
+                last._replace(owed=monitor.owed, violated=monitor.violated, excused=monitor.excused)
+                for last in islice(reversed(self._moments), 1)
+            ),
+            STEPS,
+        )
 
     def since(
         self, row: int, position: np.ndarray, heading: float

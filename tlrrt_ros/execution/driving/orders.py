@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 
 from tlrrt_ros.execution.protocol import GRACE, SILENCE, Directive
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.mission.plan import Plan
 
 
@@ -18,9 +19,12 @@ class Orders:
         self.expected = False  # a planner is known to exist, so its directive will come
         self._current_at = self._latest_at = self._offered_at = -math.inf
         self._offered: Plan | None = None
+        self.edited = 0.0  # kept for the next planner
+        self.revision = Revision()  # the last that was heard, of any run
 
     def hear(self, directive: Directive) -> None:
         self.latest, self._latest_at = directive, self._wall()
+        self.edited = max(self.edited, directive.edited)
         if directive.plan_id == self.current.plan_id:
             self.current, self._current_at = directive, self._latest_at
 
@@ -49,6 +53,9 @@ class Orders:
             return "handover"
         return current.hold if current.blocked or now - self._current_at < SILENCE else ""
 
+    def revision_of(self, run: str) -> Revision:
+        return self.revision if self.revision.run == run else Revision()
+
     def offers_other_than(self, run: str) -> bool:
         """Whether a plan is waiting that would end this run."""
         plan, directive = self._offered, self.latest
@@ -69,10 +76,16 @@ class Orders:
         elif self.current.plan_id not in ("", directive.replaces):
             self._offered = None  # its planner did not know of this run
             return None
-        if busy:
+        if busy or self.revision_of(directive.run).number < _revised_to(directive):
             return None
         self._offered = None
         return plan, directive
 
     def follow(self, directive: Directive) -> None:
         self.current, self._current_at = directive, self._latest_at
+
+
+def _revised_to(directive: Directive) -> int:
+    """The revision without which its plan, or its echo, makes no sense."""
+    echo = directive.echo if directive.echo and directive.echo.run == directive.run else None
+    return max(directive.basis.revision, echo.basis.revision if echo else 0)

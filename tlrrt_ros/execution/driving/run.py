@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from tlrrt_ros.execution.control.deadband import Deadband
 from tlrrt_ros.execution.control.delay import Delay
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.limits import Limits
+from tlrrt_ros.execution.driving.circumstances import news
 from tlrrt_ros.execution.driving.crossings import Crossings
 from tlrrt_ros.execution.driving.fitness import PlanFitness
 from tlrrt_ros.execution.driving.hindsight import Hindsight, Moment
 from tlrrt_ros.execution.driving.leeway import Corrections
 from tlrrt_ros.execution.driving.pace import Latitude
+from tlrrt_ros.execution.driving.reactions import Reactions
 from tlrrt_ros.execution.driving.stuck import Stuck, Wheelspin
 from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.task_watch import TaskWatch
@@ -26,15 +29,22 @@ from tlrrt_ros.execution.driving.work.gatekeeper import Gatekeeper
 from tlrrt_ros.execution.driving.work.performer import Performer
 from tlrrt_ros.execution.protocol import (
     LEAST_TOLERANCE,
+    Directive,
     ExecutorState,
     Report,
     WorkReport,
     owed_in,
     tolerance_of,
 )
+from tlrrt_ros.execution.revision import Revision, caught_up, revised
+from tlrrt_ros.execution.signals import SignalBoard
+from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.logic.lenient import Atom
+from tlrrt_ros.mission.mission import Resume
 from tlrrt_ros.mission.plan import Plan
 
 USUAL_DELAY = 0.8  # the share of the longest latency that is assumed until one is measured
+STINT = 3.0  # seconds for which a team in step drives a plan, before it stops for new jobs
 OVERSPEED = 1.5  # times its top speed: a robot that seems faster was carried, or located anew
 
 
@@ -44,20 +54,32 @@ class Run:
     With an `echo`, this takes over a run that another executor began.
     """
 
+    _fitness: PlanFitness
+
     def __init__(
-        self, id: str, plan: Plan, latency: float, promised: bool, echo: Report | None = None
+        self,
+        directive: Directive,
+        plan: Plan,
+        latency: float,
+        promised: bool,
+        board: SignalBoard,
+        revision: Revision,
+        echo: Report | None = None,
     ) -> None:
         assert plan.mission is not None
-        self.id, self._latency, self.lap_limit = id, latency, 0
-        self.tolerance = tolerance_of(plan.mission)
-        self._promised = promised and plan.mission.margin >= LEAST_TOLERANCE
-        parts = owed_in(echo, plan.mission) if echo else plan.mission.parts
+        self.id, self._latency, self.lap_limit = directive.run, latency, directive.lap_limit
+        self.mission = mission = revised(plan.mission, revision)
+        self.tolerance = tolerance_of(mission)
+        self._promised = promised and mission.margin >= LEAST_TOLERANCE
+        parts = owed_in(echo, mission) if echo else plan.mission.owed
         work = echo.work if echo else None
-        self.performer = Performer(plan.mission, work)
-        self.dropouts = Dropouts(plan.mission, work.ailing if work else ())
+        self.performer = Performer(mission, work, revision.dropped)
+        self.dropouts = Dropouts(mission, work.ailing if work else ())
         self.withdrawn: Collection[str] = ()
-        excused, acting = echo.excused if echo else (), self.performer.lasting
-        self.task = TaskWatch(plan.mission, parts, self.tolerance, excused, acting)
+        self.reactions = Reactions(mission, board, revision, echo)
+        parts = caught_up(parts, (echo or directive).basis.revision, revision)
+        self._watch(parts, echo.excused if echo else ())
+        self._fewest_laps = 0  # before it is done; an addition may come in the last
         self._delay = Delay(USUAL_DELAY * latency)
         self.stuck, self._past = Stuck(len(plan.robots)), Hindsight()
         self._corrections = Corrections(len(plan.robots), self.tolerance)
@@ -72,15 +94,41 @@ class Run:
         self._laps, self._ends_lap = 0, False
         self.begun, self._under_way = echo is not None, False
         self._set_out(plan, echo.laps if echo else 0)
+        self.reactions.planned = directive.basis
         if echo is not None:
             self.done = echo.state is ExecutorState.DONE
             self._restored = echo.progress
             self._fitness.spoil("the executor was restarted")
 
-    def follow(self, plan: Plan, ends_lap: bool = False) -> None:
+    def follow(self, plan: Plan, directive: Directive) -> None:
         """Go on by a replan, whose prefix may be the rest of a lap."""
         self._set_out(plan, self.laps)
-        self._ends_lap = ends_lap
+        self._ends_lap, self.reactions.planned = directive.ends_lap, directive.basis
+
+    def revise(self, revision: Revision) -> None:
+        """Take what was added and dropped. Raises InputError if that does not fit the mission."""
+        mission, since = revised(self.mission, revision), self.reactions.revision.number
+        old, self.mission = self.task, mission
+        self.performer.revise(mission, revision.dropped)
+        self.reactions.revise(mission, revision)
+        if (owed := caught_up(old.monitor.owed, since, revision)) != old.monitor.owed:
+            self._watch(owed, old.monitor.excused, old.positions)
+            self.task.monitor.violated = old.monitor.violated
+            self._past.forget(self.task.monitor)
+            self._crossings = Crossings(replace(mission, resume=Resume("", owed)), self.limits)
+            self._fewest_laps = self.laps + 1
+            self.done &= self.ends and not self.task.unmet()
+        self.done &= not self.performer.ledger.open
+
+    def react(self, now: float) -> None:
+        """Read the signals. One that asks for something sets a team that was done off again."""
+        reactions, ledger = self.reactions, self.performer.ledger
+        if reactions.step(now, self.performer.doing.values()):
+            self._past.forget(self.task.monitor)
+            self.done &= not (reactions.basis.pressing or (self.ends and self.task.unmet()))
+        while ledger.finishers:
+            if (robot := ledger.finishers.pop()) and ledger.open:
+                reactions.between_jobs(robot)
 
     def excuse(self) -> None:
         """Go on after a breach, by a replan that undoes it. Any other fault stays."""
@@ -140,7 +188,9 @@ class Run:
         failed = tuple((names[row], why) for row, why in performer.failures.items())
         ailing = [names[row] for row in np.flatnonzero(self.dropouts.ailing)]
         doing, out = tuple(performer.doing.values()), tuple(self.dropouts.why)
-        return WorkReport(performer.ledger.report, doing, failed, out, tuple(ailing))
+        return WorkReport(
+            performer.ledger.report, doing, failed, out, tuple(ailing), performer.ledger.forgotten
+        )
 
     @property
     def acting(self) -> int | None:
@@ -164,7 +214,15 @@ class Run:
     def request(self) -> str:
         """Why the plan cannot be followed from here, if it cannot."""
         spinning = self.stuck.trouble and self.stuck.trouble.wheels is Wheelspin.SPINNING
-        return "" if self.over or spinning else self._fitness.complaint
+        return "" if self.over or spinning else self._fitness.complaint or self._news
+
+    @property
+    def _news(self) -> str:
+        basis, planned = self.reactions.basis, self.reactions.planned
+        busy = self._under_way and self._driven < STINT and not self.tracker.arrived
+        # New jobs can wait a little. If each stopped the team, a stream of them would hold it.
+        patient = busy and replace(basis, revision=0) == replace(planned, revision=0)
+        return "" if basis == planned or patient else news(self.reactions)
 
     def observe(self, team: Team, sent: np.ndarray, now: float, dt: float) -> None:
         """Follow the task, and see whether the plan still fits. `sent` are the last twists."""
@@ -205,7 +263,7 @@ class Run:
     def _read_actions(self) -> None:
         letters, self.performer.letters = self.performer.letters, []
         if [letter for letter in letters if self.task.act(letter)] and not self._distrusted.any():
-            self._past = Hindsight()  # no wheel that spins takes an action back
+            self._past.forget(self.task.monitor)
 
     def _follow_task(
         self,
@@ -221,6 +279,7 @@ class Run:
         if self.begun and self.mission.actions:
             self.performer.watch(team, now)
             self._read_actions()
+        self.react(now)
         monitor = self.task.monitor
         if sent[~distrusted].any() or not distrusted.any():
             breach = monitor.violated, monitor.excused
@@ -231,11 +290,14 @@ class Run:
     def read_task(self, now: float, *, exact: bool = False) -> None:
         """Bring the task's state up to `positions`."""
         if self.begun:
+            if self._seen is None:
+                self.reactions.begin(now)
+                self.task.prime(self.reactions.raised)
             elapsed = 0.0 if self._seen is None else max(now - self._seen, 0.0)
             reach = OVERSPEED * self.limits.speed * (elapsed + self._latency) + self.tolerance
             self.task.observe(self.positions, reach, exact=exact)
             self._seen = now
-        if self.done and self.ends:
+        if self.done and self.ends and not self.reactions.stale:
             self._check_end()
 
     def drive(
@@ -245,6 +307,8 @@ class Run:
         if not self.begun:
             self.begun, self.positions = True, self.plan.prefix[0]
             self.read_task(now)
+            self.react(now)
+        self._driven += dt
         twists, latency = (
             self.stuck.attempt(team, dt),
             self.tracker.latency(self._delay.seconds, dt),
@@ -291,8 +355,7 @@ class Run:
             )
         if self._ends_lap and self.tracker.progress >= len(self.plan.prefix) - 1:
             self._laps, self._ends_lap = self._laps + 1, False
-        lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
-        self.done = self.tracker.arrived or (lapped and not self.performer.ledger.open)
+        self.done = self.tracker.arrived or (self._lapped_out and not self.performer.ledger.open)
         if self.tracker.arrived:
             self._check_end()
         return self.limits.feasible(twists)
@@ -306,8 +369,7 @@ class Run:
         false, again = self._past.since(row, position, team.headings[row])
         pinned = np.arange(len(team.positions))[:, None] == row
         if not self._failure:
-            owed, excused, acting = false[0].owed, false[0].excused, self.performer.lasting
-            self.task = TaskWatch(self.mission, owed, self.tolerance, excused, acting)
+            self._watch(false[0].owed, false[0].excused)
             self.task.monitor.violated = false[0].violated
             for moment in false:
                 self.positions = np.where(pinned, false[0].positions, moment.positions)
@@ -317,6 +379,27 @@ class Run:
         clear = (norms(way[:, None] - team.positions) > self._touching[row]).all()
         return again if clear else []
 
+    @property
+    def _lapped_out(self) -> bool:
+        enough = self.lap_limit > 0 and self.laps >= max(self.lap_limit, self._fewest_laps)
+        return enough and not self.task.monitor.excused and not self._expectant
+
+    @property
+    def _expectant(self) -> bool:
+        """Whether the plan is not all that the robots will have to do."""
+        reactions = self.reactions
+        return bool(reactions.deferred or reactions.basis.pressing or reactions.stale)
+
+    def _watch(
+        self, owed: Sequence[Formula], excused: Sequence[Atom], at: np.ndarray | None = None
+    ) -> None:
+        """Follow the task from this state on."""
+        acting = *self.performer.lasting, *self.reactions.raised
+        self.task = TaskWatch(self.mission, owed, self.tolerance, excused, acting)
+        self.reactions.attach(self.task)
+        if at is not None:
+            self.task.observe(at, np.zeros(len(at)))
+
     def _set_out(self, plan: Plan, laps: int) -> None:
         self._take_up(plan, laps)
         self.tracker = Tracker(plan, self.limits, self.tolerance, self._latency)
@@ -324,7 +407,9 @@ class Run:
 
     def _take_up(self, plan: Plan, laps: int) -> None:
         assert plan.mission is not None
-        self.plan, self.mission, self._laps = plan, plan.mission, laps
+        self.plan, self._laps, self._driven = plan, laps, 0.0
+        self.mission = revised(plan.mission, self.reactions.revision)
+        self.reactions.deferred = tuple(map(str, plan.deferred))
         self.limits = Limits(self.mission.robots)
         self._crossings = Crossings(self.mission, self.limits)
         self._fitness = PlanFitness(plan.robots, self.tolerance, self.task.owed)
@@ -336,7 +421,11 @@ class Run:
         self._gates = Gatekeeper(self.performer, plan.robots)
 
     def _check_end(self) -> None:
-        if self.mission.state.out and (self.performer.ledger.open or self.task.unmet()):
+        if self.reactions.deferred or self.reactions.stale:
+            self.done = False
+        elif self.reactions.basis.pressing and not self.task.unmet():
+            self.done = False  # what has given way to that comes next
+        elif self.mission.state.out and (self.performer.ledger.open or self.task.unmet()):
             self.done = False  # it waits for those robots
         elif self.performer.ledger.open and not self.failure:
             self.done = False

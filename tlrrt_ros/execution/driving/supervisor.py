@@ -25,9 +25,10 @@ from tlrrt_ros.execution.driving.runaways import Runaways
 from tlrrt_ros.execution.driving.standstill import Standstill
 from tlrrt_ros.execution.driving.surroundings import Surroundings
 from tlrrt_ros.execution.driving.team import Team, team_of, unlocated
-from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
 from tlrrt_ros.execution.driving.work.performer import Outcome
-from tlrrt_ros.execution.protocol import Deed, Directive, Report, WallChart
+from tlrrt_ros.execution.protocol import USUAL_LATENCY, Deed, Directive, Report, WallChart
+from tlrrt_ros.execution.revision import Revision
+from tlrrt_ros.execution.signals import SignalBoard
 from tlrrt_ros.mission.mission import Mission, Pace, Robot
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
@@ -50,7 +51,7 @@ class Supervisor:
         mission: Mission | None = None,
         *,
         autostart: bool = False,
-        latency: float = DEFAULT_LATENCY,
+        latency: float = USUAL_LATENCY,
         wall: Callable[[], float] = time.monotonic,
     ) -> None:
         self.autostart, self._latency = autostart, latency
@@ -67,12 +68,22 @@ class Supervisor:
         self._delayed = 0.0
         self._last_poses: dict[str, Pose] = {}
         self.withdrawn: set[str] = set()
+        self._signals = SignalBoard()
         self.walls: Grid | None = None  # what the lasers are expected to see
 
     @property
+    def mission(self) -> Mission | None:
+        return self._run.mission if self._run else self._mission
+
+    @property
     def bodies(self) -> tuple[Robot, ...]:
-        mission = self._run.mission if self._run else self._mission
-        return mission.robots if mission else ()
+        return self.mission.robots if self.mission else ()
+
+    @property
+    def revision(self) -> Revision | None:
+        """That of the run, if it has been revised."""
+        run = self._run
+        return run.reactions.revision if run and run.reactions.revision.number else None
 
     @property
     def robots(self) -> tuple[str, ...]:
@@ -107,6 +118,26 @@ class Supervisor:
             return
         for listener in (self.orders, self._permission, self._runaways):
             listener.hear(directive)
+        self._signals.merge(directive.signals)
+        self._react()
+
+    def hear_revision(self, text: str) -> None:
+        try:
+            self.orders.revision = Revision.from_json(text)
+            run, revision = self._run, self.orders.revision
+            if run and revision.run == run.id and revision.number > run.reactions.revision.number:
+                run.revise(revision)
+        except InputError as error:
+            self._refusal = f"a message from the planner was refused: {error}"
+
+    def hear_signal(self, name: str, value: bool, stamp: float, latched: bool = False) -> None:
+        """As `SignalBoard.hear`."""
+        self._signals.hear(name, value, stamp, latched)
+        self._react()
+
+    def _react(self) -> None:
+        if self._run is not None and self._run.begun:
+            self._run.react(self._run.reactions.now if self._now is None else self._now)
 
     def hear_walls(self, text: str) -> None:
         try:
@@ -262,6 +293,8 @@ class Supervisor:
             halts=permission.halts,
             stop_age=permission.stop_age,
             seen=around.sightings.seen,
+            signals=run.reactions.signals if run and run.begun else self._signals.states,
+            edited=orders.edited,
         )
         if run is None:
             return report
@@ -287,6 +320,8 @@ class Supervisor:
             waiting_for=awaited(run, hitches),
             fleet=fleet,
             work=run.work,
+            basis=run.reactions.basis,
+            planned=run.reactions.planned,
             withdrawn=tuple(sorted(self.withdrawn)),
         )
 
@@ -300,8 +335,7 @@ class Supervisor:
             poses, blind = self._last_known(poses), False
             lacking = len(poses) < len(self.robots)
             run.muster({*self._unlocated, *around.blind})
-            run.performer.ledger.assign(self.orders.current.assigned)
-            run.amend(self.orders.current.amendment)
+            run.obey(self.orders.current)
         team = self._team = None if lacking else team_of(self.robots, poses, run.mission.dimension)
         if team is not None:
             run.observe(team, commands.twists, now, dt)
@@ -352,7 +386,7 @@ class Supervisor:
         plan, old = runnable(offered, self._mission), self._run
         unseen = old.unseen() if isinstance(old, OwnRun) else {}
         if old is not None and old.id == directive.run:
-            old.follow(plan, directive.ends_lap)
+            old.follow(plan, directive)
         else:
             last = (
                 directive.echo if directive.echo and directive.echo.run == directive.run else None
@@ -360,10 +394,10 @@ class Supervisor:
             echo = last if last and last.begun else None
             # A plan from elsewhere has no planner to deal out its legs.
             own = plan.mission and plan.mission.pace is Pace.OWN and directive.run != plan.id
+            promised, revision = offered.mission is not None, self.orders.revision_of(directive.run)
             self._run = (OwnRun if own else Run)(
-                directive.run, plan, self._latency, offered.mission is not None, echo
+                directive, plan, self._latency, promised, self._signals, revision, echo
             )
-            self._run.lap_limit = directive.lap_limit
             self.withdrawn |= set(last.withdrawn if last else ())
             self.withdrawn &= set(plan.robots if own or self._run.mission.jobs else ())
             if echo is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,7 @@ from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.logic.lenient import Atom, LenientMonitor
 from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.logic.normal import normal_form
+from tlrrt_ros.logic.readings import stays
 from tlrrt_ros.logic.split import two_sided
 from tlrrt_ros.mission.check.spans import contains, spans
 from tlrrt_ros.mission.mission import Mission
@@ -40,31 +41,36 @@ class TaskWatch:
         excused: Sequence[Atom] = (),
         acting: Iterable[Atom] = (),
     ) -> None:
-        self._names = mission.names
-        self.monitor = LenientMonitor(parts, self._names, excused)
+        """`acting` has the actions and the signals that hold at first."""
+        self._names, atoms = mission.names, named_atoms(parts, mission.names)
+        self._signals = signals = {atom for atom in atoms if mission.is_signal(*atom)}
+        self.monitor = LenientMonitor(parts, self._names, excused, signals)
+        self.on_letter: Callable[[], None] = lambda: None
         index = {name: i for i, name in enumerate(self._names)}
-        self._robots = np.array([index[robot] for robot, _ in self.monitor.atoms], int)
-        self._shapes = [mission.zone(*atom) for atom in self.monitor.atoms]
-        self._acts = {x: k for k, x in enumerate(self.monitor.atoms) if x[1] in mission.actions}
+        self._robots = np.array([index.get(robot, 0) for robot, _ in atoms], int)
+        self._acts = {x: k for k, x in enumerate(atoms) if x in signals or x[1] in mission.actions}
+        self._shapes = {k: mission.zone(*x) for k, x in enumerate(atoms) if x not in self._acts}
         self._play = PLAY * tolerance
         self._positions: np.ndarray | None = None
-        self._truth = np.zeros(len(self._shapes), bool)
-        self._clear = np.zeros(len(self._shapes))  # at most each atom's distance to its boundary
-        self._clear[list(self._acts.values())] = np.inf  # an action has none
+        self._truth = np.zeros(len(atoms), bool)
+        self._clear = np.zeros(len(atoms))  # at most each atom's distance to its boundary
+        self._clear[list(self._acts.values())] = np.inf  # an action or a signal has none
         self._truth[[self._acts[atom] for atom in acting if atom in self._acts]] = True
-        self._stale = np.zeros(len(self._shapes))  # its robot's way since that was exact
+        self._stale = np.zeros(len(atoms))  # its robot's way since that was exact
         both = two_sided(parts, self._names) if mission.margin else set()
         self._two_sided = np.array(
             [x in both and x not in self._acts for x in self.monitor.atoms], bool
         )
-        self._fresh = np.zeros(len(self._shapes), bool)  # such an atom has only just changed
+        self._fresh = np.zeros(len(atoms), bool)  # such an atom has only just changed
         self._decisive = DECISIVE * mission.margin
         self._worded: tuple[Sequence[Formula] | None, tuple[tuple[str, str], ...]] = None, ()
         # Two robots are coupled if the order of their crossings can matter.
         self._coupled = np.zeros((len(index), len(index)), bool)
         for part in parts:
             for piece in _pieces(normal_form(part, self._names)):
-                team = list({index[robot] for robot, _ in named_atoms([piece], self._names)})
+                team = list(
+                    {index[robot] for robot, _ in named_atoms([piece], self._names) if robot}
+                )
                 self._coupled[np.ix_(team, team)] = True
         np.fill_diagonal(self._coupled, False)
 
@@ -108,11 +114,19 @@ class TaskWatch:
             self._clear[self._fresh] = 0.0
 
     def act(self, changes: Mapping[Atom, bool]) -> bool:
-        """Read actions that begin or end at one instant. Returns whether the task names any."""
+        """Read actions or signals that change at one instant. Returns whether the task has any."""
         if named := [atom for atom in changes if atom in self._acts]:
             self._truth[[self._acts[atom] for atom in named]] = [changes[atom] for atom in named]
-            self.monitor.step(self._truth)
+            self._step()
         return bool(named)
+
+    def prime(self, raised: Collection[Atom]) -> None:
+        """Say which signals hold in the first letter."""
+        for atom in self._signals:
+            self._truth[self._acts[atom]] = atom in raised
+
+    def letter(self) -> dict[Atom, bool]:
+        return dict(zip(self.monitor.atoms, self._truth.tolist()))
 
     def room(self) -> np.ndarray:
         """(robots, robots): the first's distance to a boundary that it shares with the second."""
@@ -122,11 +136,15 @@ class TaskWatch:
 
     def unmet(self) -> str | None:
         """A part of the task that would fail if the robots stayed where they are for ever."""
-        truth = dict(zip(self.monitor.atoms, self._truth.tolist()))
-        owed = self.monitor.owed
-        return next(
-            (part.label for part in owed if not _stays(normal_form(part, self._names), truth)), None
-        )
+        truth = self.letter()
+        for part in self.monitor.owed:
+            if not stays(normal_form(part, self._names), lambda x: truth[x.robot, x.region]):
+                return part.label
+        return None
+
+    def _step(self) -> None:
+        self.monitor.step(self._truth)
+        self.on_letter()
 
     def _measure(self, atoms: np.ndarray) -> None:
         assert self._positions is not None
@@ -138,7 +156,7 @@ class TaskWatch:
             if self._clear[atom] <= 0:
                 self._truth[atom] = contains(shape, point[None])[0]
             self._clear[atom], self._stale[atom] = _to_boundary(shape, point.tolist()), 0.0
-        self.monitor.step(self._truth)
+        self._step()
 
     def _cross(self, atoms: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
         inside = [
@@ -149,7 +167,7 @@ class TaskWatch:
         for start, end in pairwise([0.0, *instants, 1.0] if instants else []):
             for t in ((start + end) / 2, end) if end < 1 else ((start + end) / 2,):
                 self._truth[atoms] = [((a <= t) & (t <= b)).any() for a, b in inside]
-                self.monitor.step(self._truth)
+                self._step()
 
 
 def _to_boundary(shape: Area, point: list[float]) -> float:
@@ -170,15 +188,3 @@ def _pieces(formula: Formula) -> Iterator[Formula]:
             yield from _pieces(arg)
     else:
         yield formula
-
-
-def _stays(formula: Formula, truth: dict[tuple[str, str], bool]) -> bool:
-    """Whether a formula in normal form holds on one letter repeated for ever."""
-    op, args = formula.op, formula.args
-    if not args:
-        return truth[formula.robot, formula.region] if op == "atom" else op == "true"
-    if op == "count":
-        return sum(_stays(arg, truth) for arg in args) >= formula.least
-    if op in ("&", "|", "W"):
-        return (all if op == "&" else any)(_stays(arg, truth) for arg in args)
-    return _stays(args[-1], truth) != (op == "!")

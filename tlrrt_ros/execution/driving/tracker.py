@@ -23,10 +23,10 @@ from tlrrt_ros.execution.driving.progress import FittedProgress
 from tlrrt_ros.execution.driving.reference import Reference
 from tlrrt_ros.execution.driving.team import Team
 from tlrrt_ros.execution.driving.timetable import THRUST, TimedLeg, corner_time, legs_of
+from tlrrt_ros.execution.protocol import USUAL_LATENCY
 from tlrrt_ros.mission.gates import Gate, gated
 from tlrrt_ros.mission.plan import Plan
 
-DEFAULT_LATENCY = 0.25  # seconds
 DAMPING = 0.55  # the gain times the latency; a delayed loop rings above about 0.6
 SHORTEST_LATENCY = 0.15  # seconds; caps the gain, which would otherwise amplify noise
 TURN_TIME = 0.5  # seconds over which a robot that faces its way steers through a gentle corner
@@ -52,7 +52,7 @@ class Tracker:
     """
 
     def __init__(
-        self, plan: Plan, limits: Limits, tolerance: float, latency: float = DEFAULT_LATENCY
+        self, plan: Plan, limits: Limits, tolerance: float, latency: float = USUAL_LATENCY
     ) -> None:
         assert plan.mission is not None
         self._tolerance, self._least_latency = tolerance, latency

@@ -9,6 +9,7 @@ from dataclasses import replace
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.planning.brief import Brief, Origin
 from tlrrt_ros.execution.planning.likeness import Likenesses
+from tlrrt_ros.logic.formula import TRUE
 from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.read import apply_task, parse_mission
 from tlrrt_ros.world.grid import Grid
@@ -77,6 +78,12 @@ class Agenda:
             self.wanted.supersede()
         self.wanted = brief
 
+    def open(self) -> bool:
+        """Begin a run with no task, for additions to join. False if there is no mission for one."""
+        if self._file is not None:
+            self.want(Brief(replace(self._file, task=TRUE), Origin.CALL))
+        return self._file is not None
+
     def activate(self, brief: Brief) -> None:
         if self.active is not None:
             self.active.supersede()
@@ -93,7 +100,7 @@ class Agenda:
         brief = Brief(self._read(text), Origin.TOPIC, digest)
         same = _same_task if again else _same_request
         for known in (self.wanted, self.active):
-            if known is not None and same(known.mission, brief.mission):
+            if known is not None and same(known.given, brief.mission):
                 known.mission = replace(known.mission, workspace=brief.mission.workspace)
                 if known is self.active and not again:
                     self.want(None)
@@ -120,7 +127,7 @@ class Agenda:
             from_file = wanted.source is Origin.FILE
             known = wanted.digest in heard or (from_file and not heard)
             same = _same_task if from_file else _same_request
-            if known or same(wanted.mission, brief.mission):
+            if known or same(wanted.mission, brief.given):
                 brief.tickets, self.wanted = wanted.tickets, None
         self.activate(brief)
         if len(heard) == 2 and not self.heard[1]:
@@ -139,7 +146,7 @@ class Agenda:
                 ) from None
             if brief is None:
                 raise
-            return apply_task(brief.mission, text)
+            return apply_task(brief.given, text)
 
 
 def _digest(text: str) -> str:
@@ -153,7 +160,8 @@ def _same_task(one: Mission, other: Mission) -> bool:
 
 def _meaning(mission: Mission) -> tuple[object, ...]:
     groups = mission.groups if mission.jobs else {}  # the task has its own written out
-    return mission.task, mission.regions, mission.inside, groups, mission.actions, mission.jobs
+    work = groups, mission.actions, mission.jobs
+    return mission.task, mission.regions, mission.inside, *work, mission.signals
 
 
 def _same_request(one: Mission, other: Mission) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from tlrrt_ros.execution.planning.blockage import Lookout
 from tlrrt_ros.execution.planning.brief import Brief, Origin
 from tlrrt_ros.execution.planning.peer import Peer
-from tlrrt_ros.execution.protocol import SILENCE, Directive, Halts
+from tlrrt_ros.execution.protocol import SILENCE, Basis, Directive, Halts
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.workspace import Workspace
 
@@ -23,7 +23,7 @@ class Bulletin:
         self._brief: Brief | None = None
         self._held_at = 0.0
 
-    def directive(self, heard: Sequence[str]) -> Directive:
+    def directive(self, heard: Sequence[str], edited: float) -> Directive:
         echo = self._peer.last_on(self.orders.run)
         if echo is not None:  # without what changes all the time, and means nothing later
             echo = replace(echo, progress=float(echo.waypoint), held="", positions=())
@@ -33,16 +33,20 @@ class Bulletin:
             blocked=bool(self.lookout.blocked),
             heard=tuple(heard),
             echo=echo,
+            signals=self._peer.signals.states,
+            edited=max(edited, self._peer.edited),
             halts=self._peer.halts,
             lifts=self._peer.stop_before(self._brief.sent) if self._brief else "",
         )
 
-    def post(self, brief: Brief, plan: Plan, planned_in: Workspace | None, ends_lap: bool) -> None:
+    def post(
+        self, brief: Brief, plan: Plan, planned_in: Workspace | None, ends_lap: bool, basis: Basis
+    ) -> None:
         """Put a plan out. A replan of a goal that was called off stays called off."""
         stop = self.orders.stop if brief is self._brief else ""
         start = brief.source is Origin.GOAL
         orders = Directive(plan.id, brief.run, self._peer.plan_id, start, brief.laps)
-        self.orders = replace(orders, stop=stop, ends_lap=ends_lap)
+        self.orders = replace(orders, stop=stop, ends_lap=ends_lap, basis=basis)
         self._brief, self.plan, self.lookout = brief, plan, Lookout(planned_in)
         self._peer.expect(self.orders)
 

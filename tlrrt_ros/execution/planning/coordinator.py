@@ -11,21 +11,39 @@ import numpy as np
 
 from tlrrt_ros.errors import CancelledError, InputError, TlrrtError
 from tlrrt_ros.execution.planning.agenda import Agenda
-from tlrrt_ros.execution.planning.attempt import Attempt, Attempts, rest_of_route, search_for
+from tlrrt_ros.execution.planning.attempt import (
+    Attempt,
+    Attempts,
+    basis_for,
+    rest_of_route,
+    search_for,
+)
 from tlrrt_ros.execution.planning.blockage import blockage
 from tlrrt_ros.execution.planning.brief import Brief, Origin, Ticket
 from tlrrt_ros.execution.planning.bulletin import Bulletin
+from tlrrt_ros.execution.planning.edits.editor import Edit, Editor
+from tlrrt_ros.execution.planning.edits.vetting import Vetting
 from tlrrt_ros.execution.planning.fleet.dispatcher import Dispatcher
 from tlrrt_ros.execution.planning.fleet.round import Decisions, Round
+from tlrrt_ros.execution.planning.forecast import job_ends
 from tlrrt_ros.execution.planning.improver import Improver
 from tlrrt_ros.execution.planning.peer import Peer
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
 from tlrrt_ros.execution.planning.whereabouts import Positions, placed, whereabouts
-from tlrrt_ros.execution.protocol import Directive, ExecutorState, FleetReport, Report, WallChart
+from tlrrt_ros.execution.protocol import (
+    Basis,
+    Directive,
+    ExecutorState,
+    FleetReport,
+    Report,
+    WallChart,
+)
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.logic.ties import groups_of, pieces_of, ties_in
 from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.signals import Stance
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.raster import raster
 from tlrrt_ros.world.shapes import Ball
@@ -33,12 +51,13 @@ from tlrrt_ros.world.workspace import Workspace
 
 REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
 
-Work = SearchRequest | Round  # each has a `run` for another thread, and a `cancel`
+Work = SearchRequest | Round | Vetting  # each has a `run` for another thread, and a `cancel`
 
 
 class Coordinator:
     """Use it from one thread. Call `step` after each input and at 20 Hz, then publish what has
-    changed of `walls`, `directive`, `plan` and `status`, in that order. No input raises.
+    changed of `walls`, `revision`, `directive`, `plan` and `status`, in that order. No input
+    raises.
     """
 
     def __init__(
@@ -52,6 +71,7 @@ class Coordinator:
         self.replan_time, self._wall = replan_time, wall
         self._agenda, self._peer, self._attempts = Agenda(mission, pace), Peer(wall), Attempts()
         self._out, self._improver = Bulletin(self._peer, wall), Improver(wall)
+        self._editor = Editor(self._agenda, self._peer)
         self._dispatcher: Dispatcher | None = None
         self._positions: Positions = {}
         self._walls: tuple[Workspace | None, WallChart | None] = None, None
@@ -73,8 +93,8 @@ class Coordinator:
 
     @property
     def directive(self) -> Directive:
-        directive, fleet = self._out.directive(self._agenda.heard), self._dispatcher
-        if fleet is None:
+        directive = self._out.directive(self._agenda.heard, self._editor.edited)
+        if (fleet := self._dispatcher) is None:
             return directive
         return replace(
             directive,
@@ -83,7 +103,15 @@ class Coordinator:
             awaited=fleet.awaited,
             assigned=fleet.assigned,
             blocked=fleet.shut_in,
+            basis=fleet.basis,
+            deferred=fleet.deferred,
         )
+
+    @property
+    def revision(self) -> Revision | None:
+        """That of the run, if it has been revised."""
+        active = self._agenda.active
+        return active.revision if active and active.revision.number else None
 
     @property
     def routes(self) -> list[np.ndarray] | None:
@@ -142,6 +170,51 @@ class Coordinator:
     def hear_plan(self, text: str) -> None:
         self._peer.hear_plan(text)
 
+    def hear_revision(self, text: str) -> None:
+        self._peer.hear_revision(text)
+
+    def hear_signal(self, name: str, value: bool, stamp: float, latched: bool = False) -> None:
+        self._peer.signals.hear(name, value, stamp, latched)
+
+    def edit(self, edit: Edit) -> Edit:
+        """Take an addition or a drop. It gets its `outcome` in a later `revise`."""
+        return self._editor.take(edit)
+
+    def expected(self, edit: Edit) -> dict[str, float] | None:
+        """In how many seconds each of its jobs should be done, or None until that is planned."""
+        report, plan = self.report, self.plan
+        if edit.run != self._out.orders.run or report is None or report.state.over:
+            return None if report and report.basis.revision < edit.revision else {}
+        if self._planned.revision < edit.revision or plan is None:
+            return None
+        ends = self._dispatcher.ends if self._dispatcher else job_ends(plan, report)
+        return {job: ends[job] for job in edit.jobs if job in ends}
+
+    def revise(self) -> Vetting | None:
+        """Call it before `step`. Returns a vetting to begin, if there is one."""
+        editor, agenda, vetting = self._editor, self._agenda, None
+        self._adopt()
+        if editor.waiting and self._peer.settled:
+            last = agenda.active and self._peer.last_on(agenda.active.run)
+            if agenda.newest is None and not agenda.open():
+                editor.refuse_all(InputError("the planner has no mission"))
+            elif agenda.wanted is not None:
+                if (failed := self._attempts.failed_for(agenda.wanted)) and self.plan is None:
+                    editor.refuse_all(InputError(f"the mission has no plan: {failed.outcome}"))
+            elif last and last.state is ExecutorState.FAULT:
+                editor.refuse_all(InputError(f"the run has ended in a fault: {last.message}"))
+            elif agenda.active and self.mission and self.mission.workspace.known:
+                vetting = editor.step(agenda.active, self._whereabouts, self._planned.revision)
+        if answered := editor.last:
+            if isinstance(answered.outcome, TlrrtError):
+                self.status = PlannerStatus.failure(
+                    answered.outcome, f"the {answered.kind} was refused"
+                )
+            elif self.status.state is PlannerState.FAILED and not self._attempts.failed:
+                self._settle_status()
+        editor.last = None
+        return vetting
+
     def request_plan(self) -> Ticket:
         """Plan again: from the task's state mid-run, and from its beginning once a run is over."""
         brief, mission = self._agenda.newest, self.mission
@@ -150,13 +223,13 @@ class Coordinator:
             return Ticket(outcome=InputError(f"there is no {missing} yet"))
         last = self._peer.last_on(brief.run)
         if last and last.begun and (last.state.over or last.state is ExecutorState.IDLE):
-            self._agenda.want(brief := Brief(brief.mission, Origin.CALL))
+            self._agenda.want(brief := Brief(brief.given, Origin.CALL))
         self._attempts.failed = None
         return brief.ticket()
 
     def submit(self, mission: Mission, laps: int = 0, **options: Any) -> Ticket:
         """Take a goal, which starts the robots and lifts a stop that came before it."""
-        mission = replace(mission, resume=None)
+        mission = replace(mission, resume=None, stance=Stance())
         brief = Brief(mission, Origin.GOAL, laps=laps, options=options, sent=self._wall())
         self._agenda.want(brief)
         return brief.ticket()
@@ -184,8 +257,11 @@ class Coordinator:
         self._fail(brief, attempts.failed.outcome)
         return True
 
-    def finish(self, search: Work, outcome: Plan | Decisions | TlrrtError) -> None:
+    def finish(self, search: Work, outcome: Plan | Decisions | TlrrtError | None) -> None:
         """Take what `search.run` returned."""
+        if isinstance(search, Vetting) or outcome is None:
+            self._editor.finish(search, outcome if isinstance(outcome, TlrrtError) else None)
+            return
         if isinstance(search, Round) or isinstance(outcome, Decisions):
             if self._dispatcher and not isinstance(outcome, Plan):
                 self._dispatcher.finish(search, outcome)
@@ -240,6 +316,8 @@ class Coordinator:
         made = None if self.report else self._attempts.made
         if made and made.assumed and not made.fits(self._placed(brief)):
             request = "the robots are not at the mission's starts"
+        if not (last and last.begun) and self._basis(brief) != self._planned:
+            request = request or "a signal or the work has changed"
         if (report := self.report) and self._fleet_report and not report.state.over:
             if self._dispatcher is None:
                 request = request or "the planner was restarted"
@@ -248,6 +326,13 @@ class Coordinator:
         called = "planner/plan was called" if brief.awaited else ""
         reason = self._out.lookout.blocked or request or called
         return brief if reason else None, f"replanning: {reason}"
+
+    def _basis(self, brief: Brief) -> Basis:
+        return basis_for(brief, self._peer.last_on(brief.run), self._peer.signals)
+
+    @property
+    def _planned(self) -> Basis:
+        return self._dispatcher.basis if self._dispatcher else self._out.orders.basis
 
     @property
     def _driving(self) -> Report | None:
@@ -266,14 +351,18 @@ class Coordinator:
         mission = self._agenda.on_map(brief.mission)
         if not mission.workspace.known or plan.performances or mission.jobs:
             return None
+        if plan.deferred or report.basis.pressing or self._basis(brief) != self._planned:
+            return None
         return self._improver.step(brief, plan, report, mission, self._out.orders.ends_lap)
 
     def _dispatch(self, dispatcher: Dispatcher) -> Round | None:
         brief, report = self._agenda.active, self.report
         if brief is None or report is None or self._fleet_report is None or report.state.over:
             return None
+        if report.basis.revision != brief.revision.number:  # it would refuse the new jobs' chores
+            return None
         mission = replace(self._agenda.on_map(brief.mission), robots=dispatcher.robots)
-        return dispatcher.step(report, mission, self._agenda.seen, brief.options)
+        return dispatcher.step(report, mission, brief.revision, self._agenda.seen, brief.options)
 
     def _rest(self) -> None:
         failed, self._attempts.failed = self._attempts.failed, None
@@ -283,7 +372,9 @@ class Coordinator:
         self._out.hold("")
 
     def _begin(self, brief: Brief, reason: str) -> SearchRequest | None:
-        failed = self._attempts.still_failed(brief, self._placed(brief), self._assumed(brief))
+        failed = self._attempts.still_failed(
+            brief, self._placed(brief), self._assumed(brief), self._basis(brief)
+        )
         if failed is not None and (self.plan is None or not failed.worth_repeating):
             self._out.hold(f"{reason}, which failed: {failed.outcome}")
             failed.needed = True
@@ -311,18 +402,17 @@ class Coordinator:
             ties = ties_in(pieces_of(mission.parts, mission.names, mission.actions))
             hurried |= len(groups_of(mission.names, ties)) > 1
         haste = self.replan_time if hurried else None
-        search, assumed = (
-            search_for(brief, mission, last, haste, number),
-            self._assumed(brief),
-        )
+        basis, assumed = self._basis(brief), self._assumed(brief)
+        search = search_for(brief, mission, last, basis, haste, number)
         measured = not assumed or search.mission.resume is not None
         route = None
-        if unasked and last and self.plan and last.plan_id == self.plan.id and not last.fleet:
+        same = unasked and basis == self._planned
+        if same and last and self.plan and last.plan_id == self.plan.id and not last.fleet:
             route = rest_of_route(self.plan, last.progress, self._out.orders.ends_lap)
             if self._improver.ready:
                 route = self._improver.route(self.plan, last.progress)
         search = replace(search, measured=measured, seen=self._agenda.seen, route=route)
-        return Attempt(brief, search, assumed, number)
+        return Attempt(brief, search, assumed, basis, number)
 
     def _assumed(self, brief: Brief) -> bool:
         """Whether some robot has no pose, so that its start in the mission must do."""
@@ -359,15 +449,20 @@ class Coordinator:
             self._improver.settle()
         elif not ends_lap:
             self._improver.begin_anew(searched, hurried=attempt.search.haste is not None)
-        self._publish(brief, plan, searched, ends_lap)
+        self._publish(brief, plan, searched, attempt.basis, ends_lap)
         if _own_pace(plan, self._peer.last_on(brief.run)):
-            self._dispatcher = Dispatcher(plan, self._wall)
+            self._dispatcher = Dispatcher(plan, attempt.basis, self._wall)
         self._attempts.made = attempt
 
     def _publish(
-        self, brief: Brief, plan: Plan, planned_in: Workspace | None, ends_lap: bool = False
+        self,
+        brief: Brief,
+        plan: Plan,
+        planned_in: Workspace | None,
+        basis: Basis,
+        ends_lap: bool = False,
     ) -> None:
-        self._out.post(brief, plan, planned_in, ends_lap)
+        self._out.post(brief, plan, planned_in, ends_lap, basis)
         self._attempts.failed = self._attempts.made = self._dispatcher = None
         self._settle_status()
         brief.answer(plan)
@@ -387,12 +482,16 @@ class Coordinator:
             attempts.made = None
         if report is None or plan is None or plan.mission is None:
             return
+        if (revision := self._peer.revision_of(report)) is None:
+            return
         if attempts.made and agenda.wanted is None and attempts.made.brief.run != report.run:
             agenda.wanted, agenda.active = agenda.active, None  # the executor never took it
-        mission = replace(plan.mission, resume=None)
+        mission = replace(plan.mission, resume=None, stance=Stance())
         brief = Brief(mission, Origin.EXECUTOR, laps=report.lap_limit, run=report.run)
+        if revision.number:
+            brief.take_over(revision)
         agenda.adopt(brief, report.heard, self._wall())
-        self._publish(brief, plan, None)
+        self._publish(brief, plan, None, report.planned)
         self._improver.begin_anew(None, hurried=plan.mission.resume is not None)
         if report.blocked and not report.fleet:  # by a map that this planner may not have heard yet
             self._out.lookout.blocked = "the last map blocked the plan"

@@ -1,4 +1,4 @@
-"""The task's state after a motion that the robots have yet to make."""
+"""What a motion that the robots have yet to make will bring: the task's state, and jobs done."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from tlrrt_ros.execution.protocol import Report
 from tlrrt_ros.logic.lenient import LenientMonitor
-from tlrrt_ros.mission.check.word import letters_of
+from tlrrt_ros.mission.check.word import word_over
 from tlrrt_ros.mission.mission import Mission, Resume
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.timing import Timing
 from tlrrt_ros.mission.work import Performance
 
 
@@ -25,7 +28,8 @@ def task_along(
     doing = [
         Performance(robot, action, 0, len(path) - 1) for robot, action, _ in mission.state.doing
     ]
-    for letter in letters_of(mission, monitor.atoms, path, [*doing, *performances]):
+    word = word_over(mission, monitor.atoms, path, [*doing, *performances])
+    for _, letter in word.changes(monitor.atoms):
         monitor.step(letter)
     return monitor
 
@@ -36,3 +40,16 @@ def after(mission: Mission, path: np.ndarray) -> Mission:
     if monitor.violated or monitor.excused:
         return mission.starting_at(path[-1], mission.resume)
     return mission.starting_at(path[-1], replace(resume, owed=monitor.owed, excused=()))
+
+
+def job_ends(plan: Plan, report: Report) -> dict[str, float]:
+    """The seconds until each job of a plan in step should be done, from where the team is."""
+    assert plan.mission is not None
+    timing, once = Timing(plan.mission), [x for x in plan.performances if x.last < len(plan.prefix)]
+    passed = report.waypoint if report.plan_id == plan.id else 0
+    gone = timing.seconds(plan.prefix[: passed + 1], [x for x in once if x.last <= passed])
+    ends = sorted(
+        (begin + plan.mission.actions[each.action].seconds, each.job)
+        for each, begin in zip(once, timing.times(plan.prefix, once)[1])
+    )
+    return {job: max(end - gone, 0.0) for end, job in ends if job}

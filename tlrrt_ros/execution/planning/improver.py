@@ -101,7 +101,9 @@ class Improver:
             return None
         self._freer = False
         try:
-            self._fork = self._fork_of(brief, plan, last, resumed(mission, last), mid_lap)
+            self._fork = self._fork_of(
+                brief, plan, last, resumed(mission, last, brief.revision), mid_lap
+            )
         except InputError:
             self._fork = None
         if self._fork is None:

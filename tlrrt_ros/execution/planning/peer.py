@@ -8,6 +8,8 @@ from contextlib import suppress
 
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.execution.protocol import GRACE, SILENCE, Directive, Halts, Report
+from tlrrt_ros.execution.revision import Revision
+from tlrrt_ros.execution.signals import SignalBoard
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
 
@@ -23,20 +25,37 @@ class Peer:
         self._heard_at = self._published_at = -math.inf
         self._plan: Plan | None = None
         self._born: float | None = None
+        self.signals, self._revision = SignalBoard(), ""
+        self.edited = 0.0  # as in the last planner's last directive
         self.halts = Halts()  # kept for the next executor
         self._stopped_by = math.inf  # the stop in `halts` was called no later than this
 
     def hear_report(self, text: str) -> None:
         with suppress(InputError):
-            report = self._last = Report.from_json(text)
+            report = Report.from_json(text)
+            self.edited, self._last = self.edited if self._last else report.edited, report
             self._heard_at = self._wall()
             self._keep_halts(report)
+            self.signals.merge(report.signals)
             if report.run:
                 self._runs = {run: last for run, last in self._runs.items() if run == self._run}
                 self._runs[report.run] = report
 
     def hear_plan(self, text: str) -> None:
         self._text = text
+
+    def hear_revision(self, text: str) -> None:
+        self._revision = text
+
+    def revision_of(self, report: Report) -> Revision | None:
+        """The one that goes with the report, or None if that has yet to arrive."""
+        if not report.basis.revision:
+            return Revision()
+        with suppress(InputError):
+            revision = Revision.from_json(self._revision)
+            if revision.run == report.run and revision.number >= report.basis.revision:
+                return revision
+        return None
 
     def expect(self, directive: Directive) -> None:
         """Note that a plan is on its way to the executor."""

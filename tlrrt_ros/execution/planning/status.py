@@ -21,5 +21,5 @@ class PlannerStatus(NamedTuple):
     error: TlrrtError | None = None  # what has failed
 
     @classmethod
-    def failure(cls, error: TlrrtError) -> PlannerStatus:
-        return cls(PlannerState.FAILED, str(error), error)
+    def failure(cls, error: TlrrtError, what: str = "") -> PlannerStatus:
+        return cls(PlannerState.FAILED, f"{what}: {error}" if what else str(error), error)

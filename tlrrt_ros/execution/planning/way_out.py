@@ -52,7 +52,7 @@ def led_out(mission: Mission, plan: Plan) -> Plan:
             for x in performances
         )
     cost = cost_of(prefix, plan.cycle, mission.settings.prefix_weight)
-    planned = mission.with_margin(mission.margin)
+    planned = plan.made_for(mission)
     return replace(plan, prefix=prefix, cost=cost, mission=planned, performances=performances)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -19,6 +20,7 @@ from tlrrt_ros.execution.planning.coordinator import Coordinator, Work
 from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.execution.planning.search_request import SearchRequest
 from tlrrt_ros.execution.protocol import Outbox, Report, WallChart
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.execution.sim.fixes import Fixes
 from tlrrt_ros.execution.sim.hands import Hands
 from tlrrt_ros.execution.sim.scanner import SCAN_PERIOD, Scanner
@@ -30,7 +32,7 @@ from tlrrt_ros.mission.planfile import plan_to_json
 
 PERIOD = 0.05
 
-Outcome = Plan | Decisions | TlrrtError
+Outcome = Plan | Decisions | TlrrtError | None
 
 
 class ClosedLoop:
@@ -69,6 +71,7 @@ class ClosedLoop:
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
         self._poses: dict[str, Pose | str] = {}
         self.plans: list[Plan] = []
+        self._stamp = 0.0
         self._track: list[np.ndarray] | None = [self.positions] if record else None
         self.forget_poses()
         self.start_planner()
@@ -76,14 +79,20 @@ class ClosedLoop:
 
     def start_planner(self, mission: Mission | None = None) -> None:
         self.coordinator: Coordinator | None = Coordinator(mission or self.mission, wall=self._now)
-        self._result: tuple[Work, Outcome] | None = None
-        self._searched_until = 0.0
+        self._results: deque[tuple[float, Work, Outcome]] = deque()  # each with its time
         self._resend()
 
     def start_executor(self, autostart: bool = True) -> None:
         supervisor = Supervisor(self.mission, autostart=autostart, wall=self._now)
         self.supervisor: Supervisor | None = supervisor
         self._resend()
+
+    def signal(self, name: str, value: bool) -> None:
+        """Send a message on a signal's topic, to whichever node is there to hear it."""
+        self._stamp = max(self.time, math.nextafter(self._stamp, math.inf))
+        for node in (self.supervisor, self.coordinator):
+            if node is not None:
+                node.hear_signal(name, value, self._stamp)
 
     def forget_poses(self) -> None:
         self._localisers = {name: Localiser() for name in self.mission.names}
@@ -156,6 +165,8 @@ class ClosedLoop:
         self._plan: Plan | None = None
         self._running: Plan | None = None
         self._walls: WallChart | None = None
+        self._revision: Revision | None = None
+        self._kept: Revision | None = None  # the executor's
 
     def _step_planner(self, coordinator: Coordinator) -> None:
         if self.supervisor is None or not self.report.fleet or self.report.request:
@@ -165,12 +176,14 @@ class ClosedLoop:
         coordinator.set_positions(
             {name: pose.position for name, pose in poses.items() if not isinstance(pose, str)}
         )
-        if self._result is not None and self.time >= self._searched_until - 1e-9:
-            coordinator.finish(*self._result)
-            self._result = None
-        if search := coordinator.step():
-            self._result = search, self.search(search)
-            self._searched_until = self.time + self.search_delay
+        while self._results and self.time >= self._results[0][0] - 1e-9:
+            coordinator.finish(*self._results.popleft()[1:])
+        for work in filter(None, (coordinator.revise(), coordinator.step())):
+            self._results.append((self.time + self.search_delay, work, self.search(work)))
+        if self.supervisor and (revision := coordinator.revision) not in (None, self._revision):
+            assert revision is not None
+            self._revision = revision
+            self.supervisor.hear_revision(revision.to_json())
         if self.scanning and self.supervisor and (walls := coordinator.walls) is not self._walls:
             self._walls = walls
             self.supervisor.hear_walls(walls.to_json() if walls else "")
@@ -200,5 +213,8 @@ class ClosedLoop:
             if supervisor.plan is not None and supervisor.plan is not self._running:
                 self._running = supervisor.plan
                 self.coordinator.hear_plan(plan_to_json(self._running))
+            if (revision := supervisor.revision) and revision is not self._kept:
+                self._kept = revision
+                self.coordinator.hear_revision(revision.to_json())
             if self._reports.due(self.report, self.time):
                 self.coordinator.hear_report(self.report.to_json())

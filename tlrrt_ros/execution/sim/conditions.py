@@ -73,7 +73,7 @@ def schedule(what: str, given: Any, names: Sequence[str]) -> list[float]:
         if name not in names:
             hint = suggestion(str(name), names, "robots")
             raise InputError(f"{what}: there is no robot {quoted(str(name))}\n{hint}")
-        if not (_is_number(time) and time >= 0):
+        if not (is_number(time) and time >= 0):
             raise InputError(f"{what}: the time for {name} must be 0 or more, not {time!r:.40}")
     return [float(given.get(name, math.inf)) for name in names]
 
@@ -83,7 +83,7 @@ def unmapped(given: Any) -> list[Unmapped]:
     things = []
     for disc in given if isinstance(given, Iterable) else [given]:
         numbers = list(disc) if isinstance(disc, Iterable) else []
-        fits = 3 <= len(numbers) <= 5 and all(map(_is_number, numbers))
+        fits = 3 <= len(numbers) <= 5 and all(map(is_number, numbers))
         if not (fits and numbers[2] > 0 and numbers[3:] == sorted(numbers[3:])):
             raise InputError(
                 "an obstacle is x, y, a positive radius and optionally the times at which it comes"
@@ -94,5 +94,5 @@ def unmapped(given: Any) -> list[Unmapped]:
     return things
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < ABSURD

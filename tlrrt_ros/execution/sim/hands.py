@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros.execution.driving.supervisor import Supervisor
-from tlrrt_ros.execution.protocol import Deed, Report
+from tlrrt_ros.execution.protocol import Deed, JobReport, Report
 from tlrrt_ros.mission.mission import Mission
 
 
@@ -32,7 +32,9 @@ class Hands:
     """`verdict` says once for each request whether it succeeds, or None if it is never answered."""
 
     def __init__(self, mission: Mission) -> None:
-        self._actions, self._names = mission.actions, mission.names
+        self._names = mission.names
+        self.jobs: dict[str, JobReport] = {}  # the last word on each, also once it is forgotten
+        self._jobs: object = None
         self.verdict: Callable[[Deed], bool | None] = lambda _: True
         self.records: dict[str, ActionRecord] = {}
         self._due: dict[str, tuple[float, bool | None]] = {}
@@ -40,6 +42,10 @@ class Hands:
     def step(
         self, supervisor: Supervisor, report: Report, headings: np.ndarray, now: float
     ) -> None:
+        assert supervisor.mission is not None
+        if report.work and report.work.jobs is not self._jobs:
+            self._jobs = report.work.jobs
+            self.jobs |= {each.job: each for each in report.work.jobs}
         for deed in report.work.doing if report.work else ():
             if deed.id not in self.records:
                 heading = float(headings[self._names.index(deed.robot)])
@@ -54,7 +60,8 @@ class Hands:
             self._due.pop(id, None)
         for deed in supervisor.requests:
             if deed.id not in self._due:
-                self._due[deed.id] = now + self._actions[deed.action].seconds, self.verdict(deed)
+                seconds = supervisor.mission.actions[deed.action].seconds
+                self._due[deed.id] = now + seconds, self.verdict(deed)
             due, works = self._due[deed.id]
             if works is not None and now >= due - 1e-9:
                 supervisor.hear_result(deed.robot, deed.id, works, "" if works else "it slipped")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tlrrt_ros.execution.control.kinematics import norms
-from tlrrt_ros.execution.protocol import ExecutorState, JobReport
+from tlrrt_ros.execution.protocol import ExecutorState, JobReport, JobState
 from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.files.disk import PathLike, write_atomically
@@ -18,6 +18,7 @@ from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.mission.check.spans import contains
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.signals import SignalChange
 
 FORMAT, VERSION = "tlrrt-run", 1
 
@@ -38,6 +39,8 @@ class SimulatedRun:
     unmapped: tuple[Unmapped, ...] = ()
     actions: tuple[ActionRecord, ...] = ()  # every attempt, in the order of their beginnings
     jobs: tuple[JobReport, ...] = ()  # the executor's last word on each
+    signals: tuple[SignalChange, ...] = ()
+    refusals: tuple[str, ...] = ()  # of additions and drops, in words
 
     @property
     def robots(self) -> tuple[str, ...]:
@@ -55,8 +58,8 @@ class SimulatedRun:
     def visits(self) -> dict[str, Counter[str]]:
         """How often each robot came into each region that the task names it with."""
         visits: dict[str, Counter[str]] = {name: Counter() for name in self.robots}
-        for robot, region in named_atoms(self.mission.parts, self.robots):
-            if region in self.mission.actions:
+        for robot, region in named_atoms(self.mission.owed, self.robots):
+            if not robot or region not in self.mission.regions:
                 continue
             track = self.positions[:, self.robots.index(robot)]
             inside = contains(self.mission.zone(robot, region), track)
@@ -70,8 +73,8 @@ def run_to_json(run: SimulatedRun) -> str:
     ending = {"state": run.state, "message": run.message, "laps": run.laps, "faults": run.faults}
     events: dict[str, list] = {
         "actions": [x._asdict() for x in run.actions],
-        "signals": [],
-        "dropped": [],
+        "signals": [x._asdict() for x in run.signals],
+        "dropped": [x.job for x in run.jobs if x.state is JobState.DROPPED],
     }
     events |= {"jobs": list(map(vars, run.jobs))} if run.jobs else {}
     return json.dumps({**head, **ending, **events, "positions": run.positions.tolist()}) + "\n"

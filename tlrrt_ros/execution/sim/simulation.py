@@ -14,9 +14,11 @@ import numpy as np
 from tlrrt_ros.errors import CancelledError, InputError
 from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.protocol import ExecutorState, JobState, RobotState, WorkReport
+from tlrrt_ros.execution.revision import Revision, revised
 from tlrrt_ros.execution.sim.audit import contacts, motion_faults
 from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.conditions import LONGEST_RUN, Conditions, schedule, unmapped
+from tlrrt_ros.execution.sim.events import Post, signal_changes, timed_edits
 from tlrrt_ros.execution.sim.record import SimulatedRun
 from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.read import load_mission
@@ -33,7 +35,12 @@ _CAUSES |= dict.fromkeys(
 )
 
 
-_SETTLED = JobState.DONE, JobState.FAILED, JobState.WAITING  # no robot is at these jobs
+_SETTLED = (
+    JobState.DONE,
+    JobState.DROPPED,
+    JobState.FAILED,
+    JobState.WAITING,
+)  # no robot is at these jobs
 
 
 def simulate(
@@ -42,6 +49,9 @@ def simulate(
     halt: Mapping[str, float] | None = None,
     spin: Mapping[str, float] | None = None,
     obstacles: Iterable[Sequence[float]] = (),
+    signals: Iterable[tuple[str, float, bool]] = (),
+    add: Iterable[tuple[str, float]] = (),
+    drop: Iterable[tuple[str, float]] = (),
     cancel: threading.Event | None = None,
     **options: Any,
 ) -> SimulatedRun:
@@ -49,7 +59,8 @@ def simulate(
 
     From its time in `halt` a robot stands for good, and from that in `spin` it does so with its
     wheels turning. `obstacles` are discs that are on no map: x, y, radius, and optionally the
-    times at which each comes and goes. Raises what `plan` raises, if there is no first plan.
+    times at which each comes and goes. `signals` have a name, a time and a value; `add`
+    and `drop` a message and a time. Raises what `plan` raises, if there is no first plan.
     """
     known = [option.name for option in fields(Conditions)]
     if unknown := [name for name in options if name not in known]:
@@ -62,6 +73,7 @@ def simulate(
     mission = replace(mission, pace=Pace(chosen.pace or mission.pace))
     halts = np.array(schedule("halt", {} if halt is None else halt, mission.names))
     spins = np.array(schedule("spin", {} if spin is None else spin, mission.names))
+    changes, edits = signal_changes("signals", signals, mission), timed_edits(add, drop)
     if mission.dimension != 2 and (things or chosen.lasers == "all"):
         raise InputError("lasers and unmapped obstacles need a 2-D mission")
 
@@ -86,6 +98,7 @@ def simulate(
     loop.unmapped = [t._replace(since=t.since + began, until=t.until + began) for t in things]
 
     track, waits, anchor, moved = [loop.positions], _Waits(mission.names), loop.positions, 0.0
+    post, laps = Post(changes, edits), 0
     for step in range(
         round((LONGEST_RUN if chosen.duration is None else chosen.duration) / PERIOD)
     ):
@@ -93,9 +106,12 @@ def simulate(
         work = report.work or WorkReport()
         if norms(track[-1] - anchor).max() > BUDGED or work.doing:
             anchor, moved = track[-1], now
-        lapped = report.laps >= LAPS and all(x.state in _SETTLED for x in work.jobs)
+        if expectant := post.deliver(loop, now):
+            moved, laps = now, report.laps
+        lapped = report.laps >= max(LAPS, laps + 1) and all(x.state in _SETTLED for x in work.jobs)
         enough = chosen.duration is None and (lapped or now - moved >= STILL)
-        if report.state.over or enough or cancel.is_set():
+        done = report.state is ExecutorState.DONE and not expectant
+        if report.state is ExecutorState.FAULT or done or enough or cancel.is_set():
             break
         loop.simulator.jammed, loop.simulator.spinning = halts <= now + 1e-9, spins <= now + 1e-9
         loop.step()
@@ -105,7 +121,11 @@ def simulate(
     report, positions = loop.report, np.array(track)
     faults = [report.message] if report.state is ExecutorState.FAULT else []
     actions = tuple(each.earlier(began) for each in loop.hands.records.values())
-    faults += motion_faults(mission, positions, PERIOD, actions)
+    assert loop.supervisor is not None
+    # With the names that were added, and with the task that held throughout.
+    final = revised(mission, loop.supervisor.revision or Revision())
+    mission = replace(final, task=mission.task, jobs={**mission.jobs, **final.jobs})
+    faults += motion_faults(mission, positions, PERIOD, actions, post.sent)
     faults += contacts(mission, positions, PERIOD, things)
     ending = report.state, report.message, report.laps, tuple(faults)
     return SimulatedRun(
@@ -117,7 +137,9 @@ def simulate(
         waits.seconds,
         tuple(things),
         actions,
-        report.work.jobs if report.work else (),
+        tuple(loop.hands.jobs.values()),
+        tuple(post.sent),
+        tuple(post.refusals),
     )
 
 

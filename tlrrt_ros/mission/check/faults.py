@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from tlrrt_ros.files.source import listed, printable
-from tlrrt_ros.logic.formula import ALL, ANY, Formula, conjuncts
+from tlrrt_ros.logic.formula import ALL, ANY, WORLD, Formula, conjuncts
 from tlrrt_ros.logic.monitor import named_atoms
 from tlrrt_ros.mission.check.clearance import TOLERANCE, collisions
 from tlrrt_ros.mission.check.lasso import Lasso
@@ -29,10 +29,13 @@ def check(mission: Mission, plan: Plan) -> list[str]:
 
     Geometry and task are always the mission's. Only a replan's starts and the state that it
     resumes from are taken from the plan, and only as far as some history could explain them.
+    So is what it defers, if the task names a signal.
     A replan's first move may back out of a shallow overlap, and undo a crossing that is excused.
     """
     if fault := _malformed(mission, plan) or malformed_work(mission, plan):
         return [fault]
+    if plan.mission and mission.reactive:
+        mission = mission.with_stance(deferred=plan.mission.stance.deferred)
     task = mission.parts
     replan = is_replan(mission, plan)
     if replan:
@@ -40,6 +43,10 @@ def check(mission: Mission, plan: Plan) -> list[str]:
         if fault := _foreign(mission, plan.mission):
             return [fault]
         mission = mission.starting_at(plan.mission.starts, plan.mission.resume)
+        stance = plan.mission.stance
+        mission = mission.with_stance(values=stance.values, pressing=stance.pressing)
+        given_way = {*mission.reactive, *mission.outlook.put_off, *stance.pressing}
+        task = tuple(part for part in task if part.label not in given_way)
 
     prefix, cycle = plan.prefix, plan.cycle
     if gaps := list(_gaps(mission, prefix, cycle)):
@@ -91,12 +98,13 @@ def _foreign(mission: Mission, origin: Mission) -> str | None:
     """Why a replan that was made for `origin` cannot be a replan of `mission`."""
     if origin.names != mission.names or origin.dimension != mission.dimension:
         return "the plan resumes the mission of another team"
-    if origin.task is None or set(conjuncts(origin.task)) != set(mission.parts):
+    if origin.task is None or set(conjuncts(origin.task)) != set(mission.owed):
         return "the plan resumes another task than the mission's"
     if unknown := origin.state.unknown_to(mission):
         return f"the plan resumes {unknown}, which the mission does not have"
-    robots, words = {*mission.names, ANY, ALL}, {*mission.regions, *mission.actions}
-    for atom in (atom for part in origin.parts for atom in part.atoms()):
+    robots = {*mission.names, ANY, ALL, WORLD}
+    words = {*mission.regions, *mission.actions, *mission.signals}
+    for atom in (atom for part in origin.owed for atom in part.atoms()):
         if atom.robot not in robots or atom.region not in words:
             return f"the plan resumes a task with `{atom}`, which the mission does not have"
     return None

@@ -35,6 +35,13 @@ class Word:
     def move_of(self, letter: int) -> int:
         return int(np.searchsorted(self.first, letter, side="right")) - 1
 
+    def changes(self, atoms: Sequence[Atom]) -> Iterator[tuple[int, list[bool]]]:
+        """Each letter that differs from the one before, with its number."""
+        rows = [np.frombuffer(f"{self.truth[x]:0{self.length}b}".encode(), np.uint8) for x in atoms]
+        table = np.equal(np.reshape(rows, (len(atoms), self.length)).T, ord("1"))
+        for k in np.flatnonzero(np.r_[True, (table[1:] != table[:-1]).any(axis=1)]).tolist():
+            yield k, table[k].tolist()
+
 
 class _Visits(NamedTuple):
     """When some robots are in one region."""
@@ -52,19 +59,10 @@ def word_of(
     performances: Sequence[Performance] = (),
 ) -> Word:
     """The word of `path`, over the atoms of `parts`."""
-    return _with_actions(mission, named_atoms(parts, mission.names), path, performances)
+    return word_over(mission, named_atoms(parts, mission.names), path, performances)
 
 
-def letters_of(
-    mission: Mission, atoms: Sequence[Atom], path: np.ndarray, performances: Sequence[Performance]
-) -> Iterator[list[bool]]:
-    """The word of `path`, as the truth of each of `atoms`, letter by letter."""
-    word = _with_actions(mission, atoms, path, performances)
-    for letter in zip(*(f"{word.truth[atom]:0{word.length}b}" for atom in atoms)):
-        yield [bit == "1" for bit in letter]
-
-
-def _with_actions(
+def word_over(
     mission: Mission, atoms: Sequence[Atom], path: np.ndarray, performances: Sequence[Performance]
 ) -> Word:
     acts = {atom: np.zeros(len(path) - 1, bool) for atom in atoms if atom[1] in mission.actions}

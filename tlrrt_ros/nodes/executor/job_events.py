@@ -33,9 +33,12 @@ class JobEvents:
         if report.run != self._run:
             self._run, self._jobs, self._told = report.run, (), {}
         if jobs is not self._jobs:
-            for before, job in zip(self._jobs or [None] * len(jobs), jobs):
-                if job is not before:
-                    self._queue.extend(self._news(job, known=before is not None))
+            before = {each.job: each for each in self._jobs}
+            for job in jobs:
+                if job is not (was := before.pop(job.job, None)):
+                    self._queue.extend(self._news(job, known=was is not None))
+            for forgotten in before:
+                self._told.pop(forgotten, None)
             self._jobs = jobs
         self._send(BURST)
 
@@ -48,7 +51,7 @@ class JobEvents:
         if job.state is JobState.WAITING or _event(job) == _event(told):
             return
         self._told[job.job] = job
-        if known and job.state.taken and not told.state.taken:
+        if known and job.state.taken and not told.state.taken and job.state is not JobState.DROPPED:
             if told.robot != job.robot:
                 yield JobReport(job.job, JobState.ASSIGNED, job.robot)
             if job.state is not JobState.BEGUN:

@@ -16,11 +16,14 @@ from tlrrt_ros.execution.driving.timekeeping import with_clock_fault
 from tlrrt_ros.execution.protocol import (
     DIRECTIVE_TOPIC,
     REPORT_TOPIC,
+    REVISION_TOPIC,
     RUNNING_PLAN_TOPIC,
+    RUNNING_REVISION_TOPIC,
     WALLS_TOPIC,
     ExecutorState,
     Outbox,
 )
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
@@ -40,6 +43,7 @@ from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.jobs import in_order
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
+from tlrrt_ros.nodes.support.signal_topics import SignalTopics
 from tlrrt_ros.nodes.support.spin import run
 
 WATCH = 0.2  # seconds of wall time between looks at the clock and at who is connected
@@ -60,7 +64,9 @@ class ExecutorNode(BaseNode):
         self._noticeboard, self._receipts = Noticeboard(self), Receipts()
         self._membership = Membership(self, supervisor, self._receipts, self._report)
         self._links, self._events = ActionLinks(self, supervisor), JobEvents(self)
-        self._links.set_mission(mission)
+        self._signals = SignalTopics(self, supervisor.hear_signal)
+        self._revisions = self.publisher(String, RUNNING_REVISION_TOPIC, LATCHED)
+        self._revision: Revision | None = None
         self._reports = self.publisher(String, REPORT_TOPIC, LATCHED)
         self._plans = self.publisher(String, RUNNING_PLAN_TOPIC, LATCHED)
         self._outbox, self._miswiring = Outbox(), ""
@@ -68,6 +74,7 @@ class ExecutorNode(BaseNode):
         self._stepped = -1.0  # the clock at the last step
 
         self.subscribe(String, DIRECTIVE_TOPIC, self._hear_directive, LATCHED)
+        self.subscribe(String, REVISION_TOPIC, self._hear_revision, LATCHED)
         self.subscribe(String, WALLS_TOPIC, lambda text: supervisor.hear_walls(text.data), LATCHED)
         self.subscribe_latched(String, "plan", lambda text: supervisor.hear_plan(text.data))
         self.trigger("executor/start", partial(self._obey, supervisor.start))
@@ -101,8 +108,13 @@ class ExecutorNode(BaseNode):
         return self._receipts.once(lambda: self._supervisor.halts_are_safe, self._obey(action))
 
     def _hear_directive(self, message: String) -> None:
+        self._signals.poll()  # or the planner's word on them would come first, and count as well
         self._supervisor.hear_directive(message.data)
         self._receipts.look()
+
+    def _hear_revision(self, message: String) -> None:
+        self._supervisor.hear_revision(message.data)
+        self._report()
 
     def _tick(self) -> None:
         if self.now() != self._stepped:
@@ -135,6 +147,7 @@ class ExecutorNode(BaseNode):
         supervisor.orders.expected = bool(self.count_publishers(DIRECTIVE_TOPIC))
         if echo := supervisor.orders.latest.echo:
             self._poses.recall(echo.frames)
+        self._signals.poll()
         self._stepped = self.now()
         self._clock_check.beat.hear(self._stepped)
         self._real_bases.check(supervisor.robots)
@@ -162,7 +175,11 @@ class ExecutorNode(BaseNode):
         if plan is not None and plan is not self._plan:
             self._plan = plan
             self._plans.publish(String(data=plan_to_json(plan)))
-            self._links.set_mission(plan.mission)
+        if (revision := self._supervisor.revision) and revision is not self._revision:
+            self._revision = revision
+            self._revisions.publish(String(data=revision.to_json()))
+        self._links.set_mission(self._supervisor.mission)
+        self._signals.set_mission(self._supervisor.mission)
         if self._outbox.due(report, time.monotonic()):
             report = replace(report, frames=self._poses.frames())
             self._reports.publish(String(data=report.to_json()))

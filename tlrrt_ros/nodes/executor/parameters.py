@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tlrrt_ros.execution.control.lasers import SCAN_TIMEOUT
 from tlrrt_ros.execution.driving.supervisor import POSE_TIMEOUT
-from tlrrt_ros.execution.driving.tracker import DEFAULT_LATENCY
+from tlrrt_ros.execution.protocol import USUAL_LATENCY
 from tlrrt_ros.nodes.support.parameters import BASE_FRAME, STAMPED, Param
 
 EXECUTOR = (
@@ -14,7 +14,7 @@ EXECUTOR = (
     Param("rate", 20.0, "velocity commands per second", (10, 200), fixed=True),
     Param(
         "latency",
-        DEFAULT_LATENCY,
+        USUAL_LATENCY,
         "longest time in seconds from a command to the odometry that shows it",
         (0.05, 2),
         fixed=True,

@@ -54,7 +54,7 @@ class _Goal:
         mission = self.plan.mission if self.plan else None
         return {
             "laps": self.laps,
-            "jobs": len(mission.jobs) if mission else 0,
+            "jobs": self.jobs.total() or (len(mission.jobs) if mission else 0),
             "jobs_begun": self.jobs[JobState.BEGUN],
             "jobs_done": self.jobs[JobState.DONE],
             "jobs_failed": self.jobs[JobState.FAILED],

@@ -17,12 +17,14 @@ from tlrrt_ros.execution.planning.brief import Ticket
 from tlrrt_ros.execution.planning.coordinator import Coordinator, Work
 from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.planner.desk import Desk
 from tlrrt_ros.nodes.planner.display import Display
+from tlrrt_ros.nodes.planner.edit_topics import EditTopics
 from tlrrt_ros.nodes.planner.maps import Maps
 from tlrrt_ros.nodes.planner.parameters import PARAMS, overruled
 from tlrrt_ros.nodes.planner.searches import Searches
@@ -32,6 +34,7 @@ from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
+from tlrrt_ros.nodes.support.signal_topics import SignalTopics
 from tlrrt_ros.nodes.support.spin import run
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
@@ -57,6 +60,10 @@ class PlannerNode(BaseNode):
         self._directives = self.publisher(String, protocol.DIRECTIVE_TOPIC, LATCHED)
         self._plans = self.publisher(String, "plan", LATCHED)
         self._charts = self.publisher(String, protocol.WALLS_TOPIC, LATCHED)
+        self._revisions = self.publisher(String, protocol.REVISION_TOPIC, LATCHED)
+        self._revision: Revision | None = None
+        self._signals = SignalTopics(self, coordinator.hear_signal)
+        self._edits = EditTopics(self, coordinator.edit)
         self._chart: protocol.WallChart | None = None
         self._outbox = protocol.Outbox()
         self._plan: Plan | None = None
@@ -66,13 +73,14 @@ class PlannerNode(BaseNode):
         for topic, hear in [
             (protocol.REPORT_TOPIC, coordinator.hear_report),
             (protocol.RUNNING_PLAN_TOPIC, coordinator.hear_plan),
+            (protocol.RUNNING_REVISION_TOPIC, coordinator.hear_revision),
         ]:
             self.subscribe(String, topic, partial(self._hear, hear), LATCHED)
         self.trigger("planner/plan", self._request_plan)
         self.trigger("planner/cancel", self._cancel)
         self._searches = Searches(self, self._finish, self._display.set_tree)
         desk = Desk(self, coordinator, self._poses, self._searches, self.step)
-        self._service, self._action = _typed_calls(desk)
+        self._service, self._action, self._editing = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
         self.every(REDRAW, self._draw, wall=True)
         self.every(REROUTE, self._show_routes, wall=True)
@@ -85,11 +93,14 @@ class PlannerNode(BaseNode):
         try:
             if mission := coordinator.mission:
                 self._poses.set_robots(mission.names)
+                self._signals.set_mission(mission)
+            self._signals.poll()
+            self._edits.poll()
             if report := coordinator.report:
                 self._poses.recall(report.frames)
             coordinator.set_positions(self._poses.positions())
-            if search := coordinator.step():
-                self._searches.begin(search)
+            for work in filter(None, (coordinator.revise(), coordinator.step())):
+                self._searches.begin(work)
             self._publish()
             self._report()
         finally:  # no error above may keep a caller waiting
@@ -105,8 +116,10 @@ class PlannerNode(BaseNode):
             reply.set_result((False, "the planner was shut down"))
         if self._service:
             self._service.close()
+            self._editing.close()
 
     def _hear(self, hear: Any, message: String) -> None:
+        self._signals.poll()  # before the executor's word on them
         hear(message.data)
         self.step()
 
@@ -126,7 +139,7 @@ class PlannerNode(BaseNode):
         self.step()
         return stopped, "the search was cancelled" if stopped else "no search is running"
 
-    def _finish(self, search: Work, outcome: Outcome | Decisions) -> None:
+    def _finish(self, search: Work, outcome: Outcome | Decisions | None) -> None:
         if isinstance(outcome, Plan):
             outcome = overruled(outcome, self.setting)
         self._coordinator.finish(search, outcome)
@@ -139,11 +152,15 @@ class PlannerNode(BaseNode):
         self._callers = [caller for caller in self._callers if not caller[1].done()]
         if self._action:
             self._action.step()
+            self._editing.step()
 
     def _publish(self) -> None:
         if (chart := self._coordinator.walls) and chart is not self._chart:
             self._chart = chart
             self._charts.publish(String(data=chart.to_json()))
+        if (revision := self._coordinator.revision) and revision is not self._revision:
+            self._revision = revision
+            self._revisions.publish(String(data=revision.to_json()))
         directive, plan = self._coordinator.directive, self._coordinator.plan
         if self._outbox.due(directive, time.monotonic()):
             self._directives.publish(String(data=directive.to_json()))
@@ -208,16 +225,17 @@ class PlannerNode(BaseNode):
             self._display.refresh(mission, self._poses.positions(), "\n".join(lines), doing)
 
 
-def _typed_calls(desk: Desk) -> tuple[Any, Any]:
+def _typed_calls(desk: Desk) -> tuple[Any, Any, Any]:
     """The adapters for tlrrt_interfaces, if that package is built."""
     try:
+        from tlrrt_ros.nodes.planner.edit_service import EditService
         from tlrrt_ros.nodes.planner.mission_action import MissionAction
         from tlrrt_ros.nodes.planner.plan_service import PlanService
     except ModuleNotFoundError as error:
         if not (error.name or "").startswith("tlrrt_interfaces"):
             raise
-        return None, None
-    return PlanService(desk), MissionAction(desk)
+        return None, None, None
+    return PlanService(desk), MissionAction(desk), EditService(desk)
 
 
 def main() -> int:

@@ -11,6 +11,7 @@ import numpy as np
 
 import tlrrt_ros
 from tlrrt_ros.execution.planning.coordinator import Work
+from tlrrt_ros.execution.planning.edits.vetting import Vetting
 from tlrrt_ros.execution.planning.fleet.round import Decisions
 from tlrrt_ros.nodes.planner.parameters import options_from
 from tlrrt_ros.nodes.support.base_node import BaseNode
@@ -26,7 +27,7 @@ class Searches:
     def __init__(
         self,
         node: BaseNode,
-        finish: Callable[[Work, Outcome | Decisions], object],
+        finish: Callable[[Work, Outcome | Decisions | None], object],
         show_tree: Callable[[np.ndarray], object],
     ) -> None:
         self._node, self._finish, self._show_tree = node, finish, show_tree
@@ -42,7 +43,7 @@ class Searches:
         return options_from(self._node.setting)
 
     def begin(self, search: Work) -> None:
-        self._newest = search
+        self._newest = self._newest if isinstance(search, Vetting) else search
         if not search.background:
             self.best_cost = 0.0
         self._workers.submit(self._work, search, self.options)

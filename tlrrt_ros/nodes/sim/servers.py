@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from rclpy.publisher import Publisher
 from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.execution.protocol import RUNNING_PLAN_TOPIC
+from tlrrt_ros.execution.protocol import RUNNING_PLAN_TOPIC, RUNNING_REVISION_TOPIC
 from tlrrt_ros.mission.work import Action
 from tlrrt_ros.nodes.support.action_messages import REQUEST_TOPIC, RESULT_TOPIC, Request, Result
 from tlrrt_ros.nodes.support.base_node import BaseNode
@@ -20,7 +21,7 @@ from tlrrt_ros.nodes.support.qos import LATCHED
 
 
 class Servers:
-    """A task may bring its own actions, so their durations come from the executor's plan."""
+    """A task may bring its own actions, so their durations come from the executor."""
 
     def __init__(self, node: BaseNode, robots: Sequence[str]) -> None:
         self._node, self._robots = node, robots
@@ -30,6 +31,7 @@ class Servers:
         self._heard: dict[str, str] = {}  # each robot's last id, whose answer is latched
         self._open: dict[str, tuple[Request, float]] = {}  # with the time at which it came
         node.subscribe(String, RUNNING_PLAN_TOPIC, self._hear_plan, LATCHED)
+        node.subscribe(String, RUNNING_REVISION_TOPIC, self._hear_revision, LATCHED)
 
     def answer(self, failing: Collection[str]) -> None:
         for requests in self._requests:
@@ -44,9 +46,14 @@ class Servers:
 
     def _hear_plan(self, message: String) -> None:
         # Reading the whole plan could hold up the odometry for long enough to halt the team.
+        self._learn(lambda: json.loads(message.data)["mission"])
+
+    def _hear_revision(self, message: String) -> None:
+        self._learn(lambda: json.loads(json.loads(message.data)["setting"]))
+
+    def _learn(self, mission: Callable[[], Any]) -> None:
         with suppress(ValueError, RecursionError, LookupError, TypeError, AttributeError):
-            written = json.loads(message.data)["mission"]["actions"]
-            actions = {name: Action(**keys) for name, keys in written.items()}
+            actions = {name: Action(**keys) for name, keys in mission()["actions"].items()}
             self._seconds |= {name: float(x.seconds) for name, x in actions.items() if x.confirm}
         for robot in self._robots if self._seconds and not self._requests else ():
             self._results[robot] = self._node.publisher(String, f"{robot}/{RESULT_TOPIC}", LATCHED)

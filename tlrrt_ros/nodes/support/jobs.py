@@ -14,13 +14,18 @@ def jobs_in(report: Report | None) -> tuple[JobReport, ...]:
 
 
 def tally(report: Report | None) -> Counter[JobState]:
-    return Counter(each.state for each in jobs_in(report))
+    forgotten = report.work.forgotten if report and report.work else 0
+    return Counter(each.state for each in jobs_in(report)) + Counter({JobState.DONE: forgotten})
 
 
 def progress(report: Report) -> str:
     """In a few words, or "" for a mission without jobs."""
     counts = tally(report)
-    more = (f", {counts[x]} {x}" for x in (JobState.BEGUN, JobState.FAILED) if counts[x])
+    more = (
+        f", {counts[x]} {x}"
+        for x in (JobState.BEGUN, JobState.FAILED, JobState.DROPPED)
+        if counts[x]
+    )
     done = f"jobs: {counts[JobState.DONE]} of {counts.total()} done"
     return done + "".join(more) if counts else ""
 

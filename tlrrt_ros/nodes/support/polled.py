@@ -6,6 +6,7 @@ takes messages as rclpy itself does, and leaves that to the executor if this rcl
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -34,18 +35,27 @@ class _Unwatched(ReentrantCallbackGroup):
 
 
 class Polled:
-    """`poll` hands `callback` the messages that have come, and that `qos` has kept."""
+    """`poll` hands `callback` the messages that have come, and that `qos` has kept.
+
+    If `stamped`, it also gets the time at which each was sent, in seconds by the sender's clock.
+    """
 
     def __init__(
         self,
         node: Node,
         kind: type,
         topic: str,
-        callback: Callable[[Any], Any],
+        callback: Callable[..., Any],
         qos: QoSProfile = BEST_EFFORT,
+        stamped: bool = False,
     ) -> None:
-        self._kind, self._callback = kind, callback
-        arguments = node, kind, topic, callback, qos
+
+        def hand_over(message: Any, info: Any) -> None:
+            stamp = [info["source_timestamp"] / 1e9 or time.time()] if stamped else []
+            callback(message, *stamp)
+
+        self._kind, self._callback = kind, hand_over
+        arguments = node, kind, topic, hand_over, qos
         self.subscription = Node.create_subscription(*arguments, callback_group=_Unwatched())
         self._takes = can_take(self.subscription)
         if not self._takes:
@@ -58,7 +68,7 @@ class Polled:
                 for _ in range(most):
                     if not (taken := self.subscription.handle.take_message(self._kind, False)):
                         return
-                    self._callback(taken[0])
+                    self._callback(*taken)
 
 
 class PolledService:

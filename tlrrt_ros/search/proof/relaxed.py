@@ -11,6 +11,8 @@ from dataclasses import replace
 from tlrrt_ros.logic.formula import TRUE, Formula, all_of, any_of, atom
 from tlrrt_ros.logic.normal import normal_form, rewritten, signed, temporal
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.signals import Stance
+from tlrrt_ros.mission.work import Need
 from tlrrt_ros.world.shapes import Box, Padded, Polygon, Shape, buffered, polygons
 
 _VARIANT = "@"  # after a region's name; no name has it
@@ -27,7 +29,7 @@ class Relaxation:
             for part in mission.parts
         ]
         self.steps: dict[str, str] = {}
-        for (step, robots), label in _steps_owed(mission).items():
+        for (step, robots), label in steps_blamed(mission).items():
             self.steps[label] = step
             parts.append(self.visit(step, robots).labelled(label))
         self.parts = tuple(parts)
@@ -38,7 +40,14 @@ class Relaxation:
     def owing(self, parts: tuple[Formula, ...]) -> Mission:
         resume = replace(self._mission.state, owed=parts, headway=(), doing=())
         return replace(
-            self._mission, regions=self._regions, inside={}, actions={}, jobs={}, resume=resume
+            self._mission,
+            regions=self._regions,
+            inside={},
+            actions={},
+            jobs={},
+            resume=resume,
+            signals={},
+            stance=Stance(),
         )
 
     def _literal(self, node: Formula, inside: bool) -> Formula:
@@ -63,22 +72,27 @@ def with_steps_owed(mission: Mission) -> Mission:
     named = {each.region for part in mission.parts for each in part.atoms()}
     steps = [
         temporal("F", any_of(atom(robot, step) for robot in robots)).labelled(label)
-        for (step, robots), label in _steps_owed(mission).items()
+        for (step, robots), label in steps_blamed(mission).items()
         if step in named
     ]
     resume = replace(mission.state, owed=(*mission.parts, *steps))
     return replace(mission, resume=resume) if steps else mission
 
 
-def _steps_owed(mission: Mission) -> dict[tuple[str, tuple[str, ...]], str]:
-    """A label for each action that the jobs need, with the robots of which one must perform it."""
+def steps_blamed(mission: Mission) -> dict[Need, str]:
+    """The label under which a proof blames each need of the jobs."""
+    return {need: f"{need[0]} for the job {jobs[0]}" for need, jobs in needs_of(mission).items()}
+
+
+def needs_of(mission: Mission) -> dict[Need, list[str]]:
+    """The jobs that have each need."""
     begun = {each.job: (each.robot,) for each in mission.state.headway}
-    labels: dict[tuple[str, tuple[str, ...]], str] = {}
+    needs: dict[Need, list[str]] = {}
     for job, steps in mission.steps_owed.items():
-        for step in steps:
-            robots = begun.get(job) or mission.doers(job)
-            labels.setdefault((step, robots), f"{step} for the job {job}")
-    return labels
+        robots = begun.get(job) or tuple(x for x in mission.doers(job) if x not in mission.unable)
+        for step in dict.fromkeys(steps):
+            needs.setdefault((step, robots), []).append(job)
+    return needs
 
 
 def _stand_ins(zone: Padded, outer: bool) -> tuple[Shape, ...]:

@@ -12,7 +12,7 @@ from tlrrt_ros.logic.automaton import State
 from tlrrt_ros.logic.formula import FALSE, Formula, all_of, atom
 from tlrrt_ros.logic.monitor import Monitor
 from tlrrt_ros.logic.normal import given, normal_form, signed, temporal
-from tlrrt_ros.mission.check.word import letters_of
+from tlrrt_ros.mission.check.word import word_over
 from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.part import part_of
 from tlrrt_ros.mission.plan import Plan
@@ -164,7 +164,8 @@ class WorkAttempts:
         script.end(script.open)
         path = np.array([*script.points, script.positions])[..., :dimension]
         monitor = Monitor(mission.parts, mission.names)
-        for letter in letters_of(mission, monitor.atoms, path, script.closed):
+        word = word_over(mission, monitor.atoms, path, script.closed)
+        for _, letter in word.changes(monitor.atoms):
             monitor.step(letter)
         owed = [
             given(

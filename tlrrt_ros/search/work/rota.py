@@ -48,6 +48,7 @@ class Scheduler:
         self.jobs, ranks, self.undoable = self._ranked(begun)
         self._shop = self._shop_of(ranks)
         self._tally = tally_for(self._shop)
+        self.ends: dict[str, float] = {}  # the seconds until each job is done, in the last `best`
 
     def best(
         self, rng: np.random.Generator, clock: Clock, coolings: int, known: Rota | None = None
@@ -72,6 +73,8 @@ class Scheduler:
             order, who = (each.copy() for each in min(found, key=lambda x: x[0])[1:])
             found.append((anneal(shop, order, who, tally, heats, kernel_rng(rng)), order, who))
         _, order, who = min(found, key=lambda x: x[0])
+        cost_of(shop, order, who, tally)
+        self.ends = dict(zip(self.jobs, tally.end.tolist()))
         return [(self.jobs[j], int(who[j])) for j in order.tolist()]
 
     def any(self, rng: np.random.Generator) -> Rota:
@@ -91,7 +94,7 @@ class Scheduler:
 
     def _able_for(self, job: str, barred: Collection[tuple[str, int]]) -> np.ndarray:
         mission, travel, able = self._mission, self._travel, np.zeros(len(self._rows), bool)
-        doers = [self._rows[name] for name in mission.doers(job) if name not in mission.state.out]
+        doers = [self._rows[name] for name in mission.doers(job) if name not in mission.unable]
         able[[self._first[job]] if job in self._first else doers] = True
         able[[i for i in (doers if barred else ()) if (job, i) in barred]] = False
         stations = [travel.station[step] for step in mission.steps_owed[job]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from tlrrt_ros.execution.control.kinematics import norms
 from tlrrt_ros.execution.control.measurements import ABSURD
 from tlrrt_ros.execution.driving.fitness import OFF_PATH
 from tlrrt_ros.execution.driving.own.chores import Chores
+from tlrrt_ros.execution.driving.own.curfew import Curfew
 from tlrrt_ros.execution.driving.own.follower import AWAY, Follower
 from tlrrt_ros.execution.driving.own.right_of_way import RightOfWay, limit_of
 from tlrrt_ros.execution.driving.own.roster import Roster
@@ -21,11 +23,13 @@ from tlrrt_ros.execution.driving.timetable import THRUST
 from tlrrt_ros.execution.driving.tracker import FORESIGHT, STRIDE
 from tlrrt_ros.execution.protocol import (
     Amendment,
+    Directive,
     FleetReport,
     RobotState,
     RouteChange,
     stopping_distance,
 )
+from tlrrt_ros.mission.mission import Resume
 from tlrrt_ros.mission.plan import Plan
 
 OVERRUN = 0.4  # the share of the tolerance by which a robot may be past a stop that is news to it
@@ -50,11 +54,12 @@ class OwnRun(Run):
         self._next_marks, self._lapped = np.full(count, np.inf), np.zeros(count, int)
         self._fewest, self._awaited = 0, np.full(count, -1)
         self._team: Team | None = None
+        self._curfew: tuple[object, Curfew] = None, Curfew(self.mission, ())
         self.idle = 0.0  # seconds for which no robot has had anywhere to go
 
-    def follow(self, plan: Plan, ends_lap: bool = False) -> None:
+    def follow(self, plan: Plan, directive: Directive) -> None:
         spare, lead = self._spare, np.maximum(self._lapped - self._fewest, 0)
-        super().follow(plan, ends_lap)
+        super().follow(plan, directive)
         self._spare, self._lapped = spare, lead
 
     @property
@@ -114,6 +119,11 @@ class OwnRun(Run):
             if name in unseen and unseen[name].shape[1] == self.mission.dimension:
                 self.roster.miss(row, unseen[name])
 
+    def obey(self, directive: Directive) -> None:
+        self.reactions.planned, self.reactions.deferred = directive.basis, directive.deferred
+        self.performer.ledger.assign(directive.assigned)
+        self.amend(directive.amendment)
+
     def amend(self, amendment: Amendment) -> None:
         """Take the next amendment whole, or refuse it whole if a robot can no longer obey it."""
         if amendment.number != self._handled + 1:
@@ -166,13 +176,17 @@ class OwnRun(Run):
         if not self.begun:
             self.begun = True
             self.read_task(now)
+            self.react(now)
         self._delay.update(norms(sent[:, :3]).mean(), team.speeds.mean(), dt)
         latency, tries = max(self._latency, self._delay.seconds + dt), roster.tries(team, dt)
         self._held = roster.absent | roster.astray | roster.withdrawn | roster.distrusted
         self._held[list(tries)] = True
         unfit, performer = np.flatnonzero(self._held).tolist(), self.performer
-        self._chores.hand_over(follower.passed, follower.speeds, unfit)
+        curfew = self._newly_forbidden()
+        self._chores.hand_over(follower.passed, follower.speeds, curfew.idle.union(unfit))
         limit = np.minimum(self._order.limits, self._free_until(team, around))
+        if curfew:
+            limit = np.minimum(limit, curfew.limits(*self._ahead()))
         limit = np.where(self._held | roster.pinned, follower.progress, limit)
         if self.mission.actions:
             limit = np.minimum(limit, self._chores.limits)
@@ -196,10 +210,9 @@ class OwnRun(Run):
         working = set(performer.busy) - performer.failures.keys() if performer.busy else ()
         self.idle = 0.0 if busy.any() or working else self.idle + dt
         arrived = self._finished & (follower.passed >= self._routes.ends - EPS) & roster.resting
-        lapped = 0 < self.lap_limit <= self.laps and not self.task.monitor.excused
         ended = (arrived | self._left_out).all() and (arrived.all() or self.task.unmet() is None)
         ended &= not (working or np.isfinite(self._chores.limits).any())
-        self.done = (bool(ended) or lapped) and not performer.ledger.open
+        self.done = (bool(ended) or self._lapped_out) and not performer.ledger.open
         if self.done and self.ends:
             self._check_end()
         return self._deadband.shape(twists, sent, team.uncorrected, dt, latency)
@@ -306,6 +319,25 @@ class OwnRun(Run):
         new = min(limit_of(change.waits, follower.passed), kept)
         return bool(new >= min(old - EPS, follower.reach[row] - OVERRUN * self.tolerance))
 
+    def _newly_forbidden(self) -> Curfew:
+        reactions = self.reactions
+        basis, planned = reactions.basis, reactions.planned
+        if (basis, planned) != self._curfew[0]:
+            touched = basis.touched(planned, self.mission, reactions.revision)
+            owed = tuple(part for part in self.task.monitor.owed if part.label in touched)
+            now = self.mission.starting_at(self.positions, Resume("", owed))
+            parts = replace(now, stance=replace(basis.stance, eager=True)).parts
+            self._curfew = (basis, planned), Curfew(self.mission, parts)
+        return self._curfew[1]
+
+    def _ahead(self) -> tuple[np.ndarray, np.ndarray]:
+        """The progress and the points of each route, to a little beyond where it could stop."""
+        braking = self.limits.speed**2 / (2 * THRUST * self.limits.acceleration)
+        far = FORESIGHT + float((braking + self.limits.speed * self._latency).max())
+        progress = self._follower.progress + np.arange(0, far, STRIDE)[:, None]
+        progress = np.minimum(progress, self._routes.ends)
+        return progress, self._routes.at(progress)
+
     def _free_until(self, team: Team, around: Surroundings) -> np.ndarray:
         """How far each route is free of what the lasers see, and of robots that are off theirs."""
         roster, follower = self.roster, self._follower
@@ -313,12 +345,7 @@ class OwnRun(Run):
         until, self._awaited = np.full(len(self._held), np.inf), np.full(len(self._held), -1)
         if not (len(strays) or len(around.sightings.marks)):
             return until
-        braking = self.limits.speed**2 / (2 * THRUST * self.limits.acceleration)
-        far = FORESIGHT + float((braking + self.limits.speed * self._latency).max())
-        progress = np.minimum(
-            follower.progress + np.arange(0, far, STRIDE)[:, None], self._routes.ends
-        )
-        routes, radii = self._routes.at(progress), self.mission.radii
+        (progress, routes), radii = self._ahead(), self.mission.radii
         if len(around.sightings.marks):
             until = around.free_until(progress, routes, self.tolerance)
         for stray in strays.tolist():

@@ -55,10 +55,12 @@ class _Turn:
 class Performer:
     """`letters` gathers the changes of the actions' atoms, one entry for each instant."""
 
-    def __init__(self, mission: Mission, earlier: WorkReport | None = None) -> None:
+    def __init__(
+        self, mission: Mission, earlier: WorkReport | None = None, dropped: Iterable[str] = ()
+    ) -> None:
         self._mission, self._names, self._actions = mission, mission.names, mission.actions
         self._tolerance, earlier = tolerance_of(mission), earlier or WorkReport()
-        self.ledger, self._turns = Ledger(mission, earlier.jobs), dict[int, _Turn]()
+        self.ledger, self._turns = Ledger(mission, earlier, dropped), dict[int, _Turn]()
         self.letters: list[dict[Atom, bool]] = []
         self._tried: dict[int, _Turn] = {}  # called off between two attempts
         self.outcomes: deque[Outcome] = deque(maxlen=MOST_OUTCOMES)
@@ -103,6 +105,10 @@ class Performer:
         """Whether it is between two attempts."""
         turn = self._turns.get(row)
         return turn is not None and turn.attempts > 0 and not (turn.deed or turn.failure)
+
+    def revise(self, mission: Mission, dropped: Iterable[str]) -> None:
+        self._mission, self._actions = mission, mission.actions
+        self.ledger.revise(mission.jobs, dropped)
 
     def ask(self, row: int, chore: Chore) -> None:
         """Begin an action once the robot stands ready. It must be free, or have failed."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
+from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.work import Job
@@ -23,7 +24,7 @@ BAR = 30.0  # seconds for which a job is kept from a robot that has found no way
 
 
 class Deal:
-    """Calls a `Dealer`, which it makes anew for each workspace."""
+    """Calls a `Dealer`, which it makes anew for each workspace, rule and station."""
 
     def __init__(self) -> None:
         self._dealer: Dealer | None = None
@@ -34,13 +35,14 @@ class Deal:
         known: Rota,
         given: Mapping[str, int],
         barred: Collection[tuple[str, int]],
-    ) -> Rota:
+    ) -> tuple[Rota, dict[str, float]]:
+        """With the seconds until each job should be done."""
         from tlrrt_ros.search.work.dealer import Dealer  # which loads numba
 
         if not mission.steps_owed:
-            return []
-        if self._dealer is None or self._dealer.workspace != mission.workspace:
-            self._dealer = Dealer(mission)
+            return [], {}
+        if self._dealer is None or not self._dealer.suits(mission):
+            self._dealer = Dealer(mission, self._dealer.steps if self._dealer else ())
         return self._dealer.deal(mission, known, given, barred)
 
 
@@ -54,6 +56,7 @@ class Allotment:
     dropped_out: frozenset[int] = frozenset()  # that the rota knows of
     stale: bool = False
     undoable: tuple[str, ...] = ()
+    ends: Mapping[str, float] = field(default_factory=dict)  # when the rota has each job done
 
     @classmethod
     def of(cls, plan: Plan) -> Allotment:
@@ -70,22 +73,25 @@ class Allotment:
     def updated(self, bearings: Bearings, now: float) -> tuple[Allotment, set[int]]:
         """Without the jobs that are done, and the robots that must give theirs back."""
         done, jobs = bearings.done, bearings.mission.jobs
-        begun = {x.job: bearings.rows[x.robot] for x in bearings.work.jobs if x.state.taken}
-        owners = {job: robot for job, robot in {**self.owners, **begun}.items() if job not in done}
-        relieved = set()
+        taken = (x for x in bearings.work.jobs if x.state.taken and x.job not in done)
+        begun = {x.job: bearings.rows[x.robot] for x in taken}
+        owners = {x: r for x, r in {**self.owners, **begun}.items() if x in jobs and x not in done}
+        dropped = {x.job for x in bearings.work.jobs if x.state is JobState.DROPPED}
+        relieved = {robot for job, robot in self.owners.items() if job in dropped}
         if bearings.dropped_out - self.dropped_out:
             # One that waits for another's job may now have to do that itself.
             unbegun = {job: robot for job, robot in owners.items() if job not in begun}
-            relieved = {r for job, r in unbegun.items() if not done.issuperset(jobs[job].after)}
+            relieved |= {r for job, r in unbegun.items() if not done.issuperset(jobs[job].after)}
             relieved |= bearings.dropped_out
             owners = {job: r for job, r in owners.items() if job in begun or r not in relieved}
         return Allotment(
-            tuple(pair for pair in self.rota if pair[0] not in done),
+            tuple(pair for pair in self.rota if pair[0] in jobs and pair[0] not in done),
             owners,
             {pair: until for pair, until in self.barred.items() if until > now},
             bearings.dropped_out,
             self.is_stale(bearings, now),
             self.undoable,
+            self.ends,
         ), relieved - bearings.dropped_out
 
     def next_for(self, robots: Collection[int], bearings: Bearings, whole: bool) -> dict[str, int]:
@@ -112,6 +118,11 @@ class Allotment:
         jobs = bearings.mission.jobs
         return {robot for robot in free if self._prepared(firsts[robot], jobs, bearings.done)}
 
+    def reopened(self, robots: Collection[int], begun: Collection[str]) -> Allotment:
+        """After a change, with the jobs taken back that these robots have not begun."""
+        owners = {job: r for job, r in self.owners.items() if job in begun or r not in robots}
+        return replace(self, owners=owners, barred={}, stale=True)
+
     def taken(self, jobs: Mapping[str, int]) -> Allotment:
         return replace(self, owners={**self.owners, **jobs})
 
@@ -136,7 +147,7 @@ class Allotment:
     def _ending(bearings: Bearings) -> set[str]:
         """The jobs whose last step is under way."""
         jobs, doing = bearings.mission.jobs, {deed.job for deed in bearings.work.doing}
-        under_way = (each for each in bearings.work.jobs if each.job in doing)
+        under_way = (each for each in bearings.work.jobs if each.job in doing & jobs.keys())
         return {each.job for each in under_way if each.steps == len(jobs[each.job].steps) - 1}
 
 

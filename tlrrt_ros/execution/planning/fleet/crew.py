@@ -15,6 +15,7 @@ from tlrrt_ros.logic.lenient import Atom
 from tlrrt_ros.logic.ties import Piece
 from tlrrt_ros.mission.gates import Gate, gated
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.signals import Deferral
 from tlrrt_ros.world.distance import divided, lengths_along
 from tlrrt_ros.world.shapes import Shape
 
@@ -38,6 +39,8 @@ class Crew:
     returns: bool = False  # it has goals to visit for ever, which staying put has met so far
     knew: frozenset[int] = frozenset()  # the robots that were out when its plan was made
     skirted: frozenset[Shape] = frozenset()  # what its cycle bends round, that is on no map
+    heeded: frozenset[Piece] = frozenset()  # what its plan was made for
+    deferred: tuple[Deferral, ...] = ()
 
     @property
     def _next(self) -> Item | None:
@@ -107,7 +110,15 @@ def crew_of(rules: FleetRules, plan: Plan, pieces: Sequence[Piece]) -> Crew:
     ahead, cycle = items(False), items(True)
     compared = tuple(piece.atoms for piece in pieces if piece.orders)
     returns = any(p.visits and any(f.op == "G" for f in p.formula.walk()) for p in pieces)
-    return Crew(robots, tuple(ahead), tuple(cycle), compared, returns=returns)
+    return Crew(
+        robots,
+        tuple(ahead),
+        tuple(cycle),
+        compared,
+        returns=returns,
+        heeded=frozenset(pieces),
+        deferred=plan.deferred,
+    )
 
 
 def sides_along(

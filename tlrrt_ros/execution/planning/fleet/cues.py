@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tlrrt_ros.execution.planning.fleet.lane import EPS, Lane
-from tlrrt_ros.execution.protocol import FleetReport, JobState, RobotState, WorkReport
+from tlrrt_ros.execution.protocol import FleetReport, RobotState, WorkReport
 from tlrrt_ros.mission.gates import Gate
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.work import Action, Performance
@@ -71,7 +71,7 @@ class Bearings:
 
     @cached_property
     def done(self) -> set[str]:
-        return {each.job for each in self.work.jobs if each.state is JobState.DONE}
+        return {each.job for each in self.work.jobs if each.state.finished}
 
     @cached_property
     def dropped_out(self) -> frozenset[int]:

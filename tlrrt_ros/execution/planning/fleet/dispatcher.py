@@ -6,7 +6,10 @@ taken it, so the two sides always agree on the lanes.
 
 from __future__ import annotations
 
+import statistics
+from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,34 +19,49 @@ from tlrrt_ros.execution.planning.attempt import resumed
 from tlrrt_ros.execution.planning.fleet.allotment import Allotment, Deal
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.planning.fleet.lane import Lane
-from tlrrt_ros.execution.planning.fleet.round import Decisions, Round, needs_leg
+from tlrrt_ros.execution.planning.fleet.round import HORIZON, Decisions, Round, nears_end, needs_leg
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.protocol import (
     Amendment,
+    Basis,
     FleetReport,
     Report,
     RobotState,
     WorkReport,
     tolerance_of,
 )
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.shapes import Shape
 
+# A change is expected to reach the robots within so many times the usual delay, and these seconds.
+SLOWER, LEAST_REACTION = 1.5, 0.2
 AFTER_A_FAULT = 2.0  # seconds before a round that has failed is tried again
 
 
 class Dispatcher:
     """It serves one joint `plan`, which has shown that the task can be done at all."""
 
-    def __init__(self, plan: Plan, wall: Callable[[], float]) -> None:
+    def __init__(self, plan: Plan, basis: Basis, wall: Callable[[], float]) -> None:
         assert plan.mission is not None
         self.plan, self.robots, self._wall = plan, plan.mission.robots, wall
-        self._pieces = pieces_of(plan.mission.parts, plan.robots, plan.mission.actions)
-        self._fleet = Fleet(tuple(map(Lane.standing, plan.prefix[0])), plan.mission.workspace)
+        # Each crew finds out for itself what it must defer.
+        mission = plan.mission.with_stance(deferred=(), eager=True)
+        pieces = tuple(pieces_of(mission.parts, plan.robots, mission.actions))
+        lanes = tuple(map(Lane.standing, plan.prefix[0]))
+        self._fleet = Fleet(lanes, mission.workspace, pieces, basis, mission.outlook.put_off)
         self._fleet.allotment, self._deal = Allotment.of(plan), Deal()
+        self._fleet.fresh = not plan.deferred
+        self._fleet.allotment = replace(
+            self._fleet.allotment, stale=bool(basis.revision or plan.deferred)
+        )
+        self._lasting = tuple(map(str, mission.deferred))  # which no crew could get on
+        self._delays, self._refusals = deque([LEAST_REACTION], maxlen=9), 0
+        self._heard: tuple[Report | None, float] = None, 0.0  # the last report, and since when
+        self._began = 0.0
         if plan.mission.resume and plan.mission.resume.excused:  # the plan undoes a breach
             self._fleet.bonds.append(frozenset(range(len(plan.robots))))
         self.amendment = Amendment()
@@ -66,6 +84,21 @@ class Dispatcher:
         lost = self._fleet.allotment.undoable
         jobs = f"no robot can do {listed(lost)} for now" if lost else ""
         return *filter(None, [self._fault, jobs]), *self._waiting, *held
+
+    @property
+    def basis(self) -> Basis:
+        return self._fleet.basis
+
+    @property
+    def deferred(self) -> tuple[str, ...]:
+        """With those of an amendment on its way, lest the executor take its robots for done."""
+        crews = (self._proposed or self._fleet).crews.values()
+        return tuple(dict.fromkeys([*self._lasting, *(str(x) for c in crews for x in c.deferred)]))
+
+    @property
+    def ends(self) -> dict[str, float]:
+        """The seconds until each job should be done."""
+        return {job: max(at - self._wall(), 0.0) for job, at in self._fleet.allotment.ends.items()}
 
     @property
     def awaited(self) -> tuple[tuple[int, int], ...]:
@@ -96,33 +129,50 @@ class Dispatcher:
             self._round = None
 
     def step(
-        self, last: Report, mission: Mission, seen: tuple[Shape, ...], options: Mapping[str, Any]
+        self,
+        last: Report,
+        mission: Mission,
+        revision: Revision,
+        seen: tuple[Shape, ...],
+        options: Mapping[str, Any],
     ) -> Round | None:
         """A round to run, if one is due. `last` is the executor's report on this plan."""
         report, self.executor = last.fleet, last.executor
+        if last is not self._heard[0]:
+            self._heard = last, self._wall()
+        if (busy := self._round) and busy.basis == self._fleet.basis != last.basis:
+            self.interrupt()
         if report is None or report.handled != self.amendment.number or self._round is not None:
             return None
         if self._proposed is not None:
+            self._delays.append(self._wall() - self._began)
+            self._refusals = min(self._refusals + 1, 4) if report.refused else 0
             self._fleet, self._proposed = self._fleet if report.refused else self._proposed, None
             self._judged, self.amendment = None, Amendment(report.handled)  # no need to repeat it
         unchanged = report is self._judged and mission.workspace == self._fleet.workspace
         if unchanged or self._wall() < self._resting_until or not report.positions:
             return None
         bearings = Bearings(mission, report, last.work or WorkReport())
-        if not self._due(bearings):
+        if last.basis == self._fleet.basis and not self._due(bearings):
             self._judged = report
             return None
         try:
-            mission = resumed(mission.starting_at(np.array(report.positions)), last)
+            mission = resumed(mission.starting_at(np.array(report.positions)), last, revision)
         except InputError as error:
             self._fail(error)
             return None
+        mission, self._began = mission.with_stance(eager=True), self._wall()
+        if last.basis != self._fleet.basis:
+            self._lasting = tuple(map(str, mission.deferred))
+        usual = max(SLOWER * statistics.median(self._delays), LEAST_REACTION)
         self._round = Round(
             self._fleet,
             bearings,
             mission,
             self.plan,
-            self._pieces,
+            last.basis,
+            revision,
+            min(usual * 2**self._refusals, HORIZON) + self._began - self._heard[1],
             seen,
             self._wall(),
             options,
@@ -167,7 +217,7 @@ class Dispatcher:
             elif fleet.waits_to_retry(robot, now):
                 continue
             elif crew is None:
-                if bearings.settled(robot, fleet.lanes[robot]):
+                if bearings.settled(robot, fleet.lanes[robot]) or nears_end(fleet, robot, bearings):
                     return True
             elif robot == crew.robots[0] and needs_leg(fleet, crew, bearings, report.progress):
                 return True

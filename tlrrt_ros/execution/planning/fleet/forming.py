@@ -31,6 +31,7 @@ from tlrrt_ros.world.shapes import Ball, Shape
 # Seconds for a group's search: in which its plan may improve, for each robot and at the most, and
 # in which it must find one at the first try. No leg is committed meanwhile.
 HASTE, MOST_HASTE, PATIENCE = 0.2, 1.0, 2.0
+HURRIED_HASTE = 0.01  # for each robot, after a change that they should answer at once
 SKIRTED = 0.15  # metres beyond the margin within which a path counts as bent round an obstacle
 
 
@@ -95,6 +96,7 @@ class Former:
     seen: tuple[Shape, ...]
     options: Mapping[str, Any]
     cancel: threading.Event
+    hurried: bool
 
     def crew(
         self,
@@ -191,7 +193,7 @@ class Former:
     def _search(self, mission: Mission, tries: int) -> Plan | TlrrtError:
         seed = (self.options.get("seed") or mission.settings.seed) + tries
         options = {**self.options, "seed": seed % 2**63, "time_limit": PATIENCE * min(1 + tries, 5)}
-        haste = min(HASTE * len(mission.robots), MOST_HASTE)
+        haste = min((HURRIED_HASTE if self.hurried else HASTE) * len(mission.robots), MOST_HASTE)
         search = SearchRequest(
             mission, haste, options, measured=True, seen=self.seen, roomy=tries > 0
         )

@@ -7,24 +7,26 @@ import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import starmap
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from tlrrt_ros.errors import ImpossibleError, TlrrtError
 from tlrrt_ros.execution.planning.fleet.allotment import Deal, jobs_for
-from tlrrt_ros.execution.planning.fleet.crew import Crew
+from tlrrt_ros.execution.planning.fleet.crew import Crew, sides_along
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.planning.fleet.cuts import cut
 from tlrrt_ros.execution.planning.fleet.forming import Former, remaining
 from tlrrt_ros.execution.planning.fleet.lane import Lane
+from tlrrt_ros.execution.planning.fleet.news import News
 from tlrrt_ros.execution.planning.fleet.rules import FleetRules
 from tlrrt_ros.execution.planning.fleet.serving import Proposal, serve
 from tlrrt_ros.execution.planning.fleet.state import Fleet
 from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.planning.fleet.upsets import Upsets
 from tlrrt_ros.execution.planning.fleet.ways import Ways
-from tlrrt_ros.execution.protocol import RobotState, RouteChange
+from tlrrt_ros.execution.protocol import Basis, RobotState, RouteChange
+from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.ties import Piece, groups_of, pieces_of
 from tlrrt_ros.mission.mission import Mission
@@ -34,6 +36,8 @@ from tlrrt_ros.world.shapes import Shape
 LEAD = 5.0  # seconds of lane below which a robot gets its next leg
 MOST_LEGS = 4  # for one crew in one round
 HORIZON = 2.0  # seconds from a report until a change that is based on it has stopped a robot
+HURRIED = 0.1  # seconds after which robots that have a plan wait for no other's
+FEW = 2  # robots whose new plans are quick enough to be sent with the cuts of their lanes
 SEARCHING, SERVING = 1.0, 0.5  # seconds after which a round begins no further search, or leg
 
 
@@ -45,15 +49,17 @@ class Decisions(NamedTuple):
 
 @dataclass(eq=False)
 class Round:
-    """`mission` has the task's state and the positions of the `bearings`. `pieces` are those of the
-    whole task that `team`, the joint plan, was made for.
+    """`mission` has the task's state and the positions of the `bearings`. `team` is the joint plan,
+    and `reaction` is as in `News`.
     """
 
     fleet: Fleet
     bearings: Bearings
     mission: Mission
     team: Plan
-    pieces: Sequence[Piece]
+    basis: Basis
+    revision: Revision
+    reaction: float
     seen: tuple[Shape, ...]
     now: float
     options: Mapping[str, Any]
@@ -82,10 +88,23 @@ def needs_leg(
     return max(fleet.lanes[robot].seconds_from(progress[robot]) for robot in crew.robots) < LEAD
 
 
+def nears_end(fleet: Fleet, robot: int, bearings: Bearings) -> bool:
+    """Whether a hurried robot's next plan is due, and can begin at the end of its lane."""
+    if robot not in fleet.hurried or robot in bearings.occupied:
+        return False
+    return fleet.lanes[robot].seconds_from(bearings.report.progress[robot]) < LEAD
+
+
 class _Decider:
     def __init__(self, given: Round, options: Mapping[str, Any]) -> None:
         self._given, self._options, self._report = given, options, given.bearings.report
-        self._rules, fleet = FleetRules(given.mission, given.pieces), given.fleet.copy()
+        fleet, mission = given.fleet.copy(), given.mission
+        self._touched = given.basis.touched(fleet.basis, mission, given.revision)
+        if self._touched:
+            self._touched |= fleet.put_off ^ mission.outlook.put_off
+            fleet.pieces = tuple(pieces_of(mission.parts, mission.names, mission.actions))
+            fleet.put_off = mission.outlook.put_off
+        self._rules = FleetRules(mission, fleet.pieces)
         self._progress = progress = list(self._report.progress)
         self._bearings = bearings = given.bearings
         lanes = (lane.left(done, progress) for lane, done in zip(fleet.lanes, progress))
@@ -105,7 +124,7 @@ class _Decider:
         self._kept: dict[int, float] = {}  # the metres up to which a lane is as it was
         self._anew: set[int] = set()
         fenced: dict[int, set[str]] = {robot: set() for robot in range(len(progress))}
-        for piece in given.pieces:
+        for piece in fleet.pieces:
             for name, region in (
                 () if piece.visits or piece.excludes else self._rules.regions(piece.atoms)
             ):
@@ -121,6 +140,9 @@ class _Decider:
         draft.traffic = replace(draft.traffic, out=draft.fleet.out)
         self._cut(cuts)
         self._settle_displaced()
+        upset = set(self._kept)
+        if self._given.basis != self._draft.fleet.basis:
+            self._heed_news()
         owed = (
             pieces_of(mission.parts, mission.names, mission.actions)
             if mission.jobs or len(draft.fleet.crews) < len(mission.robots)
@@ -132,7 +154,7 @@ class _Decider:
         self._rigid |= {
             self._rules.rows[name] for tie in self._rules.ties(owed) if len(tie) > 1 for name in tie
         }
-        if mission.jobs:
+        if mission.jobs or self._draft.fleet.allotment.stale:
             self._allot()
         fleet, waiting = self._draft.fleet, dict[Piece, list[str]]()
         groups: list[tuple[str, ...]] = []
@@ -145,17 +167,42 @@ class _Decider:
         needy = self._needy()
         # Searches and legs take turns. A search would also outlast the horizons.
         lanes = self._draft.traffic.lanes
-        urgent = any(lanes[r] is not self._before[r] for r in self._kept.keys() - self._anew)
-        fleet.searched = bool(groups) and not (urgent or (needy and fleet.searched))
+        stopping = {r for r in self._kept.keys() - self._anew if lanes[r] is not self._before[r]}
+        hurried = [x for x in groups if not fleet.hurried.isdisjoint(map(self._rules.rows.get, x))]
+        fleet.searched = bool(groups) and not (stopping or hurried or (needy and fleet.searched))
         if fleet.searched:
-            self._form(groups, left)
-        else:
+            self._form(groups, left, hurried=False)
+        elif hurried and not stopping & upset and len(stopping) <= FEW:
+            self._form(hurried, left, hurried=True)
+            self._serve(self._needy())
+        elif not (stopping - upset and hurried):  # legs would only hold up the cuts
             self._serve(needy)
         fleet = self._draft.fleet
         fleet.lanes = self._draft.traffic.lanes
         return Decisions(
             fleet, self._changes(), tuple(dict.fromkeys(starmap(_waits, waiting.items())))
         )
+
+    def _heed_news(self) -> None:
+        fleet, given = self._draft.fleet, self._given
+        if self._touched:
+            fleet.try_again()
+            self._hurry(self._news.cuts(self._touched, given.fleet.pieces))
+        unable = {self._rules.rows[name] for name in given.mission.unable}
+        begun = {each.job for each in given.mission.state.headway}
+        allotment = fleet.allotment.reopened(unable - fleet.crews.keys(), begun)
+        fleet.allotment = allotment if self._touched else replace(fleet.allotment, stale=True)
+        fleet.basis, fleet.fresh = given.basis, False
+
+    @property
+    def _news(self) -> News:
+        return News(self._draft.fleet, self._draft.traffic, self._given.reaction)
+
+    def _hurry(self, cuts: Mapping[int, float]) -> None:
+        """Cut, and plan ahead for all that lose their crews by it."""
+        fleet, had = self._draft.fleet, set(self._draft.fleet.crews)
+        self._cut(cuts)
+        fleet.hurried |= cuts.keys() | (had - fleet.crews.keys())
 
     def _allot(self) -> None:
         """Deal the jobs anew if that is due, and call off the plans of robots that get one."""
@@ -168,13 +215,23 @@ class _Decider:
         if allotment.stale or (chance and len(allotment.rota) > len(allotment.owners)):
             state = replace(given.mission.state, out=bearings.work.out)
             mission = replace(given.mission, resume=state)
-            rota = given.deal(mission, list(allotment.rota), allotment.owners, allotment.barred)
+            stuck = [
+                x for c in fleet.crews.values() for x in c.deferred if x.name in allotment.owners
+            ]
+            mission = mission.with_stance(deferred=tuple(stuck))
+            rota, ends = given.deal(
+                mission, list(allotment.rota), allotment.owners, allotment.barred
+            )
+            allotment = replace(allotment, ends={job: given.now + x for job, x in ends.items()})
             dealt = bearings.done.union(job for job, _ in rota)
             lost = (job for job in mission.jobs if job not in dealt)
             allotment = replace(allotment, rota=tuple(rota), stale=False, undoable=tuple(lost))
         fleet.allotment = allotment
         called = (relieved | allotment.calls(bearings)) & fleet.crews.keys()
-        self._cut({mate: self._horizons[mate] for robot in called for mate in fleet.mates(robot)})
+        if given.basis.revision or given.basis != given.fleet.basis:
+            self._hurry(self._news.ends(dict.fromkeys(called, np.inf)))
+        else:
+            self._cut({x: self._horizons[x] for robot in called for x in fleet.mates(robot)})
 
     def _hold(self, waiting: Mapping[Piece, list[str]]) -> None:
         fleet, rows, now = self._draft.fleet, self._rules.rows, self._given.now
@@ -223,7 +280,7 @@ class _Decider:
                 continue
             # A robot has come back to those who were planned without it.
             cuts |= {robot: self._horizons[robot] for robot in robots if robot in fleet.crews}
-            resting = all(self._rests(robot) for robot in robots)
+            resting = all(self._rests(robot) or self._foreseen(robot, left) for robot in robots)
             if not resting or any(
                 r in cuts or fleet.waits_to_retry(r, self._given.now) for r in robots
             ):
@@ -234,15 +291,29 @@ class _Decider:
 
     def _rests(self, robot: int) -> bool:
         settled = self._bearings.settled(robot, self._draft.traffic.lanes[robot])
-        return (
-            settled
-            and robot not in self._kept
-            and self._report.states[robot] is not RobotState.DONE
-        )
+        idle = robot not in self._kept and self._report.states[robot] is not RobotState.DONE
+        return settled and (idle or robot in self._draft.fleet.hurried)
 
-    def _form(self, groups: Sequence[tuple[str, ...]], pieces: Sequence[Piece]) -> None:
+    def _foreseen(self, robot: int, pieces: Sequence[Piece]) -> bool:
+        """Whether the rest of its lane can do the task no harm, so that a plan may begin beyond."""
+        fleet, rules = self._draft.fleet, self._rules
+        fleet.lanes = self._draft.traffic.lanes
+        if not nears_end(fleet, robot, self._bearings):
+            return False
+        atoms = (x for p in pieces if not (p.visits or p.excludes) for x in rules.regions(p.atoms))
+        regions = sorted({region for name, region in atoms if rules.rows[name] == robot})
+        way = fleet.lanes[robot].corners(self._progress[robot])[:, 1:]
+        return len(way) < 2 or len(sides_along(rules, robot, way, regions)) == 1
+
+    def _form(
+        self, groups: Sequence[tuple[str, ...]], pieces: Sequence[Piece], hurried: bool
+    ) -> None:
         given, fleet, rules = self._given, self._draft.fleet, self._rules
-        mission, team = given.mission, given.team
+        mission, team, starts = given.mission, given.team, given.mission.starts
+        ahead = {r for x in groups for r in map(rules.rows.__getitem__, x) if not self._rests(r)}
+        for robot in ahead:
+            starts[robot] = self._draft.traffic.lanes[robot].points[-1]
+        mission = mission.starting_at(starts, mission.resume) if ahead else mission
         former = Former(
             mission,
             team,
@@ -252,6 +323,7 @@ class _Decider:
             given.seen,
             self._options,
             given.cancel,
+            hurried,
         )
         there = np.linalg.norm(mission.starts - team.prefix[0], axis=1).max() <= rules.tolerance / 2
         use_team = bool(
@@ -263,7 +335,10 @@ class _Decider:
         fleet.fresh = False
         for group in groups:
             robots = tuple(rules.rows[name] for name in group)
-            if time.monotonic() - self._began > SEARCHING and group is not groups[0]:
+            if (
+                time.monotonic() - self._began > (HURRIED if hurried else SEARCHING)
+                and group is not groups[0]
+            ):
                 break
             if fleet.bonds and any(
                 bond & set(robots) and not bond - fleet.staying <= set(robots)
@@ -278,8 +353,9 @@ class _Decider:
                 group, jobs, whole, tries, use_team and (whole or not mission.jobs)
             )
             fleet.bonds = [bond for bond in fleet.bonds if bond.isdisjoint(robots)]
+            begun = {each.job for each in mission.state.headway}
             if isinstance(formed, TlrrtError):
-                begun = {each.job for each in mission.state.headway}
+                fleet.hurried -= {*robots}
                 fleet.allotment = allotment.refused(taken, begun, given.now)
                 out = [mission.names[robot] for robot in sorted(fleet.out)]
                 meanwhile = f" with {listed(out)} out of service" if out else ""
@@ -294,9 +370,16 @@ class _Decider:
             else:
                 fleet.crews.update(dict.fromkeys(robots, formed[0]))
                 fleet.wake(robots)
+                fleet.hurried -= {*robots}
                 fleet.allotment = allotment.taken(taken)
+                if left := taken.keys() - cast(Mission, formed[1].mission).steps_owed.keys():
+                    lost = {job: taken[job] for job in left}
+                    fleet.allotment = replace(
+                        fleet.allotment.refused(lost, begun, given.now), stale=True
+                    )
                 for robot, start in zip(robots, formed[1].prefix[0]):
-                    self._begin_anew(robot, start)
+                    if robot not in ahead:
+                        self._begin_anew(robot, start)
                     if formed[0].finished:
                         fleet.setbacks.pop(robot, None)
 

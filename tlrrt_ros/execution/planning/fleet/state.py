@@ -10,6 +10,8 @@ import numpy as np
 from tlrrt_ros.execution.planning.fleet.allotment import Allotment
 from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.lane import Lane
+from tlrrt_ros.execution.protocol import Basis
+from tlrrt_ros.logic.ties import Piece
 from tlrrt_ros.world.workspace import Workspace
 
 
@@ -28,6 +30,10 @@ class Fleet:
 
     lanes: tuple[Lane, ...]
     workspace: Workspace  # that the lanes and the crews' paths have been checked against
+    pieces: tuple[Piece, ...] = ()  # of the task, as it was at the last change of the `basis`
+    basis: Basis = Basis()
+    put_off: frozenset[str] = frozenset()  # as in `Outlook`, at that time
+    hurried: frozenset[int] = frozenset()  # since such a change; planned for while they still drive
     crews: dict[int, Crew] = field(default_factory=dict)
     bonds: list[frozenset[int]] = field(default_factory=list)  # to be planned together, once
     out: dict[int, np.ndarray] = field(default_factory=dict)  # where else each of these may be

@@ -1,0 +1,1 @@
+"""Work that is added to a running mission, or dropped from it."""
