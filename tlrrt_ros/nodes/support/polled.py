@@ -55,7 +55,7 @@ class Polled:
             callback(message, *stamp)
 
         self._kind, self._callback = kind, hand_over
-        arguments = node, kind, topic, hand_over, qos
+        arguments: tuple[Any, ...] = node, kind, topic, hand_over, qos
         self.subscription = Node.create_subscription(*arguments, callback_group=_Unwatched())
         self._takes = can_take(self.subscription)
         if not self._takes:
