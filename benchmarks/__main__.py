@@ -85,7 +85,13 @@ def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
     add("--minutes", type=float, default=20.0, help="when to stop adding seeds (default: 20)")
     add("--missions", type=Path, nargs="+", default=[], help="files or folders, for `further`")
     add("--replan", type=Path, default=examples.path("demo"), help="a mission on a map, for `ros`")
-    add("--fleets", type=Path, nargs="+", default=[], help="shuttle missions, for `pace`")
+    add(
+        "--fleets",
+        type=Path,
+        nargs="+",
+        default=[],
+        help="shuttles, for `pace` and `reactions`",
+    )
     add(
         "--instances",
         type=Path,

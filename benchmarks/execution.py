@@ -122,11 +122,12 @@ def laps(args: argparse.Namespace) -> bool:
         if not runner.run(60.0 * count, lambda report, count=count: report.laps >= count):
             print(runner.report.message, file=sys.stderr)
             return False
-        pages = int(Path("/proc/self/statm").read_text().split()[1])
-        print(
-            f"| {count} | {pages * resource.getpagesize() / 1e6:.1f} | {sys.getallocatedblocks()} |"
-        )
+        print(f"| {count} | {resident_mb():.1f} | {sys.getallocatedblocks()} |")
     return True
+
+
+def resident_mb() -> float:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
 
 
 def in_ros(args: argparse.Namespace) -> bool:

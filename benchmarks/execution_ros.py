@@ -37,7 +37,7 @@ BRAKING_ROOM = 2.0  # metres from a new crate to the nearest robot
 
 
 @contextlib.contextmanager
-def _domain() -> Iterator[Any]:
+def domain() -> Iterator[Any]:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         os.environ.pop(name, None)
@@ -50,7 +50,7 @@ def _domain() -> Iterator[Any]:
         quiet.enter_context(contextlib.redirect_stdout(io.StringIO()))  # the nodes' logs
 
 
-def _start(ros: Any, mission: Path, **planner: Any) -> None:
+def start_nodes(ros: Any, mission: Path, **planner: Any) -> None:
     ros.start("simulator_node", mission=mission, noise=0.01, lag=0.1)
     ros.start("executor_node", mission=mission, autostart=True)
     ros.start("planner_node", mission=mission, **planner)
@@ -94,7 +94,7 @@ def replan(args: argparse.Namespace) -> bool:
     mission, delays = load_mission(path), []
     if mission.workspace.grid is None:
         raise InputError(f"{path.name} has no map to put a crate on")
-    with _domain() as ros:
+    with domain() as ros:
         status, plans = ros.status("executor"), ros.listen_json("plan")
         commands, poses = [], []
         for name in mission.names:
@@ -104,7 +104,7 @@ def replan(args: argparse.Namespace) -> bool:
         def positions() -> np.ndarray:
             return np.array([point_from_msg(each.last.pose.pose.position, 2) for each in poses])
 
-        _start(ros, path, time_limit=args.time_limit)
+        start_nodes(ros, path, time_limit=args.time_limit)
         status.wait(state="running", timeout=300)
         ros.publish("map", grid_to_msg(mission.workspace.grid, Header(frame_id="map")))
         for seed in range(args.seeds):
@@ -146,12 +146,12 @@ def team(args: argparse.Namespace) -> bool:
         "| While | Commands per second | 99th percentile of gaps, ms | Longest gap, ms | Moving |"
     )
     print("|---|---|---|---|---|")
-    with _domain() as ros:
+    with domain() as ros:
         path = ros.folder / "team.yaml"
         path.write_text(yaml.safe_dump(document, sort_keys=False))
         status, planner = ros.status("executor"), ros.status("planner")
         commands = ros.listen(Twist, "r19/cmd_vel", convert=_timed)
-        _start(ros, path, time_limit=args.time_limit)
+        start_nodes(ros, path, time_limit=args.time_limit)
         status.wait(state="running", timeout=300)
 
         def measure(label: str) -> None:

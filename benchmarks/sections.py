@@ -253,6 +253,15 @@ def work(setup: Setup) -> Table:
     return Table("Actions and jobs", "In simulation, without ROS.", {}, rows)
 
 
+def reactions(setup: Setup) -> Table:
+    fleet = [str(file.resolve()) for file in setup.fleets[:1]]
+    rows = [_program("A stream of 1,000 jobs", "benchmarks.reactions", "stream", *fleet)]
+    if importlib.util.find_spec("rclpy") is not None:
+        words = "benchmarks.reactions", "latency", *fleet
+        rows.append(_program("From a message to a changed command, with ROS", *words))
+    return Table("Signals and additions", "Twelve robots.", {}, rows)
+
+
 def ros(setup: Setup) -> Table:
     if importlib.util.find_spec("rclpy") is None:
         return Table("With ROS", "Skipped: ROS 2 is not installed.", {}, [])
@@ -281,6 +290,7 @@ SECTIONS = {
         execution,
         pace,
         work,
+        reactions,
         ros,
     )
 }

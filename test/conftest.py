@@ -34,6 +34,7 @@ SCENES = (
     "execution/driving/test_tracker",
     "execution/planning/test_coordinator",
     "execution/planning/test_improver",
+    "execution/reactions/",
     "execution/test_breaches",
     "execution/test_halts",
     "execution/test_own_pace",

@@ -63,4 +63,4 @@ def test_a_clause_is_found_just_when_the_guard_can_hold():
 
 def test_a_projection_keeps_what_no_other_robot_can_help_with():
     invariant = guard("!any.x0 & !(r0.x1 & r1.x1) & (r0.x2 | r0.x3)", ["r0", "r1"])
-    assert str(projection(invariant, "r0")) == "!.x0 & (.x2 | .x3)"
+    assert str(projection(invariant, "r0")) == "!x0 & (x2 | x3)"

@@ -20,7 +20,6 @@ from tlrrt_ros.cli.console import (
 )
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.execution.sim.conditions import Conditions, schedule, unmapped
-from tlrrt_ros.execution.sim.events import signal_changes, timed_edits
 from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.record import SimulatedRun, run_to_json, save_run
 from tlrrt_ros.files.disk import locate, read_source
@@ -81,6 +80,8 @@ def simulate(args: argparse.Namespace) -> int:
     for key, times in events.items():
         schedule(f"--{key}", times, mission.names)
     unmapped(args.obstacle)
+    from tlrrt_ros.execution.sim.events import signal_changes, timed_edits  # slow to import
+
     messages: dict[str, Any] = {
         "signals": signal_changes("--signal", args.signal, mission),
         "add": [(_text_of(file), time) for file, time in args.add],

@@ -7,43 +7,17 @@ import numpy as np
 import pytest
 import yaml
 from labs import says
-from workshop import ACTIONS, CARRY, shop
+from workshop import ACTIONS, CARRY, attempts, both, doing, done, faults_of, jobs_of, loop_of, shop
 
 from benchmarks import jobs as studies
 from benchmarks import patterns
 from tlrrt_ros import parse_mission, simulate
-from tlrrt_ros.execution.sim.audit import motion_faults
-from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
+from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
 from tlrrt_ros.execution.sim.record import run_to_json
 from tlrrt_ros.execution.sim.simulator import Disturbance
 from tlrrt_ros.world.distance import depth
 
-both = pytest.mark.parametrize("pace", ["sync", "own"])
 DOCK = {"j": {"steps": ["dock", "scan"], "by": "b"}}
-
-
-def loop_of(mission, **faults):
-    return ClosedLoop(mission, Disturbance(0.003, 0.05, **faults), first=True)
-
-
-def done(report):
-    return report.state == "done"
-
-
-def doing(action):
-    return lambda report: report.work and any(x.action == action for x in report.work.doing)
-
-
-def jobs_of(loop):
-    return {x.job: (x.state, x.robot) for x in loop.report.work.jobs}
-
-
-def attempts(loop):
-    return [(x.robot, x.action, x.success) for x in loop.hands.records.values()]
-
-
-def faults_of(loop):
-    return motion_faults(loop.mission, loop.track, PERIOD, list(loop.hands.records.values()))
 
 
 @both

@@ -28,6 +28,16 @@ def order(found, robot=None):
     return [x.job or x.action for x in found.performances if robot in (None, x.robot)]
 
 
+@pytest.mark.parametrize("divide", ["rule", "wall"])
+def test_robots_on_either_side_of_a_divide_each_do_the_jobs_there(divide):
+    jobs = {"j": {"steps": "load"}, "k": {"steps": "scan"}}
+    given = sections("G !any.middle" if divide == "rule" else None, jobs=jobs)
+    if divide == "wall":
+        given["workspace"]["obstacles"] = [{"box": [[1.9, 0], [2.1, 3]]}]
+    found = first(parse_mission(given))
+    assert (order(found, "a"), order(found, "b")) == (["j"], ["k"])
+
+
 def test_half_of_a_hundred_robots_gather():
     robots = {f"r{k}": {"start": [1 + k % 10, 1 + k // 10], "radius": 0.2} for k in range(100)}
     world = {

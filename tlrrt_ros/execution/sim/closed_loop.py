@@ -29,6 +29,7 @@ from tlrrt_ros.execution.sim.simulator import Disturbance, Simulator
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
+from tlrrt_ros.mission.signals import SignalChange
 
 PERIOD = 0.05
 
@@ -71,6 +72,7 @@ class ClosedLoop:
         self.commands = np.zeros((len(mission.robots), 4))  # the last twists sent
         self._poses: dict[str, Pose | str] = {}
         self.plans: list[Plan] = []
+        self.changes: list[SignalChange] = []  # the signals' messages
         self._stamp = 0.0
         self._track: list[np.ndarray] | None = [self.positions] if record else None
         self.forget_poses()
@@ -90,6 +92,7 @@ class ClosedLoop:
     def signal(self, name: str, value: bool) -> None:
         """Send a message on a signal's topic, to whichever node is there to hear it."""
         self._stamp = max(self.time, math.nextafter(self._stamp, math.inf))
+        self.changes.append(SignalChange(name, self._stamp, value))
         for node in (self.supervisor, self.coordinator):
             if node is not None:
                 node.hear_signal(name, value, self._stamp)

@@ -126,13 +126,10 @@ class ItinerarySearch:
         """The stages that can follow, the most promising first."""
         yield from self._closing(at, home)
         for detours in (False, True):
-            stages, bonds, put_off = (
-                self._onward(at, home, detours),
-                self._pruned.bonds,
-                list[Stage](),
-            )
+            stages, lasting = self._onward(at, home, detours), self._pruned.lasting
+            put_off: list[Stage] = []
             while len(put_off) < self._most_put_off and (stage := next(stages, None)):
-                if bonds(stage.state) <= bonds(at.state):
+                if lasting(stage.state) == lasting(at.state):
                     yield stage
                 else:
                     put_off.append(stage)

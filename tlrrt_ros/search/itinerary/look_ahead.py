@@ -55,7 +55,7 @@ class ItineraryLookAhead:
         self._turns += 1
         driver = LegPlanner(context.geodesics, rng, context.clock, randomness)
         node = 0 if afresh else builder.ranking.draw(builder.options.p_closest, rng)
-        if self._turns == 2 and self._bonds(node) > min(map(self._bonds, self._tree.at(0))):
+        if self._turns == 2 and self._has_settled(node):
             node = 0  # a robot that has settled is the likeliest trap of the first turn
         site: int | None = self._tree.site_of(node)
         if self._turns > _TURNS_UNSCATTERED and rng.random() < _SCATTER:
@@ -69,6 +69,11 @@ class ItineraryLookAhead:
                 break
             site = self._follow(node, stages, driver)
         self._stuck = driver.stuck
+
+    def _has_settled(self, node: int) -> bool:
+        """Whether more binds the robots for good at that node than has to at the root."""
+        lasting, state_of = self._context.pruned.lasting, self._tree.state_of
+        return lasting(state_of(node)) != lasting(state_of(min(self._tree.at(0), key=self._bonds)))
 
     def _bonds(self, node: int) -> int:
         return self._context.pruned.bonds(self._tree.state_of(node))

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from tlrrt_ros.cores import core_count
@@ -23,7 +26,8 @@ _JOINS = 16  # nodes that are tried, to get from a point onto a roadmap
 class Travel:
     """A *station* is the middle of the room that a robot has in a region of `actions`.
 
-    Robots are of one kind if they have the same stations, and the same invariants fence them in.
+    Robots are of one kind if they have the same stations, and the same invariants fence them into
+    the same piece of the floor.
     """
 
     def __init__(self, context: SearchContext, actions: Sequence[str]) -> None:
@@ -33,16 +37,18 @@ class Travel:
         rows = {region: k for k, region in enumerate(named)}
         self.station = {action: rows[mission.actions[action].at] for action in actions}
         sized = any(region in mission.inside for region in named)
+        floor_of = cache(partial(_Floor, context))
+        floors = [floor_of(geodesics.fenced_for(i, TRUE)) for i in range(len(problem.names))]
         keys = [
-            (geodesics.fenced_for(i, TRUE), radius if sized else 0.0)
-            for i, radius in enumerate(geodesics.radii)
+            (floor, floor.piece_at(start), radius if sized else 0.0)
+            for floor, start, radius in zip(floors, context.start, geodesics.radii)
         ]
         firsts = {key: keys.index(key) for key in dict.fromkeys(keys)}
         self.kind = np.array([list(firsts).index(key) for key in keys])
         self._kinds = []
-        for (fenced, _), i in firsts.items():
+        for (floor, _, _), i in firsts.items():
             places = [(problem.acts.station(problem.names[i], x),) for x in named.values()]
-            self._kinds.append(_Distances(context, fenced, i, places))
+            self._kinds.append(_Distances(context, floor, i, places))
 
     def metres(self, starts: np.ndarray) -> np.ndarray:
         """By kind, from each station and then each start, to each station."""
@@ -51,16 +57,40 @@ class Travel:
         )
 
 
+class _Floor:
+    """A fenced roadmap, and how to get onto it."""
+
+    def __init__(self, context: SearchContext, fenced: FencedRoadmap) -> None:
+        self.fenced, self._walls, self._graph = fenced, context.problem.space.walls, fenced.roadmap
+        graph, nodes = fenced.roadmap, len(fenced.roadmap.points)
+        self._tree, passable = KDTree(graph.points), np.isfinite(graph.length)
+        self._usable = np.zeros(nodes, bool)
+        self._usable[graph.target[passable]] = True
+        edges = csr_matrix((passable, graph.target, graph.first), (nodes, nodes), copy=True)
+        edges.eliminate_zeros()
+        self._pieces = connected_components(edges, directed=False)[1]
+
+    def piece_at(self, point: np.ndarray) -> int:
+        return int(self._pieces[self.joins(point[None])[0][0]]) if self._tree.n else 0
+
+    def joins(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each point, a node in sight of it, and how far that is."""
+        if not (count := min(_JOINS, self._tree.n)):
+            return np.zeros(len(points), int), np.zeros(len(points))
+        ways, nodes = self._tree.query(points, range(1, count + 1))
+        ends = self._graph.points[nodes.ravel()]
+        seen = are_clear(self._walls, points.repeat(count, axis=0), ends, np.full(len(ends), 1e-3))
+        best = np.arange(len(points)), (seen.reshape(nodes.shape) & self._usable[nodes]).argmax(1)
+        return nodes[best], ways[best]
+
+
 class _Distances:
     def __init__(
-        self, context: SearchContext, fenced: FencedRoadmap, robot: int, places: Sequence[Place]
+        self, context: SearchContext, floor: _Floor, robot: int, places: Sequence[Place]
     ) -> None:
-        self._walls, self._graph = context.problem.space.walls, fenced.roadmap
+        self._floor, fenced = floor, floor.fenced
         graph, labels = fenced.roadmap, context.problem.labels
         nodes, self._points = len(graph.points), np.zeros((len(places), 3))
-        self._tree = KDTree(graph.points)
-        self._usable = np.zeros(nodes, bool)
-        self._usable[graph.target[np.isfinite(graph.length)]] = True
         self._exists = np.zeros(len(places), bool)
         for k, place in enumerate(places):
             context.clock.check()
@@ -68,7 +98,7 @@ class _Distances:
             if len(spots):
                 spots = spots[np.linalg.norm(spots - spots.mean(axis=0), axis=1).argsort()]
                 self._points[k], self._exists[k] = spots[0], True
-        joins, ways = self._joins(self._points)
+        joins, ways = self._floor.joins(self._points)
         self._far = np.full((len(places), nodes), np.inf, np.float32)
 
         def search(k: int) -> None:
@@ -95,19 +125,9 @@ class _Distances:
                 self._exists[k] = False
 
     def from_points(self, points: np.ndarray) -> np.ndarray:
-        joins, ways = self._joins(points)
+        joins, ways = self._floor.joins(points)
         metres = self._far[:, joins].T + ways[:, None] if self._far.size else np.inf
         direct = np.linalg.norm(points[:, None] - self._points, axis=2)
         # The roadmap's nodes may lie further off than a station that is next door.
-        metres = np.where(direct < self._graph.reach / 2, np.minimum(direct, metres), metres)
+        metres = np.where(direct < self._floor.fenced.reach / 2, np.minimum(direct, metres), metres)
         return np.where(self._exists, metres, np.inf)
-
-    def _joins(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each point, a node in sight of it, and how far that is."""
-        if not (count := min(_JOINS, self._tree.n)):
-            return np.zeros(len(points), int), np.zeros(len(points))
-        ways, nodes = self._tree.query(points, range(1, count + 1))
-        ends = self._graph.points[nodes.ravel()]
-        seen = are_clear(self._walls, points.repeat(count, axis=0), ends, np.full(len(ends), 1e-3))
-        best = np.arange(len(points)), (seen.reshape(nodes.shape) & self._usable[nodes]).argmax(1)
-        return nodes[best], ways[best]

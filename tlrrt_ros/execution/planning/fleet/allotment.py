@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING
 
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.protocol import JobState
+from tlrrt_ros.logic.readings import is_invariant
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.signals import Deferral
 from tlrrt_ros.mission.work import Job
 
 if TYPE_CHECKING:
@@ -57,6 +59,7 @@ class Allotment:
     stale: bool = False
     undoable: tuple[str, ...] = ()
     ends: Mapping[str, float] = field(default_factory=dict)  # when the rota has each job done
+    deferred: tuple[Deferral, ...] = ()  # those `undoable` that a signal's rule fences off
 
     @classmethod
     def of(cls, plan: Plan) -> Allotment:
@@ -92,7 +95,28 @@ class Allotment:
             self.is_stale(bearings, now),
             self.undoable,
             self.ends,
+            self.deferred,
         ), relieved - bearings.dropped_out
+
+    def dealt(self, mission: Mission, deal: Deal, done: frozenset[str], now: float) -> Allotment:
+        """With a new rota, from `mission`'s state."""
+        rota, ends = deal(mission, list(self.rota), self.owners, self.barred)
+        placed = done.union(job for job, _ in rota)
+        lost = tuple(job for job in mission.jobs if job not in placed)
+        fences = (part.label for part in mission.parts if is_invariant(part))
+        signals = tuple(dict.fromkeys(x for each in fences for x in mission.reactive.get(each, ())))
+        barred = {job for job, _ in self.barred}
+        fenced = [
+            job for job in lost if signals and job in mission.steps_owed and job not in barred
+        ]
+        return replace(
+            self,
+            rota=tuple(rota),
+            stale=False,
+            undoable=lost,
+            ends={job: now + seconds for job, seconds in ends.items()},
+            deferred=tuple(Deferral(job, signals, job=True) for job in fenced),
+        )
 
     def next_for(self, robots: Collection[int], bearings: Bearings, whole: bool) -> dict[str, int]:
         """The jobs to plan for these robots: their own and each one's next, or the `whole` lot.

@@ -81,7 +81,8 @@ class Dispatcher:
             if setback.why and robot not in self._fleet.out:
                 reasons.setdefault(setback.why, []).append(self.plan.robots[robot])
         held = (f"{', '.join(names)} {why}" for why, names in reasons.items())
-        lost = self._fleet.allotment.undoable
+        explained = {each.name for each in self._fleet.deferred if each.job}
+        lost = [job for job in self._fleet.allotment.undoable if job not in explained]
         jobs = f"no robot can do {listed(lost)} for now" if lost else ""
         return *filter(None, [self._fault, jobs]), *self._waiting, *held
 
@@ -92,8 +93,8 @@ class Dispatcher:
     @property
     def deferred(self) -> tuple[str, ...]:
         """With those of an amendment on its way, lest the executor take its robots for done."""
-        crews = (self._proposed or self._fleet).crews.values()
-        return tuple(dict.fromkeys([*self._lasting, *(str(x) for c in crews for x in c.deferred)]))
+        fleet = self._proposed or self._fleet
+        return tuple(dict.fromkeys([*self._lasting, *map(str, fleet.deferred)]))
 
     @property
     def ends(self) -> dict[str, float]:

@@ -219,13 +219,7 @@ class _Decider:
                 x for c in fleet.crews.values() for x in c.deferred if x.name in allotment.owners
             ]
             mission = mission.with_stance(deferred=tuple(stuck))
-            rota, ends = given.deal(
-                mission, list(allotment.rota), allotment.owners, allotment.barred
-            )
-            allotment = replace(allotment, ends={job: given.now + x for job, x in ends.items()})
-            dealt = bearings.done.union(job for job, _ in rota)
-            lost = (job for job in mission.jobs if job not in dealt)
-            allotment = replace(allotment, rota=tuple(rota), stale=False, undoable=tuple(lost))
+            allotment = allotment.dealt(mission, given.deal, bearings.done, given.now)
         fleet.allotment = allotment
         called = (relieved | allotment.calls(bearings)) & fleet.crews.keys()
         if given.basis.revision or given.basis != given.fleet.basis:

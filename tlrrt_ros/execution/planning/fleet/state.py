@@ -12,6 +12,7 @@ from tlrrt_ros.execution.planning.fleet.crew import Crew
 from tlrrt_ros.execution.planning.fleet.lane import Lane
 from tlrrt_ros.execution.protocol import Basis
 from tlrrt_ros.logic.ties import Piece
+from tlrrt_ros.mission.signals import Deferral
 from tlrrt_ros.world.workspace import Workspace
 
 
@@ -45,6 +46,11 @@ class Fleet:
     due: dict[int, float] = field(default_factory=dict)  # since when each has needed a leg
     fresh: bool = True  # no crew has been formed yet
     searched: bool = False  # whether the last round was spent on searches
+
+    @property
+    def deferred(self) -> list[Deferral]:
+        crews = self.crews.values()
+        return [*(each for crew in crews for each in crew.deferred), *self.allotment.deferred]
 
     def copy(self) -> Fleet:
         return replace(
