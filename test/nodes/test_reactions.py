@@ -87,7 +87,8 @@ def test_an_alarm_an_addition_and_a_drop_outlive_a_restart_of_each_node(ros, com
 
     team.start("executor")
     team.executor.wait(state="idle")
-    team.says("'kept' is deferred until alarm changes")
+    team.says("alarm is true")
+    team.says("waiting for a signal" if pace == "sync" else "'kept' is deferred")
     assert "begun" not in {each["state"] for each in team.events.messages}
     team.signal("signals/alarm", False)
     team.events.wait(job="kept", state="done")

@@ -14,7 +14,8 @@ ORDERS = {f"order {n}": {"by": "carts", "steps": ["pick", "ship"]} for n in rang
 def main() -> None:
     rclpy.init()
     node = rclpy.create_node("order_feeder")
-    additions, sent, finished = node.create_publisher(String, "task/add", KEPT), set(), set()
+    additions = node.create_publisher(String, "task/add", KEPT)
+    sent, finished = set[str](), set[str]()
 
     def hear(message: String) -> None:
         event = json.loads(message.data)

@@ -236,7 +236,6 @@ def test_at_their_own_pace_robots_that_an_addition_does_not_concern_do_not_slow_
 def test_an_added_rule_ties_robots_that_were_apart(pace):
     loop = running("GF a.sw & GF a.se & GF b.nw & GF b.ne", "sw nw", pace=pace)
     assert edited(loop, "G !(a.middle & b.middle)").startswith("added")
-    loop.run(3)
-    laps, a, b = loop.report.laps, inside(loop, "a", "middle"), inside(loop, "b", "middle")
-    assert not loop.run(22, lambda _: a() and b())
-    assert loop.report.laps > laps and faults_of(loop) == []
+    assert loop.run(15, inside(loop, "a", "se")) and loop.run(15, inside(loop, "b", "nw"))
+    both_in_the_middle = (abs(loop.track[:, :, 0] - 2) < 0.5).all(axis=1)
+    assert not both_in_the_middle.any() and faults_of(loop) == []

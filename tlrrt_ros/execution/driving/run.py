@@ -423,7 +423,7 @@ class Run:
     def _check_end(self) -> None:
         if self.reactions.deferred or self.reactions.stale:
             self.done = False
-        elif self.reactions.basis.pressing and not self.task.unmet():
+        elif (pressing := self.reactions.basis.pressing) and not self.task.unmet(pressing):
             self.done = False  # what has given way to that comes next
         elif self.mission.state.out and (self.performer.ledger.open or self.task.unmet()):
             self.done = False  # it waits for those robots

@@ -134,10 +134,10 @@ class TaskWatch:
         np.minimum.at(nearest, self._robots, self._clear)
         return np.where(self._coupled, nearest[:, None], np.inf)
 
-    def unmet(self) -> str | None:
-        """A part of the task that would fail if the robots stayed where they are for ever."""
+    def unmet(self, among: Collection[str] = ()) -> str | None:
+        """A part, of these or of all, that would fail if the robots stayed where they are."""
         truth = self.letter()
-        for part in self.monitor.owed:
+        for part in (x for x in self.monitor.owed if not among or x.label in among):
             if not stays(normal_form(part, self._names), lambda x: truth[x.robot, x.region]):
                 return part.label
         return None

@@ -99,7 +99,10 @@ class PlannerNode(BaseNode):
             if report := coordinator.report:
                 self._poses.recall(report.frames)
             coordinator.set_positions(self._poses.positions())
-            for work in filter(None, (coordinator.revise(), coordinator.step())):
+            vetting = coordinator.revise()
+            if coordinator.status.error:  # a replan for an earlier addition would hide a refusal
+                self._report()
+            for work in filter(None, (vetting, coordinator.step())):
                 self._searches.begin(work)
             self._publish()
             self._report()

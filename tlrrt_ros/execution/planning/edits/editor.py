@@ -75,7 +75,7 @@ class Editor:
 
     def step(self, brief: Brief, positions: Positions, planned: int) -> Vetting | None:
         """`planned` is as for `Reviser`. Returns a vetting, if the next addition needs one."""
-        if self._vetting is not None or not self._queue:
+        if self._vetting is not None or self.last is not None or not self._queue:
             return None
         last = self._peer.last_on(brief.run)
         reviser = Reviser(brief.mission, brief.revision, last, planned)
@@ -86,7 +86,8 @@ class Editor:
                         self._vetting = vetting, brief
                         break
                 except InputError as error:
-                    self._answer(edit, error)
+                    self._answer(self._queue.popleft(), error)
+                    break  # so that each refusal has its turn in the status
             self._queue.popleft()
         if reviser.changed:
             brief.revise(reviser.revision(brief.run))

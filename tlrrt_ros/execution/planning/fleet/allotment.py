@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.logic.readings import is_invariant
+from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.signals import Deferral
@@ -98,12 +99,13 @@ class Allotment:
             self.deferred,
         ), relieved - bearings.dropped_out
 
-    def dealt(self, mission: Mission, deal: Deal, done: frozenset[str], now: float) -> Allotment:
+    def dealt(self, mission: Mission, deal: Deal, done: set[str], now: float) -> Allotment:
         """With a new rota, from `mission`'s state."""
         rota, ends = deal(mission, list(self.rota), self.owners, self.barred)
         placed = done.union(job for job, _ in rota)
         lost = tuple(job for job in mission.jobs if job not in placed)
-        fences = (part.label for part in mission.parts if is_invariant(part))
+        pieces = (x.formula for x in pieces_of(mission.parts if lost else (), mission.names))
+        fences = (piece.label for piece in pieces if is_invariant(piece))
         signals = tuple(dict.fromkeys(x for each in fences for x in mission.reactive.get(each, ())))
         barred = {job for job, _ in self.barred}
         fenced = [
