@@ -141,3 +141,30 @@ def test_of_hundreds_of_jobs_only_a_few_unfinished_ones_are_named():
     assert head == "Jobs: 200 of 300 done, the last at 200.0 s; 1 failed; 99 waiting"
     assert (failed, rest) == ("  last: failed (r): r is withdrawn", "  and 81 more")
     assert waiting == [f"  j{k}: waiting" for k in range(200, 218)]
+
+
+def test_signals_additions_and_drops_arrive_at_their_times(simulate):
+    job = "actions: {wave: {at: east}}\njobs: {j: {steps: wave}, k: {steps: wave, after: j}}"
+    Path("order.yaml").write_text(job)
+    Path("bad.yaml").write_text("F r.south")
+    flags = "--signal alarm:9:true --signal alarm:9:false --add order.yaml:1 --add bad.yaml:2"
+    task = "G(alarm -> F s.west)\nsignals: {alarm: false}"
+    status, run, out, _ = simulate(task, f"{flags} --drop k:2 --plot run.png")
+    assert (status, run["state"], run["dropped"]) == (0, "done", ["k"])
+    assert [(round(x["time"]), x["value"]) for x in run["signals"]] == [(9, True), (9, False)]
+    assert [x["job"] for x in run["actions"]] == ["j"] and "west once" in out
+    assert "the addition at 2 s was refused" in out and "'south'" in out
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--signal alram:1:true", "Did you mean 'alarm'"),
+        ("--signal alarm:1:maybe", "NAME:SECONDS:VALUE"),
+        ("--signal alarm:-1:true", "0 or more"),
+        ("--add none.yaml:1", "no such file"),
+    ],
+)
+def test_a_bad_message_is_refused_before_the_run(simulate, flags, words):
+    status, run, _, err = simulate("F r.east\nsignals: {alarm: false}", flags)
+    assert (status, run) == (2, None) and words in err

@@ -72,3 +72,11 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+@pytest.mark.usefixtures("compiled")
+def test_the_site_with_signals_has_a_plan():
+    page = (ROOT / "docs" / "reacting.md").read_text()
+    mission = parse_mission(re.search(r"```yaml\n(.*?)```", page, re.S)[1])
+    found = plan(mission, first=True)
+    assert check(mission, found) == [] and not (found.stays or found.deferred)

@@ -86,7 +86,7 @@ def test_an_alarm_an_addition_and_a_drop_outlive_a_restart_of_each_node(ros, com
     team.events.wait(job="unwanted", state="dropped")
 
     team.start("executor")
-    team.executor.wait(state="idle")
+    team.events.wait(job="unwanted", state="dropped")  # the new one tells each state again
     team.says("alarm is true")
     team.says("waiting for a signal" if pace == "sync" else "'kept' is deferred")
     assert "begun" not in {each["state"] for each in team.events.messages}

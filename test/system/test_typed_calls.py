@@ -292,6 +292,25 @@ def test_goals_work_on_the_public_interface_of_rclpy_alone(ros, sourced, interfa
     assert client.result(handle)[0] == GoalStatus.STATUS_CANCELED
 
 
+def test_an_addition_and_a_drop_are_answered(client):
+    from tlrrt_interfaces.srv import EditTask
+
+    def call(word, text):
+        return client.ros.call(EditTask, f"planner/{word}_task", EditTask.Request(text=text))
+
+    handle, feedback = client.send(task=f"{PATROL} & G !bob.shelf")
+    feedback.wait(lambda each: each.state == "running")
+    answer = call("add", "{actions: {nap: {at: home, duration: 30}}, jobs: {j: {steps: nap}}}")
+    assert (answer.accepted, answer.message, answer.jobs) == (True, "added j", ["j"])
+    assert 30 <= answer.done_in[0] < 45
+    for text, code in [("F bob.shelf", Code.IMPOSSIBLE), ("F bob.shlef", Code.BAD_REQUEST)]:
+        answer = call("add", text)
+        assert (answer.accepted, answer.code) == (False, code) and "shelf" in answer.message
+    assert call("drop", "j").message == "dropped j" and not call("drop", "k").accepted
+    client.ros.result(handle.cancel_goal_async())
+    assert client.result(handle)[1].code == Code.CANCELLED
+
+
 def test_the_example_manager_runs_an_errand(ros, sourced, compiled):
     ros.use(sourced)
     ros.run("tlrrt", "run", "--no-autostart")
