@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from tlrrt_ros.errors import ImpossibleError, TlrrtError
+from tlrrt_ros.errors import CancelledError, ImpossibleError, NoPlanError, TlrrtError
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.normal import normal_form
-from tlrrt_ros.logic.readings import without_goals
+from tlrrt_ros.logic.readings import is_invariant, without_goals
+from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.part import hoped_for
 from tlrrt_ros.mission.signals import Deferral, Stance
@@ -40,7 +41,29 @@ def deferring(mission: Mission, attempt: Callable[[Mission], T]) -> T:
                 raise
             if mission.resume is None and not mission.stance.deferred:
                 refute(hoped_for(mission))  # no signal excuses what is impossible anyway
-            mission = mission.with_stance(deferred=(*mission.stance.deferred, *more))
+        except NoPlanError as error:
+            if isinstance(error, CancelledError) or not (more := _cut_off(mission)):
+                raise
+        mission = mission.with_stance(deferred=(*mission.stance.deferred, *more))
+
+
+def fencing(mission: Mission) -> tuple[str, ...]:
+    """The signals whose present values keep some robot from some place."""
+    pieces = (
+        x.formula for x in pieces_of(mission.parts if mission.reactive else (), mission.names)
+    )
+    labels = (piece.label for piece in pieces if is_invariant(piece))
+    return tuple(dict.fromkeys(x for label in labels for x in mission.reactive.get(label, ())))
+
+
+def _cut_off(mission: Mission) -> list[Deferral]:
+    """Jobs whose steps some robot could reach, but none all of them, because of a signal."""
+    from tlrrt_ros.search.work.dealer import Dealer
+
+    if not (mission.steps_owed and (signals := fencing(mission))):
+        return []
+    now, anyway = (Dealer(x).undoable for x in (mission, hoped_for(mission)))
+    return [Deferral(job, signals, job=True) for job in now if job not in anyway]
 
 
 def _giving_way(mission: Mission, blame: Sequence[str]) -> list[Deferral]:

@@ -34,9 +34,11 @@ class Dealer:
         plain = replace(mission, resume=state, signals={}, stance=Stance())
         problem = Problem(plain, objective_of(plain))
         context = SearchContext(problem, problem.start, level, self._clock)
-        self._travel = Travel(context, [*self.steps])
-        if level == 0 and Scheduler(mission, self._travel).undoable:
-            self._travel = Dealer(mission, self.steps, 1)._travel
+        self._travel: Travel = Travel(context, [*self.steps])
+        self.undoable: list[str] = Scheduler(mission, self._travel).undoable
+        if level == 0 and self.undoable:
+            finer = Dealer(mission, self.steps, 1)
+            self._travel, self.undoable = finer._travel, finer.undoable
 
     def suits(self, mission: Mission) -> bool:
         owed = (step for each in mission.steps_owed.values() for step in each)

@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING
 
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.protocol import JobState
-from tlrrt_ros.logic.readings import is_invariant
-from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.signals import Deferral
 from tlrrt_ros.mission.work import Job
+from tlrrt_ros.search.deferral import fencing
 
 if TYPE_CHECKING:
     from tlrrt_ros.search.work.dealer import Dealer
@@ -104,10 +103,7 @@ class Allotment:
         rota, ends = deal(mission, list(self.rota), self.owners, self.barred)
         placed = done.union(job for job, _ in rota)
         lost = tuple(job for job in mission.jobs if job not in placed)
-        pieces = (x.formula for x in pieces_of(mission.parts if lost else (), mission.names))
-        fences = (piece.label for piece in pieces if is_invariant(piece))
-        signals = tuple(dict.fromkeys(x for each in fences for x in mission.reactive.get(each, ())))
-        barred = {job for job, _ in self.barred}
+        signals, barred = fencing(mission) if lost else (), {job for job, _ in self.barred}
         fenced = [
             job for job in lost if signals and job in mission.steps_owed and job not in barred
         ]
