@@ -221,6 +221,12 @@ def test_a_stream_of_jobs_is_done_and_only_their_names_are_kept(pace):
     assert loop.run(30, done) and len(attempts(loop)) == 16 and most <= 5
 
 
+def test_a_fleet_serves_a_station_again_after_jobs_at_others():
+    loop = running("true", pace="own")
+    for k, step in enumerate(["load", "scan", "load"]):
+        assert edited(loop, order(f"j{k}", steps=step)) and loop.run(8, finished(loop, f"j{k}"))
+
+
 def test_at_their_own_pace_robots_that_an_addition_does_not_concern_do_not_slow_down():
     def way(texts):
         loop = running("GF a.sw & GF a.se", "sw nw", pace="own")

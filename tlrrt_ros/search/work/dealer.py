@@ -11,8 +11,9 @@ from tlrrt_ros.logic.formula import Formula, all_of
 from tlrrt_ros.logic.normal import temporal
 from tlrrt_ros.logic.readings import is_invariant
 from tlrrt_ros.logic.split import operands, split
-from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.mission import Mission, Resume
 from tlrrt_ros.mission.signals import Stance
+from tlrrt_ros.mission.work import Job
 from tlrrt_ros.search.clock import Clock
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.objective import objective_of
@@ -30,8 +31,8 @@ class Dealer:
         self._terms, self._clock = _terms(mission), Clock(None, None)
         owed = (step for each in mission.steps_owed.values() for step in each)
         self.steps = dict.fromkeys([*steps, *owed])
-        state = replace(mission.state, owed=self._terms[1], out=())
-        plain = replace(mission, resume=state, signals={}, stance=Stance())
+        state, jobs = Resume("", self._terms[1]), {step: Job((step,)) for step in self.steps}
+        plain = replace(mission, resume=state, jobs=jobs, signals={}, stance=Stance())
         problem = Problem(plain, objective_of(plain))
         context = SearchContext(problem, problem.start, level, self._clock)
         self._travel: Travel = Travel(context, [*self.steps])
