@@ -33,6 +33,10 @@ def shuffle(points, radius, rule="", goals=None):
     return regions, robots, task + rule
 
 
+def span(plan):
+    return np.linalg.norm(np.diff(plan.prefix, axis=0), axis=2).max(axis=1).sum()
+
+
 def both_rooms():
     """Thirty-two points in the two rooms of `rooms`."""
     xs = 0.8 + 1.2 * np.arange(4)
@@ -79,6 +83,7 @@ SCENES = {
     "plain": rooms(),
     "margin": rooms(0.25, margin=0.08),
     "mixed radii": rooms([0.15, 0.25, 0.35, 0.45] * 8),
+    "packed": rooms(0.44),
     "one giant": rooms([0.55] + [0.2] * 31),
     "avoidance": rooms(
         rule=" & G !any.wet",
@@ -130,11 +135,25 @@ def test_refinement_shortens_a_crowd_s_duration(solve, until):
     points = [(x + 0.5, y + 0.5) for x in range(0, 14, 2) for y in range(0, 14, 2)]
     spec = sketch((14, 14), [], *shuffle(points, 0.35), planner=TIME)
 
-    def span(plan):
-        return np.linalg.norm(np.diff(plan.prefix, axis=0), axis=2).max(axis=1).sum()
-
     first = solve(spec, first=True)
     longest = np.linalg.norm(first.prefix[-1] - first.prefix[0], axis=1).max()
     assert span(first) > 1.5 * longest
     watch = until(lambda progress: progress.best and span(progress.best) < 1.5 * longest)
     assert span(solve(spec, **watch)) < 1.5 * longest
+
+
+def cells(radius):
+    """Nine rooms of three by three cells, with doors one cell wide, and a robot on most cells."""
+    walls = [(x, y) for x, y in np.ndindex(11, 11) if 3 in (x % 4, y % 4)]
+    walls = [(x, y) for x, y in walls if 1 not in (x % 4, y % 4)]
+    free = [(x + 0.5, y + 0.5) for x, y in np.ndindex(11, 11) if (x, y) not in walls]
+    points = np.random.default_rng(1).permutation(free)[:72]
+    boxes = [box(x, y, x + 1, y + 1) for x, y in walls]
+    return sketch((11, 11), boxes, *shuffle(points, radius), planner=TIME)
+
+
+@pytest.mark.parametrize(("radius", "most"), [([0.35, 0.15, 0.15, 0.15] * 18, 1.4), (0.38, 1.7)])
+def test_a_crowd_takes_about_as_long_whatever_its_sizes(solve, monkeypatch, radius, most):
+    monkeypatch.setattr(legs, "CROWD", 2)
+    snug, other = (span(solve(cells(x), first=True)) for x in (0.35, radius))
+    assert other < most * snug

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from tlrrt_ros.search.problem.geodesics import Geodesics
 from tlrrt_ros.search.problem.lasso import without_straights
 from tlrrt_ros.search.traffic.crowd.band import tightened
 from tlrrt_ros.search.traffic.crowd.duties import Duties, duties_of
-from tlrrt_ros.search.traffic.crowd.floor import CrowdFloor, Needs
+from tlrrt_ros.search.traffic.crowd.floor import CrowdFloor, Needs, pitches
 from tlrrt_ros.search.traffic.crowd.lacam import lacam
 from tlrrt_ros.search.traffic.crowd.pibt import Members
 from tlrrt_ros.search.traffic.crowd.stands import UNREACHABLE
@@ -28,6 +30,19 @@ _FEWEST_HOPS = 20  # that the longest way counts for, as a short one may lead th
 _PATIENCE_AT_RANDOM = 8  # times the budget is added at full randomness, which follows failures
 _BLUR = 0.2  # of the hops by which robots are ranked, after the first try
 _SOLUTIONS_A_CARE, _SWEEPS_A_CARE = 12, 10  # which take about as long as each other
+_RIVAL_STEPS = 2  # for each waypoint of a known solution: another pitch's budget to beat it
+_SLICES = 4, 8  # of a move, in ever finer timetables
+_HELD_UP = 1.6  # times the longest way: a leg that takes longer may gain from a finer timetable
+_WORTH_SLICING = 0.9  # of the cost, which a finer timetable must get below to pay for its waypoints
+_MOST_POINTS = 1_000_000  # waypoints times robots in a finer timetable; more are slow to check
+
+
+class _Solution(NamedTuple):
+    cost: float
+    path: np.ndarray
+    moves: np.ndarray
+    floor: CrowdFloor
+    team: Members
 
 
 class CrowdPlanner:
@@ -51,20 +66,13 @@ class CrowdPlanner:
     ) -> np.ndarray | None:
         """A joint path to the goal, or None."""
         duties = duties_of(self._problem, self._geodesics.parts(invariant))
-        patience = 1 + _PATIENCE_AT_RANDOM * self._randomness
-        for floor, needs in self._floors(start, goal, invariant):
-            team = self._team(floor, needs, wishes)
-            if (team.hops[team.aim, team.start] == UNREACHABLE).any():
-                continue
-            path = self._solve(floor, team, duties, self._randomness > 0, patience)
-            if path is not None:
-                self._floor = floor
-                return self._improved(path, floor, team, duties) if self._care else path
+        for needs in self._needs(start, goal, invariant):
+            if (best := self._first(needs, wishes, duties)) is not None:
+                self._floor = best.floor
+                return self._improved(best, duties) if self._care else self._finer(best, duties)
         return None
 
-    def _floors(
-        self, start: np.ndarray, goal: JointGoal, invariant: Formula
-    ) -> Iterator[tuple[CrowdFloor, Needs]]:
+    def _needs(self, start: np.ndarray, goal: JointGoal, invariant: Formula) -> Iterator[Needs]:
         """First the robots may end anywhere in their places, and then only at their pins."""
         geodesics, robots = self._geodesics, range(len(start))
         fences = [geodesics.fenced_for(i, invariant) for i in robots]
@@ -75,10 +83,33 @@ class CrowdPlanner:
                 if place and (loose or i not in goal.pins):
                     places[geodesics.plain(place)].append(i)
             pins = {i: pin for i, pin in goal.pins.items() if goal.places.get(i) or not loose}
-            needs = Needs(start, fences, fixed, places, pins)
-            if self._floor and self._floor.serves(needs):
-                yield self._floor, needs
-            yield CrowdFloor(self._problem, needs, _FINER**geodesics.level, self._check), needs
+            yield Needs(start, fences, fixed, places, pins)
+
+    @cached_property
+    def _pitches(self) -> tuple[list[float], list[float]]:
+        return pitches(self._problem, _FINER**self._geodesics.level)
+
+    def _first(self, needs: Needs, wishes: Wishes, duties: Duties) -> _Solution | None:
+        """The first leg compares the likely pitches. Later ones keep its floor, or its pitch."""
+        patience, last = 1 + _PATIENCE_AT_RANDOM * self._randomness, self._floor
+        best: _Solution | None = None
+
+        def solved(floor: CrowdFloor) -> _Solution | None:
+            team = self._team(floor, needs, wishes)
+            if (team.hops[team.aim, team.start] == UNREACHABLE).any():
+                return None
+            steps = _RIVAL_STEPS * len(best.path) if best else int(patience * _budget(team))
+            return self._solve(floor, team, duties, self._randomness > 0, steps)
+
+        if last and last.serves(needs) and (best := solved(last)):
+            return best
+        likely, spare = self._pitches
+        for pitch in dict.fromkeys([*([last.pitch] if last else []), *likely, *spare]):
+            if best and (last or pitch in spare):
+                break
+            found = solved(CrowdFloor(self._problem, needs, pitch, self._check))
+            best = _cheaper(best, found) if best else found
+        return best
 
     def _team(self, floor: CrowdFloor, needs: Needs, wishes: Wishes) -> Members:
         radii, ends = self._problem.radii, floor.ends(needs)
@@ -101,28 +132,50 @@ class CrowdPlanner:
         return Members(start, radii, fence, hops, aim, slack, due)
 
     def _solve(
-        self, floor: CrowdFloor, team: Members, duties: Duties, blur: bool, patience: float
-    ) -> np.ndarray | None:
-        rng, robots, hops = self._rng, len(team.aim), team.hops[team.aim, team.start] - team.slack
-        seconds = hops * self._problem.objective.rates * rng.lognormal(0, _BLUR * blur, robots)
+        self, floor: CrowdFloor, team: Members, duties: Duties, blur: bool, steps: int
+    ) -> _Solution | None:
+        rng, hops, objective = self._rng, _to_go(team), self._problem.objective
+        seconds = hops * objective.rates * rng.lognormal(0, _BLUR * blur, len(hops))
         order = np.lexsort((-seconds, ~team.due, hops == 0))
-        steps = max(_STEPS_A_HOP * max(int(hops.max()), _FEWEST_HOPS), _LEAST_TURNS // robots)
-        puzzle = floor.stands, team, duties, order
-        moves = lacam(*puzzle, int(patience * steps), kernel_rng(rng), self._check)
+        moves = lacam(floor.stands, team, duties, order, steps, kernel_rng(rng), self._check)
         if moves is None:
             return None
-        return timetable(floor.stands.points, team.start, moves, team.radii, duties)
+        path = timetable(floor.stands.points, team.start, moves, team.radii, duties)
+        return _Solution(objective.path_cost(path), path, moves, floor, team)
 
-    def _improved(
-        self, best: np.ndarray, floor: CrowdFloor, team: Members, duties: Duties
-    ) -> np.ndarray:
-        cost = self._problem.objective.path_cost
-        paths = (
-            self._solve(floor, team, duties, True, 1) for _ in range(_SOLUTIONS_A_CARE * self._care)
-        )
-        least = cost(best)
-        for path in paths:
-            if path is not None and (price := cost(path)) < least:
-                best, least = path, price
+    def _finer(self, solution: _Solution, duties: Duties) -> np.ndarray:
+        """Its path or, if the robots mostly wait in that, one with a finer timetable."""
+        cost, path, moves, floor, team = solution
+        for slices in _SLICES:
+            steps = np.linalg.norm(np.diff(path, axis=0), axis=2)
+            brisk = steps.max(axis=1).sum() <= _HELD_UP * steps.sum(axis=0).max()
+            if brisk or slices * len(solution.path) * len(team.aim) > _MOST_POINTS:
+                break
+            self._check()
+            finer = timetable(floor.stands.points, team.start, moves, team.radii, duties, slices)
+            if (price := self._problem.objective.path_cost(finer)) > _WORTH_SLICING * cost:
+                break
+            path, cost = finer, price
+        return path
+
+    def _improved(self, best: _Solution, duties: Duties) -> np.ndarray:
+        for _ in range(_SOLUTIONS_A_CARE * self._care):
+            found = self._solve(best.floor, best.team, duties, True, _budget(best.team))
+            best = _cheaper(best, found)
+        path = self._finer(best, duties)
         sweeps, rng = _SWEEPS_A_CARE * self._care, kernel_rng(self._rng)
-        return without_straights(tightened(self._problem, duties, best, sweeps, rng, self._check))
+        return without_straights(tightened(self._problem, duties, path, sweeps, rng, self._check))
+
+
+def _to_go(team: Members) -> np.ndarray:
+    return team.hops[team.aim, team.start] - team.slack
+
+
+def _budget(team: Members) -> int:
+    """The steps after which a search gives up."""
+    longest = max(int(_to_go(team).max()), _FEWEST_HOPS)
+    return max(_STEPS_A_HOP * longest, _LEAST_TURNS // len(team.aim))
+
+
+def _cheaper(known: _Solution, other: _Solution | None) -> _Solution:
+    return other if other and other.cost < known.cost else known

@@ -20,7 +20,8 @@ from tlrrt_ros.world.vec import V
 
 # In radii: the least step at which discs can follow each other round a right angle, and 1%.
 _PITCH = 2 * math.sqrt(2) * 1.01
-_USUAL = 1.5  # times the median radius; larger robots are too few to set the pitch
+_SQUEEZED = 2.4  # in radii too: more stands for a packed floor, though robots hinder each other
+_USUAL = 1.5  # times the median radius; larger robots may be too few to set the pitch
 _STANDS_A_ROBOT, _FEWEST_STANDS, _MOST_STANDS = 200, 3000, 30_000  # past which the pitch grows
 _STANDS_IN_THE_OPEN = 6  # for each robot
 _OPEN, _PROBES = 0.8, 1000  # a floor is open if this share of so many points is a pitch from walls
@@ -39,17 +40,15 @@ class Needs(NamedTuple):
 
 
 class CrowdFloor:
-    """`fineness` multiplies the number of stands, unless the robots' size limits it."""
+    """Its stands are about `pitch` apart."""
 
     def __init__(
-        self, problem: Problem, needs: Needs, fineness: float, check: Callable[[], None]
+        self, problem: Problem, needs: Needs, pitch: float, check: Callable[[], None]
     ) -> None:
         self._problem, self._fixed, radii = problem, bool(needs.fixed.any()), problem.radii
-        fences = list(dict.fromkeys(needs.fences))
+        self.pitch, fences = pitch, list(dict.fromkeys(needs.fences))
         self.fences = {fenced: k for k, fenced in enumerate(fences)}
-        layout = StandLayout(
-            problem.space, needs.start, _pitch(problem, fineness), float(radii.min())
-        )
+        layout = StandLayout(problem.space, needs.start, pitch, float(radii.min()))
         placed = {i for each in needs.places.values() for i in each}
         _include(layout, (pin for i, pin in needs.pins.items() if i not in placed))
         self._mark_small_places(layout, needs.places)
@@ -117,19 +116,25 @@ class CrowdFloor:
         layout.add(points[problem.space.fits(points, float(problem.radii.min()))])
 
 
-def _pitch(problem: Problem, fineness: float) -> float:
-    """Wide steps make short plans, but only an open floor can do with few stands."""
-    radii, space = problem.radii, problem.space
-    tight = _PITCH * float(min(radii.max(), _USUAL * np.median(radii)))
+def pitches(problem: Problem, fineness: float) -> tuple[list[float], list[float]]:
+    """The pitches that may suit the team, and those for when they all fail.
 
-    def pitch(stands_a_robot: int) -> float:
+    Wide steps make short plans, but only an open floor can do with few stands. `fineness`
+    multiplies their number, unless the robots' size limits it.
+    """
+    radii, space = problem.radii, problem.space
+    sizes = float(min(radii.max(), _USUAL * np.median(radii))), float(radii.max())
+
+    def least(stands_a_robot: int) -> float:
         most = fineness * min(max(stands_a_robot * len(radii), _FEWEST_STANDS), _MOST_STANDS)
-        return max(tight, float(space.volume / most) ** (1 / space.dimension))
+        return float(space.volume / most) ** (1 / space.dimension)
 
     points = np.random.default_rng(0).uniform(space.low, space.high, (_PROBES, 3))
-    wide = pitch(_STANDS_IN_THE_OPEN)
+    wide = max(_PITCH * sizes[0], least(_STANDS_IN_THE_OPEN))
     free, roomy = (space.fits(points, room).sum() for room in (float(radii.min()), wide))
-    return wide if roomy > _OPEN * free else pitch(_STANDS_A_ROBOT)
+    finest = least(_STANDS_IN_THE_OPEN if roomy > _OPEN * free else _STANDS_A_ROBOT)
+    likely = list(dict.fromkeys(max(_PITCH * size, finest) for size in sizes))
+    return likely, [x for x in [max(_SQUEEZED * sizes[0], finest)] if x not in likely]
 
 
 def _include(layout: StandLayout, pins: Iterable[V]) -> None:

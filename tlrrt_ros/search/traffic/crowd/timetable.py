@@ -18,26 +18,52 @@ from tlrrt_ros.world.walls import TOUCH
 
 
 def timetable(
-    points: np.ndarray, start: np.ndarray, moves: np.ndarray, radii: np.ndarray, duties: Duties
+    points: np.ndarray,
+    start: np.ndarray,
+    moves: np.ndarray,
+    radii: np.ndarray,
+    duties: Duties,
+    slices: int = 0,
 ) -> np.ndarray:
-    """The joint path from the points `start`, for rows of a robot and its next point."""
+    """The joint path from the points `start`, for rows of a robot and its next point.
+
+    With `slices`, a usual move is cut into so many, and others into pieces about as long. A robot
+    then waits only for a piece of a move, and a long move does not slow the short ones down.
+    """
     robot, stand = moves.T.copy()
     team, order = len(radii), robot.argsort(kind="stable")
     before = start[robot]
     same = robot[order[1:]] == robot[order[:-1]]
     before[order[1:][same]] = stand[order[:-1][same]]
     starts, ends = points[before], points[stand]
+    if slices:
+        move, starts, ends = _sliced(starts, ends, slices)
+        robot = robot[move]
     reach = 2 * radii.max() + np.linalg.norm(ends - starts, axis=1).max(initial=0)
-    bins = bins_over(points.min(axis=0), points.max(axis=0), reach, len(points))
+    bins = bins_over(points.min(axis=0), points.max(axis=0), reach, len(points) * (slices or 1))
     # Most rules between robots are far from being broken, so first their outlines are ignored.
     for heeded in (duties._replace(tie=np.full_like(duties.tie, -1)), duties):
         ticks = _ticks(bins, heeded, robot, starts, ends, radii)
         latest = np.tile(np.arange(team), (ticks.max(initial=0) + 1, 1))
         latest[ticks, robot] = team + np.arange(len(robot))
-        path = points[np.r_[start, stand][np.maximum.accumulate(latest)]]
+        path = np.r_[points[start], ends][np.maximum.accumulate(latest)]
         if (duties.tie < 0).all() or keeps(duties, path):
             break
     return path
+
+
+def _sliced(
+    starts: np.ndarray, ends: np.ndarray, slices: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each piece, its move, its start and its end."""
+    lengths = np.linalg.norm(ends - starts, axis=1)
+    counts = np.rint(slices * lengths / (np.median(lengths) or 1.0)).astype(np.int64).clip(1)
+    move, last = np.arange(len(counts)).repeat(counts), counts.cumsum() - 1
+    left = (last[move] - np.arange(len(move))) / counts[move]
+    tos = ends[move] + (starts - ends)[move] * left[:, None]
+    froms = np.roll(tos, 1, axis=0)
+    froms[last - counts + 1] = starts
+    return move, froms, tos
 
 
 @inner
