@@ -105,6 +105,24 @@ def test_a_crowd_changes_rooms_through_one_door(solve, crowd_legs, monkeypatch, 
     assert crowd_legs
 
 
+@pytest.mark.parametrize(
+    ("wish", "rule", "trips"),
+    [
+        ("F {0}.g{1}", "", 1),
+        ("F {0}.g{1}", " & G at_most(1).door", 1),
+        ("F({0}.g{1} & F {0}.h{1})", "", 2),
+        ("GF {0}.g{1} & GF {0}.h{1}", "", 2),
+    ],
+)
+def test_a_crowd_s_visits_take_no_longer_than_to_settle(solve, wish, rule, trips):
+    regions = {f"h{k}": disc(*point, 0.25) for k, point in enumerate(both_rooms())}
+    spec = rooms(rule=rule, regions=regions | {"door": box(5.2, 2, 6.8, 4)})
+    settled = solve(spec, first=True)
+    spec["task"] = " & ".join(wish.format(f"r{k}", k) for k in range(32)) + rule
+    cost = solve(spec, first=True).cost
+    assert (cost.cycle or cost.prefix) < 1.4 * trips * settled.cost.prefix
+
+
 def test_a_crowd_on_a_turned_map(solve, crowd_legs, tmp_path):
     free = np.ones((120, 240), bool)
     free[:48, 116:124] = free[72:, 116:124] = False

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from tlrrt_ros.logic.automaton import State
+from tlrrt_ros.logic.clauses import Place
 from tlrrt_ros.logic.formula import Formula
 from tlrrt_ros.search.problem.acts import IDLE, Acting
 from tlrrt_ros.search.problem.context import Home, SearchContext
 from tlrrt_ros.search.problem.goals import GoalChooser
 from tlrrt_ros.search.traffic.goal import JointGoal
-from tlrrt_ros.world.vec import as_vector
+from tlrrt_ros.world.vec import V, as_vector
 
 # Stages to visit before giving up. A task needs a few for each part; the rest is for dead ends.
 _STAGES, _STAGES_A_PART = 200, 20
 _RANDOM_PATIENCE = 10  # times as many more at full randomness, which follows failures
 _MOST_PUT_OFF = 16  # stages, while looking for one that binds nobody; a crowd may have no such one
+# Goals of different robots, from which they share a stage: at first, and once some have.
+_CROWD, _STRAGGLERS = 16, 2
 
 _NO_GOAL = JointGoal((), {}, {})
 
@@ -38,7 +42,7 @@ class ItinerarySearch:
     """Depth first, the nearest goal first. `randomness` from 0 to 1 blurs the costs.
 
     With `settle_last`, stages that bind a robot for good wait for the others. One that has settled
-    in a door can make way for nobody.
+    in a door can make way for nobody. With `singly`, even a crowd's goals get a stage each.
     """
 
     def __init__(
@@ -47,6 +51,7 @@ class ItinerarySearch:
         rng: np.random.Generator,
         randomness: float,
         settle_last: bool = False,
+        singly: bool = False,
     ) -> None:
         self._context, self._rng, self._randomness = context, rng, randomness
         self._most_put_off = _MOST_PUT_OFF if settle_last else 0
@@ -54,6 +59,7 @@ class ItinerarySearch:
         stages = _STAGES + _STAGES_A_PART * len(self._automaton.parts)
         self._patience = int(stages * (1 + _RANDOM_PATIENCE * randomness))
         self._goals = GoalChooser(context, rng, randomness)
+        self._singly, self._fewest_joint = singly, _CROWD
 
     def lasso(self, positions: np.ndarray, state: State) -> tuple[list[Stage], list[Stage]] | None:
         """The stages to an accepting state that can be cycled through, and those of its cycle."""
@@ -136,12 +142,25 @@ class ItinerarySearch:
             yield from put_off
             yield from stages
 
+    def _joint(
+        self, aims: list[Formula], points: list[V], state: State
+    ) -> Iterator[dict[int, Place]]:
+        """A crowd's goals as one. A leg for each would be slow to plan, and hold the others up."""
+        if self._singly or min(len(aims), len(points)) < self._fewest_joint:
+            return
+        hold = self._pruned.hold(state, state)
+        if places := self._goals.together(aims, points, hold, self._fewest_joint):
+            self._fewest_joint = _STRAGGLERS
+            yield places
+
     def _onward(self, at: Stage, home: Home | None, detours: bool) -> Iterator[Stage]:
         """The stages that come nearer acceptance or, if `detours`, the others."""
         problem, pruned, back = self._context.problem, self._pruned, home and home.state
         positions, state = at.positions, at.state
         points, hold = list(map(as_vector, positions)), pruned.hold(state)
-        for places in self._goals.clauses(pruned.aims(state, back, detours), points, hold):
+        aims = pruned.aims(state, back, detours)
+        joint = () if detours else self._joint(aims, points, state)
+        for places in chain(joint, self._goals.clauses(aims, points, hold)):
             if (pins := self._goals.pins(places, points, hold)) is None:
                 continue
             then = positions.copy()

@@ -22,6 +22,7 @@ _FROM_ROOT = 0.3  # the chance to start afresh, as the closest node may lie in a
 _TURNS_UNSCATTERED, _SCATTER = 2, 0.6  # after so many turns a jam is likely: the chance to undo it
 _SCATTERED = 6  # robots at most, the nearest to the jam
 _LEAST_SCATTER = 0.5  # a robot goes to the k-th nearest of n nodes, with k from n to this power up
+_SINGLY_EVERY = 3  # turns, as a crowd may have no way to be at all its goals at once
 _SPARE_ITINERARIES = 4  # in a turn, beyond one for each part whose goal may be met by accident
 _STATES_TRIED = 8  # of one site, the closest to acceptance
 
@@ -86,6 +87,7 @@ class ItineraryLookAhead:
         context, tree, ranking = self._context, self._tree, self._builder.ranking
         distance = {node: ranking.distance(node) for node in tree.at(site)}
         nodes, settle_last = sorted(distance, key=distance.__getitem__), self._turns % 2 == 0
+        singly = self._turns % _SINGLY_EVERY == 0
         if settle_last:
             nodes.sort(key=lambda node: (distance[node] == math.inf, self._bonds(node)))
         hopeful = (
@@ -94,7 +96,7 @@ class ItineraryLookAhead:
             if not context.pruned.blocked(tree.state_of(node), context.automaton.initial[0])
         )
         for node in islice(hopeful, _STATES_TRIED):
-            search = ItinerarySearch(context, self._rng, randomness, settle_last)
+            search = ItinerarySearch(context, self._rng, randomness, settle_last, singly)
             state = tree.state_of(node)
             if self._home is not None:
                 stages = search.cycle(tree.sites[site], state, self._home)

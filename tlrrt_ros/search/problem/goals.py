@@ -9,7 +9,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from tlrrt_ros.logic.clauses import GaveUp, Place
-from tlrrt_ros.logic.formula import TRUE, Formula, all_of
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of, atom
+from tlrrt_ros.logic.normal import signed
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.geodesics import Geodesics
 from tlrrt_ros.world.vec import V, as_vector
@@ -34,25 +35,84 @@ class GoalChooser:
         except GaveUp:
             return None
 
-    def clauses(
-        self, aims: list[Formula], points: list[V], hold: Formula
-    ) -> Iterator[dict[int, Place]]:
-        """A clause for each aim that has one, the cheapest first.
+    def _ranked(
+        self, aims: list[Formula], points: list[V]
+    ) -> list[tuple[Formula, dict[int, Place]]]:
+        """Each aim that has a clause, with it, the cheapest first.
 
-        They are ranked without the fences of `hold`, for which new geodesics would be needed.
+        They are ranked without fences, for which new geodesics would be needed.
         """
         effort, objective, ranked = self._context.effort, self._context.problem.objective, []
         for aim in aims:
             if (places := self._clause(aim, points, TRUE)) is not None:
                 lengths = {i: effort(i, points[i], place, TRUE) for i, place in places.items()}
                 blur = math.exp(self._rng.normal(0, self._randomness))
-                ranked.append((objective.trips_cost(lengths) * blur, aim))
-        for _, aim in sorted(ranked, key=lambda pair: pair[0]):
+                ranked.append((objective.trips_cost(lengths) * blur, aim, places))
+        return [each[1:] for each in sorted(ranked, key=lambda each: each[0])]
+
+    def clauses(
+        self, aims: list[Formula], points: list[V], hold: Formula
+    ) -> Iterator[dict[int, Place]]:
+        """A clause for each aim that has one, the cheapest first."""
+        for aim, _ in self._ranked(aims, points):
             guard = all_of([aim, hold])
             if self._clause(guard, points, TRUE) is None:
                 continue
             if (places := self._clause(guard, points, hold)) is not None:
                 yield places
+
+    def together(
+        self, aims: list[Formula], points: list[V], hold: Formula, fewest: int
+    ) -> dict[int, Place] | None:
+        """One clause for as many aims as different robots can meet at once, if `fewest` or more."""
+        shares = self._shares(aims, points, hold)
+        if len(shares) < fewest:
+            return None
+        shares = self._compatible([], shares, points, hold)
+        places = {i: place for share in shares for i, place in share.items()}
+        wishes = self._wishes(places, points, hold, ())
+        fitting = _packed(self._context.geodesics, places, wishes, None, 0, skip=True)
+        shares = [share for share in shares if share.keys() & wishes <= fitting.keys()]
+        return self._joined(shares, points, hold) if len(shares) >= fewest else None
+
+    def _shares(
+        self, aims: list[Formula], points: list[V], hold: Formula
+    ) -> list[dict[int, Place]]:
+        """Clauses of aims, the cheapest first, no two of which need the same robot."""
+        shares, busy = [], set[int]()
+        for _, places in self._ranked(aims, points):
+            ways = (self._context.effort(i, points[i], x, hold) for i, x in places.items())
+            if not busy & places.keys() and sum(ways) < math.inf:
+                shares.append(places)
+                busy.update(places)
+        return shares
+
+    def _compatible(
+        self,
+        kept: list[dict[int, Place]],
+        more: list[dict[int, Place]],
+        points: list[V],
+        hold: Formula,
+    ) -> list[dict[int, Place]]:
+        """`kept`, and those of `more` that `hold` allows beside them. Most do, so it bisects."""
+        if self._joined(kept + more, points, hold) is not None:
+            return kept + more
+        half = len(more) // 2
+        for some in (more[:half], more[half:]) if half else ():
+            kept = self._compatible(kept, some, points, hold)
+        return kept
+
+    def _joined(
+        self, shares: list[dict[int, Place]], points: list[V], hold: Formula
+    ) -> dict[int, Place] | None:
+        names = self._context.problem.names
+        wanted = (
+            signed(atom(names[i], region), inside)
+            for share in shares
+            for i, place in share.items()
+            for region, inside in place
+        )
+        return self._clause(all_of([*wanted, hold]), points, hold)
 
     def pins(
         self, places: dict[int, Place], points: list[V], hold: Formula, fixed: Collection[int] = ()
@@ -61,14 +121,20 @@ class GoalChooser:
 
         Those that are `fixed` keep theirs.
         """
-        geodesics, wishes = self._context.geodesics, {i: (-1.0, points[i]) for i in sorted(fixed)}
         places = {i: place for i, place in places.items() if i not in fixed}
+        geodesics, wishes = self._context.geodesics, self._wishes(places, points, hold, fixed)
+        return spread_out(geodesics, places, wishes, self._rng, self._randomness, len(fixed))
+
+    def _wishes(
+        self, places: dict[int, Place], points: list[V], hold: Formula, fixed: Collection[int]
+    ) -> dict[int, V]:
+        """Where each robot would end if it were alone: the fixed first, and then the nearest."""
+        wishes = {i: (-1.0, points[i]) for i in sorted(fixed)}
         for i, place in places.items():
-            length, way = geodesics.reach(i, points[i], place, hold)
+            length, way = self._context.geodesics.reach(i, points[i], place, hold)
             if length > 0 or any(inside for _, inside in place):
                 wishes[i] = length, as_vector(way[-1])
-        nearest_first = {i: wishes[i][1] for i in sorted(wishes, key=lambda i: wishes[i][0])}
-        return spread_out(geodesics, places, nearest_first, self._rng, self._randomness, len(fixed))
+        return {i: wishes[i][1] for i in sorted(wishes, key=lambda i: wishes[i][0])}
 
 
 class _Vacancies:
@@ -97,26 +163,41 @@ def spread_out(
 
     The first `settled` of them stay as they are.
     """
-    robots, inset = list(wishes), geodesics.problem.inset
-    radii = geodesics.problem.radii[robots]
     for attempt in range(int(rng.random() < randomness / 2), _PACKINGS):
-        pins = np.array(list(wishes.values())).reshape(-1, 3)
         slope = rng.normal(size=3) if attempt else None
-        vacancies: dict[tuple[float, Place], _Vacancies] = {}
-        for k, i in enumerate(robots[settled:], settled):
-            wish, reach = pins[k : k + 1], radii[k] + inset
-            spots = wish[: int((cdist(wish, pins[:k]) - radii[:k] >= reach).all())]
-            if slope is None and len(spots):
-                continue
-            if places.get(i):
-                if (key := (geodesics.sizes[i], geodesics.plain(places[i]))) not in vacancies:
-                    vacancies[key] = _Vacancies(geodesics.spots(*key))
-                spots = np.vstack([spots, vacancies[key].left(pins[:k], radii[:k], reach)])
-            if not len(spots):
-                break
-            # Packing from one side wastes the least room.
-            rank = cdist(wish, spots) if slope is None else spots @ slope
-            pins[k] = spots[rank.argmin()]
-        else:
-            return dict(zip(robots, map(as_vector, pins)))
+        if len(pins := _packed(geodesics, places, wishes, slope, settled)) == len(wishes):
+            return pins
     return None
+
+
+def _packed(
+    geodesics: Geodesics,
+    places: dict[int, Place],
+    wishes: dict[int, V],
+    slope: np.ndarray | None,
+    settled: int,
+    skip: bool = False,
+) -> dict[int, V]:
+    """The points of the robots up to the first that does not fit or, with `skip`, of all that do.
+
+    Each is as near as can be to its wish, or as far down the `slope`.
+    """
+    robots, problem = list(wishes)[:settled], geodesics.problem
+    pins, radii = np.array(list(wishes.values())).reshape(-1, 3), problem.radii[list(wishes)]
+    vacancies: dict[tuple[float, Place], _Vacancies] = {}
+    for i in list(wishes)[settled:]:
+        k = len(robots)
+        pins[k], radii[k] = wishes[i], problem.radii[i]
+        wish, reach = pins[k : k + 1], radii[k] + problem.inset
+        spots = wish[: int((cdist(wish, pins[:k]) - radii[:k] >= reach).all())]
+        if places.get(i) and (slope is not None or not len(spots)):
+            if (key := (geodesics.sizes[i], geodesics.plain(places[i]))) not in vacancies:
+                vacancies[key] = _Vacancies(geodesics.spots(*key))
+            spots = np.vstack([spots, vacancies[key].left(pins[:k], radii[:k], reach)])
+            if len(spots):  # packing from one side wastes the least room
+                pins[k] = spots[(cdist(wish, spots) if slope is None else spots @ slope).argmin()]
+        if len(spots):
+            robots.append(i)
+        elif not skip:
+            break
+    return dict(zip(robots, map(as_vector, pins)))

@@ -32,8 +32,9 @@ _BLUR = 0.2  # of the hops by which robots are ranked, after the first try
 _SOLUTIONS_A_CARE, _SWEEPS_A_CARE = 12, 10  # which take about as long as each other
 _RIVAL_STEPS = 2  # for each waypoint of a known solution: another pitch's budget to beat it
 _SLICES = 4, 8  # of a move, in ever finer timetables
-_HELD_UP = 1.6  # times the longest way: a leg that takes longer may gain from a finer timetable
-_WORTH_SLICING = 0.9  # of the cost, which a finer timetable must get below to pay for its waypoints
+# A finer timetable must divide the cost by so much, since its waypoints take time to check.
+_LEAST_GAIN, _GAIN_A_ROBOT = 1.05, 1e-3
+_BRISK = 1.4  # times the longest way: about what a leg takes with the finest timetable
 _MOST_POINTS = 1_000_000  # waypoints times robots in a finer timetable; more are slow to check
 
 
@@ -99,7 +100,12 @@ class CrowdPlanner:
             if (team.hops[team.aim, team.start] == UNREACHABLE).any():
                 return None
             steps = _RIVAL_STEPS * len(best.path) if best else int(patience * _budget(team))
-            return self._solve(floor, team, duties, self._randomness > 0, steps)
+            found = self._solve(floor, team, duties, self._randomness > 0, steps)
+            if found is None and best is None and team.aim[~team.due].any():
+                # Those who set off early for a later goal may crowd out those who are due there.
+                team = self._team(floor, needs, {})
+                found = self._solve(floor, team, duties, self._randomness > 0, steps)
+            return found
 
         if last and last.serves(needs) and (best := solved(last)):
             return best
@@ -146,14 +152,15 @@ class CrowdPlanner:
     def _finer(self, solution: _Solution, duties: Duties) -> np.ndarray:
         """Its path or, if the robots mostly wait in that, one with a finer timetable."""
         cost, path, moves, floor, team = solution
+        gain = _LEAST_GAIN + _GAIN_A_ROBOT * len(team.aim)
         for slices in _SLICES:
             steps = np.linalg.norm(np.diff(path, axis=0), axis=2)
-            brisk = steps.max(axis=1).sum() <= _HELD_UP * steps.sum(axis=0).max()
+            brisk = steps.max(axis=1).sum() <= gain * _BRISK * steps.sum(axis=0).max()
             if brisk or slices * len(solution.path) * len(team.aim) > _MOST_POINTS:
                 break
             self._check()
             finer = timetable(floor.stands.points, team.start, moves, team.radii, duties, slices)
-            if (price := self._problem.objective.path_cost(finer)) > _WORTH_SLICING * cost:
+            if (price := self._problem.objective.path_cost(finer)) * gain > cost:
                 break
             path, cost = finer, price
         return path
