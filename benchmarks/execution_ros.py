@@ -50,8 +50,8 @@ def domain() -> Iterator[Any]:
         quiet.enter_context(contextlib.redirect_stdout(io.StringIO()))  # the nodes' logs
 
 
-def start_nodes(ros: Any, mission: Path, **planner: Any) -> None:
-    ros.start("simulator_node", mission=mission, noise=0.01, lag=0.1)
+def start_nodes(ros: Any, mission: Path, noise: float = 0.01, **planner: Any) -> None:
+    ros.start("simulator_node", mission=mission, noise=noise, lag=0.1)
     ros.start("executor_node", mission=mission, autostart=True)
     ros.start("planner_node", mission=mission, **planner)
 

@@ -1,10 +1,9 @@
 """Missions that change while they run.
 
 python -m benchmarks.reactions stream [MISSION]   memory and time while 1,000 jobs are added
-python -m benchmarks.reactions signals MISSION    random changes of its signals, at both paces
 python -m benchmarks.reactions latency [MISSION]  from a message to a changed command, with ROS
 
-`stream` and `latency` take a mission as `benchmarks.fleets` does, or generate a hall.
+Both take a mission as `benchmarks.fleets` does, or generate a hall.
 """
 
 from __future__ import annotations
@@ -16,13 +15,12 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.execution import resident_mb
 from benchmarks.fleets import USUAL, hall
-from tlrrt_ros import Mission, SimulatedRun, TlrrtError, load_mission, save_run, simulate
+from tlrrt_ros import Mission, TlrrtError, load_mission
 from tlrrt_ros.execution.planning.edits.editor import Edit, EditKind
 from tlrrt_ros.execution.sim.closed_loop import ClosedLoop
 from tlrrt_ros.execution.sim.simulator import Disturbance
@@ -31,42 +29,6 @@ from tlrrt_ros.mission.mission import Pace
 from tlrrt_ros.mission.work import Action
 
 STAGES, PATIENCE = 5, 600.0  # rows of the stream's table; seconds in which some job must end
-
-
-def random_changes(mission: Mission, seed: int, until: float) -> list[tuple[str, float, bool]]:
-    """Pulses and spells of any length. Every signal is back at its first value by `until`."""
-    random, changes = np.random.default_rng([seed, 15]), []
-    for name, first in mission.first_values.items():
-        times = np.sort(random.uniform(0, until, 2 * random.integers(4))).reshape(-1, 2)
-        for begin, end in times.tolist():
-            end = min(end, begin + float(random.choice([0, 1, 10, np.inf])))
-            changes += [(name, begin, not first), (name, end, first)]
-    return changes
-
-
-def trial(mission: Mission, seed: int, pace: str, duration: float) -> SimulatedRun:
-    changes = random_changes(mission, seed, duration / 3)
-    rough = {**USUAL, "stall_rate": 0.01 * (seed % 2), "time_limit": 1.0}
-    return simulate(mission, pace=pace, seed=seed, duration=duration, signals=changes, **rough)
-
-
-def signals(mission: Mission, args: argparse.Namespace) -> bool:
-    faulty, changes = 0, 0
-    for seed in range(args.first, args.first + args.count):
-        for pace in map(str, Pace):
-            run = trial(mission, seed, pace, args.duration)
-            faults = [
-                *run.faults,
-                *(f"{x.job} is {x.state}" for x in run.jobs if x.state != "done"),
-            ]
-            faults += [] if run.state in ("running", "done") else [run.message]
-            faulty, changes = faulty + bool(faults), changes + len(run.signals)
-            if faults:
-                print(f"seed {seed}, {pace}: {'; '.join(faults)}", file=sys.stderr, flush=True)
-            if args.keep:
-                save_run(run, Path(args.keep, f"{pace}-{seed}.json"))
-    print(f"{2 * args.count} runs with {changes} changes: {faulty} faulty.")
-    return not faulty
 
 
 def stream(mission: Mission, args: argparse.Namespace) -> bool:
@@ -118,7 +80,7 @@ def _add(loop: ClosedLoop, text: str) -> float:
 def latency(mission: Mission, args: argparse.Namespace) -> bool:
     from benchmarks import reactions_ros  # the other studies need no ROS
 
-    return reactions_ros.study(mission, args.mission, args.count)
+    return reactions_ros.study(mission, args.mission, args.count, args.pace)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -128,19 +90,16 @@ def main(words: Sequence[str] | None = None) -> int:
     studies = parser.add_subparsers(required=True)
     for study, count, what in [
         (stream, 1000, "jobs"),
-        (signals, 10, "seeds"),
         (latency, 8, "tries"),
     ]:
         own = studies.add_parser(study.__name__)
-        own.add_argument("mission", nargs=None if study is signals else "?")
+        own.add_argument("mission", nargs="?")
         own.add_argument("--count", type=int, default=count, help=f"of {what}")
         own.set_defaults(study=study)
         if study is stream:
             own.add_argument("--pace", choices=("sync", "own"), default="own")
-        if study is signals:
-            own.add_argument("--first", type=int, default=0, help="the first seed")
-            own.add_argument("--duration", type=float, default=600.0, help="simulated seconds")
-            own.add_argument("--keep", help="a folder for the runs' files")
+        if study is latency:
+            own.add_argument("--pace", nargs="+", choices=("sync", "own"), default=("own", "sync"))
     args = parser.parse_args(words)
     try:
         return (

@@ -1,14 +1,16 @@
 """The wall time from a signal or an addition to the first changed command, across real nodes.
 
 Of a fleet of shuttles, the first robot stands until it is called to its other station. The second
-is called back to the station behind it, while it drives at top speed with a straight way ahead.
+is called back to the station behind it, while it drives steadily with a straight way ahead.
+The odometry has no noise, which would blur the change.
 """
 
 from __future__ import annotations
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +31,7 @@ from tlrrt_ros.nodes.support.qos import LATCHED
 
 STRAIGHT = 1.5  # metres ahead, without a corner
 STEADY = 10  # commands before a message, which show what is unchanged
-PATIENCE = 600.0  # seconds
+PATIENCE = 300.0  # seconds
 
 
 def document(mission: Mission, file: str | None) -> dict[str, Any]:
@@ -44,7 +46,7 @@ def document(mission: Mission, file: str | None) -> dict[str, Any]:
     places = {name: stations(mission, name) for name in mission.names}
     parts = [f"GF {name}.{x}" for name in mission.names[1:] for x in places[name]]
     called = [(name, x) for name in mission.names[:2] for x in places[name]]
-    parts += [f"G(to_{x} -> F {name}.{x})" for name, x in called]
+    parts += [f"G(to_{x} -> F({name}.{x} | !to_{x}))" for name, x in called]
     return given | {
         "task": " & ".join(parts),
         "signals": {f"to_{x}": False for _, x in called},
@@ -61,7 +63,8 @@ class Probe:
         self._commands = ros.listen(Twist, f"{self.name}/cmd_vel", convert=_timed)
         self._poses = ros.listen(Odometry, f"{self.name}/odom", convert=self._note)
         self._paths = ros.listen(PathMessage, f"{self.name}/path", LATCHED)
-        self.last, self._jobs = "", 0  # the station at which it has last been
+        self._numbers = count()
+        self.last = ""  # the station at which it has last been
         for place in self.places:  # so that discovery is no part of the delay
             ros.publish(f"signals/to_{place}", Bool(data=False))
 
@@ -69,9 +72,9 @@ class Probe:
         recent = self._commands.messages[-STEADY:]
         return len(recent) == STEADY and not any(v or w for _, v, w in recent)
 
-    def cruises(self, own_pace: bool) -> bool:
+    def cruises(self) -> bool:
         _, speeds, turns = np.array(self._commands.messages[-STEADY:] or [[0, 0, 0]]).T
-        least = 0.95 * self._speed if own_pace else max(0.95 * speeds.max(), 0.05)
+        least = max(0.97 * speeds.max(), 0.05)
         if not self.last or speeds.min() < least or abs(turns).max() > 0.15:
             return False
         points = np.array([point_from_msg(x.pose.position, 2) for x in self._paths.last.poses])
@@ -79,20 +82,22 @@ class Probe:
         return bool(gaps.min() > STRAIGHT * speeds.mean() / self._speed)
 
     def delay(self, kind: str, place: str) -> float:
-        """Call the robot to the place. A change is a tenth of its speed, or a turn."""
+        """Call the robot to the place, and call that off. A change is of a tenth, or a turn."""
         speed = np.mean([v for _, v, _ in self._commands.messages[-STEADY:]])
         self._commands.skip()
-        began, self._jobs = time.monotonic(), self._jobs + 1
+        began, job = time.monotonic(), f"{self.name} {next(self._numbers)}"
         if kind == "signal":
-            for value in (True, False):
-                self._ros.publish(f"signals/to_{place}", Bool(data=value))
+            self._ros.publish(f"signals/to_{place}", Bool(data=True))
         else:
-            job = {f"{self.name} {self._jobs}": {"by": self.name, "steps": f"at_{place}"}}
-            self._ros.publish("task/add", String(data=json.dumps({"jobs": job})))
+            jobs = {job: {"by": self.name, "steps": f"at_{place}"}}
+            self._ros.publish("task/add", String(data=json.dumps({"jobs": jobs})))
         when, _, _ = self._commands.wait(
             lambda x: abs(x[1] - speed) > 0.1 * speed or abs(x[2]) > (0.3 if speed else 0)
         )
-        self._ros.until(lambda: self._inside(place, self._poses.last), PATIENCE)
+        time.sleep(1)
+        self._ros.publish(f"signals/to_{place}", Bool(data=False))
+        if kind != "signal":
+            self._ros.publish("task/drop", String(data=job))
         return when - began
 
     def _note(self, message: Odometry) -> np.ndarray:
@@ -108,9 +113,9 @@ def _timed(twist: Twist) -> tuple[float, float, float]:
     return time.monotonic(), float(np.hypot(twist.linear.x, twist.linear.y)), twist.angular.z
 
 
-def study(mission: Mission, file: str | None, tries: int) -> bool:
+def study(mission: Mission, file: str | None, tries: int, paces: Sequence[str]) -> bool:
     print("| Pace | The robot | Message | Tries | Median, s | Longest, s |\n" + "|---" * 6 + "|")
-    for pace in ("own", "sync"):
+    for pace in paces:
         for (robot, kind), delays in _delays(mission, file, pace, tries).items():
             figures = f"{len(delays)} | {np.median(delays):.2f} | {max(delays):.2f}"
             print(f"| {pace} | {robot} | {kind} | {figures} |", flush=True)
@@ -127,14 +132,15 @@ def _delays(
         )
         status, idler, driver = ros.status("executor"), *(Probe(ros, mission, k) for k in (0, 1))
         ros.publish("task/add", String(data="true"))
-        start_nodes(ros, path, pace=pace, time_limit=2.0)
+        ros.publish("task/drop", String(data="none"))
+        start_nodes(ros, path, noise=0.0, pace=pace, time_limit=2.0)
         status.wait(state="running", timeout=PATIENCE)
-        ready: dict[str, Callable[[], bool]] = {"drives": lambda: driver.cruises(pace == "own")}
+        ready: dict[str, Callable[[], bool]] = {"drives": driver.cruises}
         # In step, every change stops the whole team first.
         ready |= {"stands": idler.stands} if pace == "own" else {}
         for robot, is_ready in ready.items():
             for kind in ("signal", "addition") * tries:
-                time.sleep(3)
+                time.sleep(4)  # less would count as chatter
                 ros.until(is_ready, PATIENCE)
                 other = next(x for x in idler.places if x != idler.last)
                 probe, place = (driver, driver.last) if robot == "drives" else (idler, other)

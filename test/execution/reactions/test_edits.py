@@ -173,6 +173,15 @@ def test_a_job_that_is_dropped_on_the_way_is_never_begun(pace):
 
 
 @both
+def test_a_robot_goes_back_to_its_task_when_the_last_job_is_dropped(pace):
+    loop = running("GF a.w & GF a.e & GF b.nw & GF b.ne", "w nw", pace=pace)
+    assert loop.run(5, inside(loop, "a", "east")) and edited(loop, order("j", **CARRY, by="a"))
+    loop.run(0.3)
+    assert dropped(loop, "j") and loop.run(10, inside(loop, "a", "w"))
+    assert loop.run(10, inside(loop, "a", "e"))
+
+
+@both
 def test_an_added_prohibition_holds_until_it_is_dropped(pace):
     loop = running("GF a.w & GF a.e", "w", pace=pace)
     assert edited(loop, "G !a.gap") == "added `G !a.gap`"

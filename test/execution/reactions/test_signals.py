@@ -9,7 +9,7 @@ from fleet_scenes import way_of
 from labs import says
 from workshop import CARRY, attempts, both, doing, done, faults_of, inside, jobs_of, loop_of, shop
 
-from benchmarks import reactions
+from benchmarks import surprises
 from tlrrt_ros import load_mission
 from tlrrt_ros.execution.sim.record import run_to_json
 
@@ -198,7 +198,7 @@ def test_at_its_own_pace_a_robot_drives_on_while_the_planner_searches():
 def test_the_outside_judge_finds_the_ward_clean_and_live(pace, shared, judge, monkeypatch):
     monkeypatch.syspath_prepend(shared / "judge")
     monkeypatch.setattr("sys.dont_write_bytecode", True)
-    run = reactions.trial(load_mission(file := shared / "cases/ward.yaml"), 0, pace, 450)
+    run = surprises.trial(load_mission(file := shared / "cases/ward.yaml"), 0, pace, 300)
     found = importlib.import_module("check_run").faults
     assert [*run.faults, *found(judge.Mission(file), json.loads(run_to_json(run)), True)] == []
     assert np.unique([each.signal for each in run.signals]).size > 1

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import starmap
 from typing import Any, NamedTuple, cast
 
@@ -143,24 +144,13 @@ class _Decider:
         upset = set(self._kept)
         if self._given.basis != self._draft.fleet.basis:
             self._heed_news()
-        owed = (
-            pieces_of(mission.parts, mission.names, mission.actions)
-            if mission.jobs or len(draft.fleet.crews) < len(mission.robots)
-            else []
-        )
-        self._rigid = {
-            self._rules.rows[name] for piece in owed if piece.binds for name in piece.robots
-        }
-        self._rigid |= {
-            self._rules.rows[name] for tie in self._rules.ties(owed) if len(tie) > 1 for name in tie
-        }
         if mission.jobs or self._draft.fleet.allotment.stale:
             self._allot()
         fleet, waiting = self._draft.fleet, dict[Piece, list[str]]()
         groups: list[tuple[str, ...]] = []
         if len(fleet.crews) < len(mission.robots):
             unplanned = {name for k, name in enumerate(mission.names) if k not in fleet.crews}
-            left, waiting = remaining(self._draft.traffic, owed, unplanned, fleet.stranded)
+            left, waiting = remaining(self._draft.traffic, self._owed, unplanned, fleet.stranded)
         self._hold(waiting)
         if len(fleet.crews) < len(mission.robots):
             groups = self._groups_to_plan(left)
@@ -182,6 +172,18 @@ class _Decider:
         return Decisions(
             fleet, self._changes(), tuple(dict.fromkeys(starmap(_waits, waiting.items())))
         )
+
+    @cached_property
+    def _owed(self) -> list[Piece]:
+        mission = self._given.mission
+        return pieces_of(mission.parts, mission.names, mission.actions)
+
+    @cached_property
+    def _rigid(self) -> set[int]:
+        """The robots that get all their jobs at once."""
+        bound = [piece.robots for piece in self._owed if piece.binds]
+        tied = [tie for tie in self._rules.ties(self._owed) if len(tie) > 1]
+        return {self._rules.rows[name] for names in (*bound, *tied) for name in names}
 
     def _heed_news(self) -> None:
         fleet, given = self._draft.fleet, self._given
