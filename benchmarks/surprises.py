@@ -3,8 +3,8 @@
 python -m benchmarks.surprises [COUNT] [--mission FILE] [--keep FOLDER]
 
 Every message comes in a run's first third, after which each signal is at its first value. A given
-mission gets only signals. Otherwise each seed has one of `benchmarks.jobs`, with rules for an alarm,
-a door and batteries, and with some of its jobs added late, or dropped.
+mission gets only signals. Otherwise each seed has one of `benchmarks.jobs`, with rules for an
+alarm, a door and batteries, and with some of its jobs added late, or dropped.
 """
 
 from __future__ import annotations

@@ -38,6 +38,14 @@ def test_robots_on_either_side_of_a_divide_each_do_the_jobs_there(divide):
     assert (order(found, "a"), order(found, "b")) == (["j"], ["k"])
 
 
+@pytest.mark.parametrize(
+    "rule", ["G !a.load", "G(a.load -> b.w)", "(!a.load U a.e)", "G at_most(1).load"]
+)
+def test_a_task_may_forbid_an_action_that_nothing_asks_for(rule):
+    found = first(shop(f"GF a.w & GF a.e & {rule}"))
+    assert not found.performances and found.cost.cycle > 5
+
+
 def test_half_of_a_hundred_robots_gather():
     robots = {f"r{k}": {"start": [1 + k % 10, 1 + k // 10], "radius": 0.2} for k in range(100)}
     world = {

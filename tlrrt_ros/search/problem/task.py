@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from tlrrt_ros.logic.automaton import Automaton
-from tlrrt_ros.logic.formula import all_of
+from tlrrt_ros.logic.formula import TRUE, Formula, all_of
 from tlrrt_ros.logic.lenient import Atom
-from tlrrt_ros.logic.normal import literals
+from tlrrt_ros.logic.normal import given, literals
 from tlrrt_ros.logic.split import split, two_sided
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.search.problem.acts import Acts
 from tlrrt_ros.search.problem.margin import sized, soften
 from tlrrt_ros.search.problem.verdict import compile_parts
+
+
+def _without_idle_actions(parts: Sequence[Formula], mission: Mission) -> Sequence[Formula]:
+    """With each action false that nothing asks for. The methods without actions can read none."""
+    if not mission.actions:
+        return parts
+    wanted = {name for part in parts for _, name, sign in literals(part) if sign}
+    wanted.update(*mission.steps_owed.values(), (each.action for each in mission.state.doing))
+    idle = mission.actions.keys() - wanted
+    left = (
+        given(x, lambda y: False if y.region in idle else None).labelled(x.label) for x in parts
+    )
+    return [part for part in left if part != TRUE]
 
 
 class CompiledTask:
@@ -23,7 +36,7 @@ class CompiledTask:
     """
 
     def __init__(self, mission: Mission, stop: Callable[[], bool] | None) -> None:
-        parts = split(mission.parts, mission.names)
+        parts = _without_idle_actions(split(mission.parts, mission.names), mission)
         self.parts = [sized(part, mission).labelled(part.label) for part in parts]
         self.acts = Acts(mission, self.parts)
         self.two_sided: set[Atom] = set()  # whose outlines a robot may cross decisively
