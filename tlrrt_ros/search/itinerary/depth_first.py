@@ -25,7 +25,7 @@ _MOST_PUT_OFF = 16  # stages, while looking for one that binds nobody; a crowd m
 # Goals of different robots, from which they share a stage: at first, and once some have.
 _CROWD, _STRAGGLERS = 16, 2
 
-_NO_GOAL = JointGoal((), {}, {})
+NO_GOAL = JointGoal((), {}, {})
 
 
 class Stage(NamedTuple):
@@ -63,7 +63,7 @@ class ItinerarySearch:
 
     def lasso(self, positions: np.ndarray, state: State) -> tuple[list[Stage], list[Stage]] | None:
         """The stages to an accepting state that can be cycled through, and those of its cycle."""
-        return self.lasso_from(Stage(_NO_GOAL, positions, state))
+        return self.lasso_from(Stage(NO_GOAL, positions, state))
 
     def lasso_from(self, start: Stage) -> tuple[list[Stage], list[Stage]] | None:
         for prefix in self._explore(start, None, self._accepts):
@@ -79,7 +79,7 @@ class ItinerarySearch:
         return None
 
     def cycle(self, positions: np.ndarray, state: State, home: Home) -> list[Stage] | None:
-        return next(self._explore(Stage(_NO_GOAL, positions, state), home, lambda _: False), None)
+        return next(self._explore(Stage(NO_GOAL, positions, state), home, lambda _: False), None)
 
     def _accepts(self, stage: Stage) -> bool:
         return not stage.acting and self._pruned.distance(stage.state) == 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,10 +58,13 @@ class SearchContext:
         other.automaton, other.roots = automaton, automaton.begin(self._opening)
         return other
 
-    def without(self, parts: Collection[Formula]) -> SearchContext:
-        """A copy whose automaton reads the same letters, but leaves these parts of the task out."""
+    def without(self, parts: Collection[Formula], added: Sequence[Formula]) -> SearchContext:
+        """A copy whose automaton reads the same letters, but leaves these parts of the task out.
+
+        The parts that are `added` in their place must have no guard that the task has not.
+        """
         other, kept = copy.copy(self), [x for x in self.problem.task.parts if x not in parts]
-        other.automaton = Automaton(kept, self.clock.expired, self.automaton.guards)
+        other.automaton = Automaton([*kept, *added], self.clock.expired, self.automaton.guards)
         other.pruned = PrunedAutomaton(other.automaton, self.pruned.feasible)
         other.roots = other.automaton.begin(self._opening)
         return other

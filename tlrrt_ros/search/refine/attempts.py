@@ -10,6 +10,7 @@ import numpy as np
 
 from tlrrt_ros.mission.mission import Measure
 from tlrrt_ros.search.itinerary.depth_first import ItinerarySearch, Stage
+from tlrrt_ros.search.itinerary.driving import driven
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.problem import Problem
@@ -19,9 +20,7 @@ from tlrrt_ros.search.refine.order.reorder import Schedule
 from tlrrt_ros.search.refine.smooth.draft import rules_of
 from tlrrt_ros.search.refine.smooth.polish import Polisher
 from tlrrt_ros.search.tour.tours import THOROUGH, Tours
-from tlrrt_ros.search.traffic.goal import JointGoal
 from tlrrt_ros.search.traffic.legs import CROWD, LegPlanner
-from tlrrt_ros.world.vec import V
 
 _STREAM = 1 << 20  # sets the attempts' random numbers apart from the trees'
 _PLAIN_ORDERS, _PLAIN_LEGS = 3, 4  # the first attempts choose plainly, which is most often best
@@ -132,20 +131,11 @@ class Refinements:
                 for wary in (False, True) if number % _WARY_EVERY else (True, False):
                     yield from self._annealed(*stages, wary, number, rng)
             care = min(1 + number // _CARE_EVERY, _MOST_CARE) if kind is AttemptKind.CROWD else 0
-            yield self._driven(*stages, self._driver(rng, randomness, care))
+            yield driven(self._driver(rng, randomness, care), context.start, *stages)
         yield from self._last_resort(rng)
 
     def _driver(self, rng: np.random.Generator, randomness: float, care: int = 0) -> LegPlanner:
         return LegPlanner(self._context.geodesics, rng, self._clock, randomness, care)
-
-    def _driven(
-        self, prefix: list[Stage], cycle: list[Stage], driver: LegPlanner
-    ) -> LassoPath | None:
-        def closed(home: dict[int, V]) -> list[JointGoal]:
-            goals = [stage.goal for stage in cycle]
-            return [*goals[:-1], goals[-1]._replace(pins=home)] if goals else []
-
-        return driver.lasso(self._context.start, [stage.goal for stage in prefix], closed)
 
     def _annealed(
         self,

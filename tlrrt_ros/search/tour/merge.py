@@ -1,4 +1,4 @@
-"""Merge the robots' routes with the stages of the rest of the task, into one list of goals."""
+"""Merge the robots' routes with the stages of the rest of the task, into one list of stages."""
 
 from __future__ import annotations
 
@@ -6,27 +6,26 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from tlrrt_ros.logic.formula import Formula
+from tlrrt_ros.search.itinerary.depth_first import Stage
 from tlrrt_ros.search.tour.route import StopRoute
-from tlrrt_ros.search.traffic.goal import JointGoal
 
 
 def merged(
-    routes: Mapping[int, StopRoute],
-    stages: Sequence[JointGoal],
-    legs: Sequence[tuple[Formula, ...]],
-) -> list[JointGoal]:
-    """The goals before the routes' ends. `legs` has the invariants for the stops of each leg.
+    routes: Mapping[int, StopRoute], stages: Sequence[Stage], legs: Sequence[Stage]
+) -> list[Stage]:
+    """The stages before the routes' ends. A stop's is that of its leg, with the stop as its goal.
 
     The joint length is least if all robots make the same share of their ways in the same time.
     """
     shares = {i: _shares(route) for i, route in routes.items()}
     times = _stage_times(routes, shares, len(stages))
-    goals = [(2 * j + 1, 0.0, goal) for j, goal in enumerate(stages)]
+    goals = [(2 * j + 1, 0.0, stage) for j, stage in enumerate(stages)]
     for i, route in routes.items():
         for slot, time, (place, point) in _timed_stops(route, shares[i], times):
-            goals.append((slot, time, JointGoal(legs[slot // 2], {i: place}, {i: point})))
-    return [goal for *_, goal in sorted(goals, key=lambda each: each[:2])]
+            leg = legs[slot // 2]
+            goal = leg.goal._replace(places={i: place}, pins={i: point})
+            goals.append((slot, time, leg._replace(goal=goal)))
+    return [stage for *_, stage in sorted(goals, key=lambda each: each[:2])]
 
 
 def _shares(route: StopRoute) -> np.ndarray:

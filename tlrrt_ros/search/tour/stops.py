@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -29,10 +29,13 @@ class Stops:
     """Stop s is `visits[s]`, and has the rows `of[s]` of `points`, its middle first.
 
     Distances respect what the task forbids for ever. A stop out of reach has no points.
+    `kind` is the first of the `known` to have the same points and distances, which they share.
     """
 
-    def __init__(self, context: SearchContext, visits: Sequence[Visit]) -> None:
-        self.visits, self.robot = visits, visits[0].robot
+    def __init__(
+        self, context: SearchContext, robot: int, visits: Sequence[Visit], known: Iterable[Stops]
+    ) -> None:
+        self.visits, self.robot = visits, robot
         self._geodesics, self._clock = context.geodesics, context.clock
         self._radius = context.geodesics.radii[self.robot]
         self._fenced = context.geodesics.fenced_for(self.robot, TRUE)
@@ -47,12 +50,15 @@ class Stops:
         self._from = lru_cache(_REMEMBERED_FIELDS)(self._from_point)
         reached = np.isfinite(self.from_point(as_vector(context.start[self.robot])))
         self.of = [np.flatnonzero(reached & (self._owner == s)) for s in range(len(visits))]
+        ground = self._fenced, self._radius, len(visits)
+        self._key = *ground, *(x.tobytes() for x in (self.points, self._owner, reached))
+        self.kind: Stops = next((x for x in known if x._key == self._key), self)
 
     def _samples(self) -> list[tuple[int, Place, np.ndarray]]:
         found = []
         for stop, visit in enumerate(self.visits):
             self._clock.check()
-            for place in visit.places:
+            for place in visit.places[self.robot]:
                 if len(spots := self._fenced.spots(self._geodesics.plain(place))):
                     found.append((stop, place, spots))
         if not found:
@@ -88,6 +94,8 @@ class Stops:
     def _from_middle(self, stop: int) -> np.ndarray:
         """Like `from_point`, but always over the roadmap, which spares a search for each point."""
         self._clock.check()
+        if not len(self.of[stop]):
+            return np.full(len(self.points), np.inf)
         field = self._fenced.to_point(self._radius, as_vector(self.points[self.of[stop][0]]))
         near, lengths = self._links
         found = (field.far[near] + lengths).min(axis=1)
@@ -107,16 +115,28 @@ class Stops:
             seen[some] = are_passable(self._ground, self.points[a[some]], self.points[b[some]])
         if not seen.all():
             a, b = a[~seen], b[~seen]
-            one, other, (table, middles) = self._owner[a], self._owner[b], self._table
-            around = table[one, b] + table[other, a] - table[one, middles[other]]
+            one, other, table = self._owner[a], self._owner[b], self.kind._table
+            around = table[one, b] + table[other, a] - table[one, self._middles[other]]
             found[~seen] = np.maximum(found[~seen], around)
         return found
 
     @cached_property
-    def _table(self) -> tuple[np.ndarray, np.ndarray]:
-        """The distances from each stop's middle to every point, and the middles' numbers."""
+    def _table(self) -> np.ndarray:
+        """The distances from each stop's middle to every point."""
         table = np.array([self._from_middle(stop) for stop in range(len(self.of))])
-        return np.minimum(table, self.no_way), np.array([points[0] for points in self.of])
+        return np.minimum(table, self.no_way)
+
+    @cached_property
+    def _middles(self) -> np.ndarray:
+        return np.array([points[0] if len(points) else 0 for points in self.of])
+
+    @cached_property
+    def apart(self) -> np.ndarray:
+        """The distances between the stops' middles."""
+        a, b = np.triu_indices(len(self.of), 1)
+        found = np.zeros((len(self.of),) * 2)
+        found[a, b] = found[b, a] = self.gaps(self._middles[a], self._middles[b])
+        return found
 
     @property
     def no_way(self) -> float:

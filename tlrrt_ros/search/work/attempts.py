@@ -17,10 +17,12 @@ from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.part import part_of
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.work import Performance
-from tlrrt_ros.search.itinerary.depth_first import Stage
+from tlrrt_ros.search.itinerary.depth_first import NO_GOAL, Stage
 from tlrrt_ros.search.problem.context import SearchContext
 from tlrrt_ros.search.problem.lasso import LassoPath
 from tlrrt_ros.search.problem.margin import unsized
+from tlrrt_ros.search.tour.tours import QUICK, THOROUGH, Tours
+from tlrrt_ros.search.tour.weave import Itinerary
 from tlrrt_ros.search.traffic.goal import JointGoal, Wishes
 from tlrrt_ros.search.traffic.legs import LegPlanner
 from tlrrt_ros.search.work.rota import Rota, Scheduler
@@ -51,6 +53,7 @@ class WorkAttempts:
         self._problem, self._mission = context.problem, context.problem.mission
         steps = [step for steps in self._mission.steps_owed.values() for step in steps]
         self._travel = Travel(context, list(dict.fromkeys(steps))) if steps else None
+        self._tours = Tours(context)
         self._rota: Rota | None = None
         self._failures = 0
         self.stuck = ""  # what the last failure could not do, in words
@@ -73,7 +76,7 @@ class WorkAttempts:
         rota, own = self._next_rota(number), self._mission.pace is Pace.OWN
         window = _FIRST_OWN_WINDOW if own and not number else _WINDOWS[number % len(_WINDOWS)]
         self._failures += 1
-        for state in self._roots():
+        for state in self._roots(context, Script(context)):
             shift = Shift(context, rota, self._itinerary, self._round_leg, window)
             if (after := shift.run(state)) is None:
                 self.stuck = shift.stuck
@@ -94,12 +97,10 @@ class WorkAttempts:
             return scheduler.any(rng)
         return scheduler.best(rng, clock, _COOLINGS[number > 0], self._rota)
 
-    def _roots(self) -> list[State]:
-        """Those that promise least for good come first, which leaves most room for the jobs."""
-        pruned, script = self._context.pruned, Script(self._context)
-        alive = [
-            x for x in self._context.automaton.begin(script.word) if pruned.distance(x) < math.inf
-        ]
+    def _roots(self, context: SearchContext, script: Script) -> list[State]:
+        """The states after the script. Those that promise least for good leave most room."""
+        pruned = context.pruned
+        alive = [x for x in context.automaton.begin(script.word) if pruned.distance(x) < math.inf]
         if self._randomness:
             alive = [alive[k] for k in self._rng.permutation(len(alive))]
         return sorted(alive, key=lambda x: len(pruned.lasting(x).atoms()))[:_MOST_ROOTS]
@@ -108,9 +109,13 @@ class WorkAttempts:
         return ActionItinerary(self._context, self._rng, self._randomness)
 
     def _endings(self, script: Script, state: State, hurry: bool) -> Iterator[Candidate | None]:
-        """By an itinerary, and then by every method from where no further action is needed."""
-        start = Stage(JointGoal((), {}, {}), script.positions, state, self._lasting(script))
+        """By a tour, by an itinerary, and by every method from where no more action is needed."""
+        start = Stage(NO_GOAL, script.positions, state, self._lasting(script))
         kind = WaryItinerary if self._wary else ActionItinerary
+        if self._tours.visits and (toured := self._toured(script, start, kind)):
+            yield toured
+            if hurry:
+                return
         stages, found = kind(self._context, self._rng, self._randomness).lasso_from(start), None
         if stages is not None:
             prefix, cycle = stages
@@ -136,6 +141,25 @@ class WorkAttempts:
                 return
         if not (found and hurry):
             yield self._without_actions(script, first=hurry)
+
+    def _toured(
+        self, script: Script, start: Stage, kind: type[ActionItinerary]
+    ) -> Candidate | None:
+        """The visits that are still owed, woven into an itinerary for the actions and the rest."""
+        rng, owed = self._rng, set(self._context.pruned.unfinished(start.state, None))
+
+        def itinerary(rest: SearchContext) -> Itinerary | None:
+            for state in self._roots(rest, script):
+                root = start._replace(state=state)
+                if stages := kind(rest, rng, self._randomness).lasso_from(root):
+                    return Itinerary(root, *stages)
+            return None
+
+        made = {x for x in self._tours.visits if not x.recurs and x.part not in owed}
+        if (weave := self._tours.weave(itinerary, rng, made)) is None:
+            return None
+        _, prefix, cycle = weave.woven(QUICK if self._rota is None else THOROUGH, rng)
+        return self._closed(script.copy(), prefix, cycle, rng.random() >= self._randomness / 2)
 
     def _one_lap(
         self, script: Script, prefix: list[Stage], cycle: list[Stage], overlap: bool, first: bool

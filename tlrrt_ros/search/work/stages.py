@@ -22,6 +22,8 @@ from tlrrt_ros.world.vec import as_vector
 # Finds a leg from some positions to a goal, or None. The goals after it let robots start early.
 Driver = Callable[[np.ndarray, Sequence[JointGoal]], np.ndarray | None]
 
+_AHEAD = 32  # goals that a leg is paced for; with all of them, a tour's time would grow as a square
+
 
 class ActionItinerary(ItinerarySearch):
     """A stage ends some lasting performances, or else moves the other robots and begins some."""
@@ -137,12 +139,22 @@ def play(script: Script, stages: Sequence[Stage], drive: Driver, overlap: bool) 
             if each[:2] not in stage.acting
             and (each.tied or i in needed or not (overlap and needed))
         )
-        goal = stage.goal._replace(fixed=frozenset(script.open))
-        if goal.pins:
-            if (leg := drive(script.positions, [goal, *goals[k + 1 :]])) is None:
-                return False
-            script.move(leg)
-        script.end(i for i, each in script.open.items() if each[:2] not in stage.acting)
+        ahead = goals[k + 1 : k + _AHEAD]
+        arrived = _arrives(script, stage.goal, ahead, drive)
+        at_work = [i for i, each in script.open.items() if each[:2] not in stage.acting]
+        script.end(at_work)
+        # One that was still at work may have stood in the way.
+        if not (arrived or (at_work and _arrives(script, stage.goal, ahead, drive))):
+            return False
         script.begin({i: (action, "") for i, action in stage.begins})
         script.end(script.brief)
+    return True
+
+
+def _arrives(script: Script, goal: JointGoal, ahead: Sequence[JointGoal], drive: Driver) -> bool:
+    if goal.pins:
+        leg = drive(script.positions, [goal._replace(fixed=frozenset(script.open)), *ahead])
+        if leg is None:
+            return False
+        script.move(leg)
     return True
