@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+import traceback
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -113,8 +114,8 @@ def study(args: argparse.Namespace) -> bool:
                 faults = faults_of(run)
                 if args.keep:
                     save_run(run, Path(args.keep, f"{seed}-{pace}.json"))
-            except TlrrtError as error:
-                faults = [str(error)]
+            except Exception as error:  # a crash is one more fault, and the study goes on
+                faults = [repr(error), *traceback.format_tb(error.__traceback__)[-2:]]
             counts["faulty runs" if faults else "clean runs"] += 1
             if faults:
                 print(

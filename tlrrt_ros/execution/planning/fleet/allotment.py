@@ -181,7 +181,11 @@ def jobs_for(mission: Mission, given: Mapping[str, int], order: Sequence[str]) -
     places, names = {job: k for k, job in enumerate(order)}, mission.names
     needed = {x for job in places.keys() - given.keys() for x in mission.jobs[job].after}
     jobs, last = {}, dict[int, str]()
-    for name in sorted(given, key=lambda job: places.get(job, -1)):
+    ranked = sorted(given, key=lambda job: places.get(job, -1))
+    # One that the rota has left out for now has no place, but may still need another.
+    while ranked:
+        name = next(x for x in ranked if not any(y in ranked for y in mission.jobs[x].after))
+        ranked.remove(name)
         job, robot = mission.jobs[name], given[name]
         linked = name in needed or any(x in places and x not in given for x in job.after)
         chains = [robot, -1] if linked else [robot]
