@@ -229,6 +229,8 @@ class FleetReport(Message):
     positions: tuple[tuple[float, ...], ...] = ()  # those that `Report.owed` is the state at
     laps: tuple[int, ...] = ()
     chores: tuple[int, ...] = ()  # that it has not begun; empty for a mission without actions
+    # Not one for each: a robot that has such chores, and the progress at which the next is due.
+    stops: tuple[tuple[int, float], ...] = ()
     # Not one for each: a robot that fell silent under an earlier plan, and a point it may be at.
     unseen: tuple[tuple[int, tuple[float, ...]], ...] = ()
 
@@ -245,6 +247,7 @@ class RouteChange(Message):
     anew: bool = False  # it stands at the first corner, and its old route is void
     finished: bool = False  # the task asks no more of it once it has driven this route
     chores: tuple[Chore, ...] = ()  # further ones; those beyond the first corner are void
+    revokes: bool = False  # whether all that it has not begun are void
 
 
 @dataclass(frozen=True)

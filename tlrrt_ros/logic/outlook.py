@@ -48,13 +48,16 @@ def outlook_of(
             seen[k] = [without_goals(x) for x in seen.get(k, [normal_form(part, robots)])]
         elif label in pressing:
             urgent.update(x.robot for p in seen[k] if not stays(p, now) for x in p.atoms())
-    for k, part in enumerate(parts if urgent else ()):
-        if k not in seen:
-            pieces = pieces_of([part], robots)
-            left = [without_goals(x.formula) if x.robots & urgent else x.formula for x in pieces]
-            if left != [x.formula for x in pieces]:
-                seen[k] = left
-                put_off.add(part.label)
+    plain = {
+        k: pieces_of([x], robots) for k, x in enumerate(parts if urgent else ()) if k not in seen
+    }
+    # Where a move may narrow the task for good, a goal that is put off might be lost.
+    free = urgent.difference(*(x.robots for pieces in plain.values() for x in pieces if x.binds))
+    for k, pieces in plain.items():
+        left = [without_goals(x.formula) if x.robots & free else x.formula for x in pieces]
+        if left != [x.formula for x in pieces]:
+            seen[k] = left
+            put_off.add(parts[k].label)
     found = (all_of(seen[k]).labelled(x.label) if k in seen else x for k, x in enumerate(parts))
     kept = tuple(part for part in found if part != TRUE)
     return Outlook(kept, tuple(waiting), frozenset(urgent), frozenset(put_off))

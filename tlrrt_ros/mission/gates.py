@@ -30,13 +30,14 @@ class Passage(NamedTuple):
 def gated(plan: Plan, *, cycle: bool) -> Iterator[Gate | Passage]:
     """The prefix or the cycle, in order. What is already under way is not begun again."""
     loop, waypoints = len(plan.prefix) - 1, plan.waypoints
-    under_way = {each.robot for each in plan.mission.state.doing} if plan.mission else set()
+    under_way = {each.robot: each for each in plan.mission.state.doing} if plan.mission else {}
     ends: dict[int, list[Performance]] = defaultdict(list)
     begins: dict[int, list[Performance]] = defaultdict(list)
     for each in plan.performances:
         if (each.first >= loop) == cycle:
-            ends[each.last].append(each)
-            if each.first or cycle or each.robot not in under_way:
+            begun = None if each.first or cycle else under_way.get(each.robot)
+            ends[each.last].append(each._replace(tied=True) if begun and begun.tied else each)
+            if begun is None:
                 begins[each.first].append(each)
     first, last = (loop, len(waypoints) - 1) if cycle else (0, loop)
     for waypoint in sorted({last, *ends, *begins}):

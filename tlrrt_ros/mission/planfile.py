@@ -294,7 +294,10 @@ def _with_work(state: Resume, keys: dict[str, Value], mission: Mission) -> Resum
             Headway(_job(x), x["robot"].text(), x["steps"].integer(0, limits.MAX_STEPS))
             for x in headway
         ),
-        doing=tuple(Doing(x["robot"].text(), x["action"].text(), _job(x)) for x in doing),
+        doing=tuple(
+            Doing(x["robot"].text(), x["action"].text(), _job(x), "tied" in x and x["tied"].flag())
+            for x in doing
+        ),
         out=tuple(entry.text() for entry in listed_in("out")),
     )
     if unknown := state.unknown_to(mission):

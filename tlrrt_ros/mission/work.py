@@ -70,11 +70,12 @@ class Headway(NamedTuple):
 
 
 class Doing(NamedTuple):
-    """A performance under way."""
+    """A performance under way. One that was begun as `tied` lasts until some plan ends it."""
 
     robot: str
     action: str
     job: str = ""
+    tied: bool = False
 
 
 def steps_left(jobs: Mapping[str, Job], headway: Iterable[Headway]) -> dict[str, tuple[str, ...]]:

@@ -130,6 +130,39 @@ def test_a_robot_whose_goal_is_deferred_stands_in_nobodys_way(pace):
 
 
 @both
+@pytest.mark.parametrize("ahead", [0.0, 0.3, 0.6])
+def test_an_action_that_a_signal_forbids_is_not_begun_although_it_was_ordered(pace, ahead):
+    jobs, slow = {"j": {"steps": "scan"}}, {"max_turn_rate": 1, "max_speed": 0.7}
+    loop = running("G(alarm -> !any.scan)", "e", pace=pace, jobs=jobs, robot=slow)
+    assert loop.run(5, lambda _: loop.positions[0, 1] > 2.35 - ahead)
+    loop.signal("alarm", True)
+    assert not loop.run(5, doing("scan")) and "'j' is deferred" in loop.report.message
+    loop.signal("alarm", False)
+    assert loop.run(8, done) and attempts(loop) == [("a", "scan", True)]
+
+
+@both
+def test_an_action_that_was_tied_ends_although_the_next_plan_ties_it_to_nothing(pace):
+    actions = {"load": {"at": "sw", "duration": 2}, "unload": {"at": "se", "duration": 2}}
+    task = "F(a.load & b.unload) & G(alarm -> F(a.nw & b.ne))"
+    loop = running(task, "w e", pace=pace, actions=actions)
+    assert loop.run(5, doing("load"))
+    loop.signal("alarm", True)
+    loop.signal("alarm", False)
+    assert loop.run(12, done) and inside(loop, "a", "nw")() and faults_of(loop) == []
+
+
+@both
+def test_no_goal_is_put_off_that_the_answer_to_a_signal_could_lose_for_good(pace):
+    task = "F a.ne & G(a.middle -> (a.middle U (!a.middle U a.ne | G !a.middle)))"
+    loop = running(f"{task} & G(alarm -> F a.sw)", pace=pace)
+    assert loop.run(5, inside(loop, "a", "middle"))
+    loop.signal("alarm", True)
+    loop.signal("alarm", False)
+    assert loop.run(20, done) and faults_of(loop) == []
+
+
+@both
 def test_a_prohibition_never_gives_way(pace):
     loop = running("GF a.w & GF a.sw & G !a.middle & G(alarm -> F a.e)", pace=pace)
     loop.signal("alarm", True)

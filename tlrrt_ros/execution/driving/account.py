@@ -89,7 +89,7 @@ def _losses(run: Run) -> list[str]:
 def _in_step(run: Run, hitches: Hitches) -> tuple[ExecutorState, str]:
     if run.acting in run.performer.failures or (run.tracker.arrived and run.mission.state.out):
         return ExecutorState.HOLDING, "the rest of the task needs a robot that is out"
-    if run.tracker.arrived and run.reactions.deferred:
+    if run.reactions.deferred and run.ends and run.progress >= len(run.plan.prefix) - 1:
         return ExecutorState.HOLDING, "waiting for a signal"
     if trouble := run.stuck.trouble:
         return ExecutorState.HOLDING, _stuck(run.plan.robots[trouble.robot], trouble)

@@ -125,7 +125,7 @@ def resumed(mission: Mission, last: Report, revision: Revision) -> Mission:
     taken = (x for x in work.jobs if x.state.taken and x.job not in gone)
     headway = tuple(Headway(x.job, x.robot, x.steps) for x in taken)
     deeds = (x for x in work.doing if x.robot not in out)
-    doing = tuple(Doing(x.robot, x.action, "" if x.job in gone else x.job) for x in deeds)
+    doing = tuple(Doing(x.robot, x.action, "" if x.job in gone else x.job, x.tied) for x in deeds)
     owed = caught_up(owed_in(last, mission), last.basis.revision, revision)
     resume = Resume(last.plan_id, owed, last.excused, headway, doing, out)
     if unknown := resume.unknown_to(mission):

@@ -26,7 +26,7 @@ def task_along(
     monitor = LenientMonitor(mission.parts, mission.names, mission.state.excused)
     path = path if len(path) > 1 else path.repeat(2, axis=0)
     doing = [
-        Performance(robot, action, 0, len(path) - 1) for robot, action, _ in mission.state.doing
+        Performance(robot, action, 0, len(path) - 1) for robot, action, *_ in mission.state.doing
     ]
     word = word_over(mission, monitor.atoms, path, [*doing, *performances])
     for _, letter in word.changes(monitor.atoms):

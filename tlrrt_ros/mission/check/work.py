@@ -38,7 +38,7 @@ def work_faults(mission: Mission, plan: Plan) -> Iterator[str]:
     for robot, own in by_robot.items():
         if any(one.last > other.first for one, other in pairwise(own)):
             yield f"{robot} does two things at once"
-    for robot, action, job in mission.state.doing:
+    for robot, action, job, _ in mission.state.doing:
         if [each[1:3] + each[4:5] for each in by_robot[robot][:1]] != [(action, 0, job)]:
             yield f"the plan does not go on with {robot}'s {action}, which is under way"
     yield from _job_faults(mission, len(plan.prefix) - 1, by_robot)

@@ -27,7 +27,7 @@ class Script:
         self.points, self.word = [problem.start], [as_letter(problem.first_letter)]
         self.open = {
             problem.number[robot]: self._performance(robot, action, job)
-            for robot, action, job in problem.mission.state.doing
+            for robot, action, job, _ in problem.mission.state.doing
         }
         self.closed: list[Performance] = []
         self._eventful = bool(self.open)  # something has begun at the last waypoint

@@ -26,10 +26,18 @@ class Chores:
         preparing = self._performer.preparing
         return tuple(len(queue) + preparing(row) for row, queue in enumerate(self._queues))
 
+    def stops(self, progress: np.ndarray) -> tuple[tuple[int, float], ...]:
+        """As in `FleetReport`."""
+        stops = {row: queue[0].at for row, queue in enumerate(self._queues) if queue}
+        preparing = filter(self._performer.preparing, self._performer.busy)
+        return tuple((stops | {row: float(progress[row]) for row in preparing}).items())
+
     def change(self, change: RouteChange, astray: bool) -> None:
         row, performer = change.robot, self._performer
         # The planner counts a robot as performing between two attempts, and will not ask again.
-        if change.anew and performer.retrying(row) and not astray:
+        if change.revokes:
+            self.drop([row])
+        elif change.anew and performer.retrying(row) and not astray:
             self._take(row, len(self._queues[row]))
         elif change.anew:
             self.drop([row])

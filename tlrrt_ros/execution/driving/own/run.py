@@ -181,9 +181,9 @@ class OwnRun(Run):
         latency, tries = max(self._latency, self._delay.seconds + dt), roster.tries(team, dt)
         self._held = roster.absent | roster.astray | roster.withdrawn | roster.distrusted
         self._held[list(tries)] = True
-        unfit, performer = np.flatnonzero(self._held).tolist(), self.performer
-        curfew = self._newly_forbidden()
-        self._chores.hand_over(follower.passed, follower.speeds, curfew.idle.union(unfit))
+        curfew, performer = self._newly_forbidden(), self.performer
+        unfit = curfew.idle.union(np.flatnonzero(self._held).tolist())
+        self._chores.hand_over(follower.passed, follower.speeds, unfit)
         limit = np.minimum(self._order.limits, self._free_until(team, around))
         if curfew:
             limit = np.minimum(limit, curfew.limits(*self._ahead()))
@@ -265,6 +265,7 @@ class OwnRun(Run):
             else tuple(map(tuple, positions.tolist())),
             tuple((self._laps + self._lapped).tolist()),
             chores,
+            self._chores.stops(follower.passed) if chores else (),
             tuple((row, tuple(p)) for row, way in roster.unseen.items() for p in way.tolist()),
         )
 

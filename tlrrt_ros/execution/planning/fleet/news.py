@@ -25,11 +25,13 @@ class News:
     """It notes what it finds in `fleet`. `traffic` has the new rules.
 
     `reaction` is the seconds from the report until the robots will have the round's outcome.
+    `stops` has the progress of each robot's next chore, beyond which its lane may count on that.
     """
 
     fleet: Fleet
     traffic: Traffic
     reaction: float
+    stops: Mapping[int, float]
 
     def cuts(self, touched: Collection[str], before: Sequence[Piece]) -> dict[int, float]:
         """For parts that had the pieces `before`. A crew that may finish its lanes is disbanded."""
@@ -68,8 +70,9 @@ class News:
         traffic, body = self.traffic, self.traffic.rules.mission.robots[robot]
         lane, done, steps = traffic.lanes[robot], traffic.progress[robot], traffic.steps
         seconds = self.reaction + USUAL_LATENCY + body.max_speed / body.max_acceleration / 2
-        soonest = min([done + body.max_speed * seconds, *(x.at for x in lane.waits), lane.end])
-        last = min(limit, soonest + CLEARING, lane.end)
+        end = min(lane.end, max(self.stops.get(robot, np.inf), done))
+        soonest = min([done + body.max_speed * seconds, *(x.at for x in lane.waits), end])
+        last = min(limit, soonest + CLEARING, end)
         metres = np.r_[soonest, lane.metres[(soonest < lane.metres) & (lane.metres <= last)]]
         points = lane.at(metres).T
         place, row = traffic.meetings(robot, points, points).T

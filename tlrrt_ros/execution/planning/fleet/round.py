@@ -123,7 +123,7 @@ class _Decider:
         traffic = Traffic(self._rules, self._before, progress, self._horizons, fleet.out)
         self._draft, self._began = Proposal(fleet, traffic, bearings), time.monotonic()
         self._kept: dict[int, float] = {}  # the metres up to which a lane is as it was
-        self._anew: set[int] = set()
+        self._anew, self._revoked = set[int](), set[int]()
         fenced: dict[int, set[str]] = {robot: set() for robot in range(len(progress))}
         for piece in fleet.pieces:
             for name, region in (
@@ -198,12 +198,14 @@ class _Decider:
 
     @property
     def _news(self) -> News:
-        return News(self._draft.fleet, self._draft.traffic, self._given.reaction)
+        draft = self._draft
+        return News(draft.fleet, draft.traffic, self._given.reaction, dict(self._report.stops))
 
     def _hurry(self, cuts: Mapping[int, float]) -> None:
-        """Cut, and plan ahead for all that lose their crews by it."""
+        """Cut and revoke the chores, and plan ahead for all that lose their crews by it."""
         fleet, had = self._draft.fleet, set(self._draft.fleet.crews)
         self._cut(cuts)
+        self._revoked |= set(filter(self._bearings.chores, cuts))
         fleet.hurried |= cuts.keys() | (had - fleet.crews.keys())
 
     def _allot(self) -> None:
@@ -415,6 +417,7 @@ class _Decider:
                 lane is not before
                 or laps
                 or chores
+                or robot in self._revoked
                 or finished != _finished(self._given.fleet, robot)
             ):
                 begin = min(
@@ -422,8 +425,9 @@ class _Decider:
                 )
                 waits = tuple((float(at), other, float(until)) for at, other, until in lane.waits)
                 corners = tuple(map(tuple, lane.corners(begin).tolist()))
+                anew, revokes = robot in self._anew, robot in self._revoked
                 changes.append(
-                    RouteChange(robot, corners, waits, laps, robot in self._anew, finished, chores)
+                    RouteChange(robot, corners, waits, laps, anew, finished, chores, revokes)
                 )
         return tuple(changes)
 
