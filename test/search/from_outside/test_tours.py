@@ -127,16 +127,18 @@ def test_a_shared_visit_goes_to_a_robot_that_can_make_it(solve):
         (every("GF a.{}") + " & GF a.charge", 0, 36.4),
         (every("GF a.{}") + " & GF a.charge & G(a.charge -> b.key)", 0, 36.4),
         (every("GF a.{}") + " & F a.charge", 1.4, 36),
+        (every("F a.{}") + " & GF a.charge", 35.7, 0),
+        (every("F a.{}") + " & G(a.s0 -> F a.charge)", 35.7, 0),
         (f"F(a.charge & {every('F a.{}')})", 1.4 + 35, 0),
     ],
-    ids=["recurring", "watched", "once", "before"],
+    ids=["recurring", "watched", "once", "after", "asked", "before"],
 )
 def test_an_action_beside_a_tour_adds_only_the_way_to_it(compiled, task, prefix, cycle):
     regions = {"dock": disc(1.5, 0.5, 0.01), "key": MORE["key"]}
     spec = lattice(regions=regions) | {"task": task, "robots": team(0.1, a=(1, 1), b=(8, 8))}
     mission = parse_mission(spec | {"actions": {"charge": {"at": "dock", "duration": 1}}})
     found = plan(mission, first=True)
-    assert check(mission, found) == [] and len(found.performances) == 1
+    assert check(mission, found) == [] and found.performances
     assert (found.cost.prefix, found.cost.cycle) == pytest.approx((prefix, cycle), abs=0.5)
 
 

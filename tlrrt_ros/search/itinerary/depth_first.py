@@ -78,6 +78,15 @@ class ItinerarySearch:
                     return prefix, cycle
         return None
 
+    def lean_lasso_from(self, start: Stage) -> tuple[list[Stage], list[Stage]] | None:
+        """The first cycle may serve a request that is made only once. Then it joins the prefix."""
+        found = self.lasso_from(start)
+        if found and (lap := found[1][:-1]):
+            later = self.lasso_from(lap[-1])
+            if later and len(later[1]) <= len(lap):
+                return [*found[0], *lap, *later[0]], later[1]
+        return found
+
     def cycle(self, positions: np.ndarray, state: State, home: Home) -> list[Stage] | None:
         return next(self._explore(Stage(NO_GOAL, positions, state), home, lambda _: False), None)
 

@@ -59,7 +59,7 @@ class Tours:
         def itinerary(rest: SearchContext) -> Itinerary | None:
             for k in rng.permutation(len(rest.roots))[:_MOST_ROOTS]:
                 start = Stage(NO_GOAL, rest.start, rest.roots[k])
-                if stages := ItinerarySearch(rest, rng, randomness).lasso_from(start):
+                if stages := ItinerarySearch(rest, rng, randomness).lean_lasso_from(start):
                     return Itinerary(start, *stages)
             return None
 

@@ -133,7 +133,8 @@ class Weave:
 
     def _ends(self, robot: int, home: np.ndarray, once: list[int], again: list[int]) -> Ends:
         """Where the robot's prefix may end: at its home, at a stop of its cycle, or anywhere."""
-        if not self._may_leave(robot, home, again or once):
+        wanted = any(robot in stage.goal.pins for stage in self._cycle.stages)
+        if (wanted and not again) or not self._may_leave(robot, home, again or once):
             return as_vector(home[robot])
         stops, radii = self._stops[robot], self._rest.problem.radii
         points = np.array([stops.of[s][0] for s in again], int)

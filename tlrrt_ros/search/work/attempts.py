@@ -151,7 +151,7 @@ class WorkAttempts:
         def itinerary(rest: SearchContext) -> Itinerary | None:
             for state in self._roots(rest, script):
                 root = start._replace(state=state)
-                if stages := kind(rest, rng, self._randomness).lasso_from(root):
+                if stages := kind(rest, rng, self._randomness).lean_lasso_from(root):
                     return Itinerary(root, *stages)
             return None
 
