@@ -30,6 +30,7 @@ _FEWEST_HOPS = 20  # that the longest way counts for, as a short one may lead th
 _PATIENCE_AT_RANDOM = 8  # times the budget is added at full randomness, which follows failures
 _BLUR = 0.2  # of the hops by which robots are ranked, after the first try
 _SOLUTIONS_A_CARE, _SWEEPS_A_CARE = 12, 10  # which take about as long as each other
+_PACKED = 16  # robots; fewer try the spare pitches only at first, as the trees may do better
 _RIVAL_STEPS = 2  # for each waypoint of a known solution: another pitch's budget to beat it
 _SLICES = 4, 8  # of a move, in ever finer timetables
 # A finer timetable must divide the cost by so much, since its waypoints take time to check.
@@ -88,7 +89,8 @@ class CrowdPlanner:
 
     @cached_property
     def _pitches(self) -> tuple[list[float], list[float]]:
-        return pitches(self._problem, _FINER**self._geodesics.level)
+        likely, spare = pitches(self._problem, _FINER**self._geodesics.level)
+        return likely, [] if self._randomness and len(self._problem.radii) < _PACKED else spare
 
     def _first(self, needs: Needs, wishes: Wishes, duties: Duties) -> _Solution | None:
         """The first leg compares the likely pitches. Later ones keep its floor, or its pitch."""
