@@ -31,6 +31,7 @@ from tlrrt_ros.nodes.support.qos import LATCHED
 
 STRAIGHT = 1.5  # metres ahead, without a corner
 STEADY = 10  # commands before a message, which show what is unchanged
+STILL, TURNING = 0.01, 0.2  # m/s and rad/s
 PATIENCE = 300.0  # seconds
 
 
@@ -70,12 +71,12 @@ class Probe:
 
     def stands(self) -> bool:
         recent = self._commands.messages[-STEADY:]
-        return len(recent) == STEADY and not any(v or w for _, v, w in recent)
+        return len(recent) == STEADY and all(max(v, abs(w)) < STILL for _, v, w in recent)
 
     def cruises(self) -> bool:
         _, speeds, turns = np.array(self._commands.messages[-STEADY:] or [[0, 0, 0]]).T
         least = max(0.97 * speeds.max(), 0.05)
-        if not self.last or speeds.min() < least or abs(turns).max() > 0.15:
+        if not self.last or speeds.min() < least or abs(turns).max() > TURNING / 2:
             return False
         points = np.array([point_from_msg(x.pose.position, 2) for x in self._paths.last.poses])
         gaps = np.linalg.norm(points - self._poses.last, axis=1)
@@ -92,7 +93,7 @@ class Probe:
             jobs = {job: {"by": self.name, "steps": f"at_{place}"}}
             self._ros.publish("task/add", String(data=json.dumps({"jobs": jobs})))
         when, _, _ = self._commands.wait(
-            lambda x: abs(x[1] - speed) > 0.1 * speed or abs(x[2]) > (0.3 if speed else 0)
+            lambda x: abs(x[1] - speed) > max(0.1 * speed, STILL) or abs(x[2]) > TURNING
         )
         time.sleep(1)
         self._ros.publish(f"signals/to_{place}", Bool(data=False))

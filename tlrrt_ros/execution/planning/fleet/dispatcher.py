@@ -38,7 +38,7 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.world.shapes import Shape
 
 # A change is expected to reach the robots within so many times the usual delay, and these seconds.
-SLOWER, LEAST_REACTION = 1.5, 0.2
+SLOWER, LEAST_REACTION = 1.2, 0.1
 AFTER_A_FAULT = 2.0  # seconds before a round that has failed is tried again
 
 
