@@ -37,7 +37,7 @@ def test_the_sample_message_is_the_real_one():
 def test_the_table_of_limits():
     rows = re.findall(r"\| ([\d,]+)( MB)?[a-z ]*\|$", PAGE.partition("## Limits")[2], re.MULTILINE)
     stated = [int(number.replace(",", "")) * (10**6 if unit else 1) for number, unit in rows]
-    names = """YAML_BYTES YAML_VALUES YAML_DEPTH ROBOTS SHAPES GROUPS JOBS STEPS CORNERS
+    names = """YAML_BYTES YAML_VALUES YAML_DEPTH ROBOTS SHAPES GROUPS JOBS SIGNALS STEPS CORNERS
         NAME_LENGTH MAGNITUDE FORMULA_SIZE FORMULA_DEPTH OPEN_BRACKETS AUTOMATON_STATES
         AUTOMATON_EDGES TRANSLATION_SECONDS MAP_CELLS IMAGE_BYTES PLAN_BYTES PLAN_VALUES"""
     assert stated == [getattr(limits, f"MAX_{name}") for name in names.split()]

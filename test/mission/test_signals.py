@@ -63,7 +63,14 @@ class TestPlans:
         idle = json.loads(plan_to_json(plan(shop(DOOR, signals={"open": True}), first=True)))
         idle["stance"] = {"signals": {}, "pressing": [], "deferred": []}
         idle["stance"]["deferred"] = [{"name": "F a.e", "signals": ["open"], "job": False}]
-        assert check(shop("F a.e"), plan_from_json(json.dumps(idle)))
+        for mission in (shop("F a.e"), shop(f"F a.e & {DOOR}", signals={"open": True})):
+            assert check(mission, plan_from_json(json.dumps(idle)))
+
+    @pytest.mark.parametrize("margin", [0, 0.05])
+    def test_a_robot_that_starts_in_a_closed_door_leaves_it(self, margin):
+        mission = shop(DOOR, "gap", signals={"open": False}).with_margin(margin)
+        found = plan(mission, first=True)
+        assert check(mission, found) == [] and abs(found.prefix[-1, 0, 0] - 2) > 0.5
 
     @pytest.mark.parametrize("is_open", [True, False])
     def test_the_command_warns_of_a_change_and_names_what_it_defers(

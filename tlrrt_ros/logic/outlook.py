@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from tlrrt_ros.logic.formula import FALSE, TRUE, Formula, all_of
@@ -28,25 +28,31 @@ def outlook_of(
     *,
     reactive: Collection[str],
     pressing: Collection[str],
-    deferred: Collection[str],
+    deferred: Mapping[str, Collection[str]],
     eager: bool,
+    exact: bool,
 ) -> Outlook:
     """`settle` makes constants of the signals, and `now` gives the first letter.
 
     The collections have labels. With `eager`, a robot that a `reactive` part wants somewhere for
-    good stays there if it is there already.
+    good stays there if it is there already. A part is `deferred` for some robots, or with none for
+    all. `exact` says that there is no margin.
     """
     seen: dict[int, list[Formula]] = {}
     waiting, urgent, put_off = dict[str, None](), set[str](), set[str]()
     for k, part in enumerate(parts):
         label = part.label
+        whole = label in deferred and not deferred[label]
         if label in reactive or label in pressing:
-            seen[k], stuck = _settled(part, robots, settle, label in deferred)
-            seen[k] = [_from_here(piece, now, eager) for piece in seen[k]]
+            seen[k], stuck = _settled(part, robots, settle, whole)
+            seen[k] = [_from_here(piece, now, eager, exact) for piece in seen[k]]
             waiting.update({label: None} if stuck else {})
         if label in deferred:
-            seen[k] = [without_goals(x) for x in seen.get(k, [normal_form(part, robots)])]
-        elif label in pressing:
+            seen[k] = [
+                without_goals(x.formula) if whole or x.robots & {*deferred[label]} else x.formula
+                for x in pieces_of(seen.get(k, [part]), robots)
+            ]
+        if label in pressing and not whole:
             urgent.update(x.robot for p in seen[k] if not stays(p, now) for x in p.atoms())
     plain = {
         k: pieces_of([x], robots) for k, x in enumerate(parts if urgent else ()) if k not in seen
@@ -76,7 +82,7 @@ def _settled(
     return found, stuck
 
 
-def _from_here(piece: Formula, now: Truth, eager: bool) -> Formula:
+def _from_here(piece: Formula, now: Truth, eager: bool, exact: bool) -> Formula:
     """A piece that is false at once is to be restored, and kept from then on."""
     if piece.op == "G" and piece.args[0].op == "F" and piece.args[0].args[0].op == "G":
         piece = piece.args[0]
@@ -84,6 +90,6 @@ def _from_here(piece: Formula, now: Truth, eager: bool) -> Formula:
         return piece.args[0]
     if stays(without_goals(piece), now):
         return piece
-    if is_invariant(piece):
+    if is_invariant(piece) and not exact:  # without a margin, there is no first instant outside
         return temporal("U", normal_form(Formula("!", piece.args), ()), piece)
     return temporal("F", piece)

@@ -44,5 +44,10 @@ def stays(formula: Formula, truth: Truth) -> bool:
     return stays(args[-1], truth) != (op == "!")
 
 
+def is_restoration(formula: Formula) -> bool:
+    """Whether it asks to get back to an invariant, as `outlook_of` does of one that is false."""
+    return formula.op == "U" and is_invariant(formula.args[1])
+
+
 def is_invariant(formula: Formula) -> bool:
     return formula.op == "G" and not formula.args[0].temporal

@@ -16,7 +16,7 @@ from tlrrt_ros.files.source import Span, quoted
 from tlrrt_ros.files.value import Value
 from tlrrt_ros.logic.formula import ALL, FALSE, TRUE, WORLD, Formula, atom_name, conjuncts
 from tlrrt_ros.logic.monitor import named_atoms
-from tlrrt_ros.logic.normal import signed
+from tlrrt_ros.logic.normal import literals, normal_form, signed
 from tlrrt_ros.logic.outlook import Outlook, outlook_of
 from tlrrt_ros.logic.parse import Parser
 from tlrrt_ros.mission.signals import Deferral, Signal, Stance
@@ -209,8 +209,9 @@ class Mission:
             now,
             reactive=self.reactive,
             pressing=stance.pressing,
-            deferred={each.name for each in stance.deferred if not each.job},
+            deferred={x.name: x.robots for x in stance.deferred if not x.job},
             eager=stance.eager,
+            exact=not self.margin,
         )
 
     @cached_property
@@ -234,6 +235,17 @@ class Mission:
             if any(self.is_signal(atom.robot, atom.region) for atom in part.atoms()):
                 found[part.label] = tuple(name for name in names if name in self.first_values)
         return found
+
+    @cached_property
+    def triggers(self) -> set[tuple[str, str, bool]]:
+        """Each part's label, with a signal and a value at which that part demands more."""
+        parts = (x for x in conjuncts(self.task or TRUE) if x.label in self.reactive)
+        return {
+            (part.label, atom_name(robot, name), not sign)
+            for part in parts
+            for robot, name, sign in literals(normal_form(part, self.names))
+            if self.is_signal(robot, name)
+        }
 
     @property
     def deferred(self) -> tuple[Deferral, ...]:

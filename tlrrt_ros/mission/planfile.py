@@ -269,13 +269,16 @@ def _mission(keys: dict[str, Value], robots: tuple[str, ...]) -> Mission | None:
 def _stance(value: Value, mission: Mission) -> Stance:
     keys = value.fields(("signals", "pressing", "deferred"), ("signals", "pressing", "deferred"))
     given = keys["signals"].fields(mission.first_values)
-    deferred = [x.fields(Deferral._fields, Deferral._fields) for x in keys["deferred"].items()]
+    deferred = [x.fields(Deferral._fields, Deferral._fields[:3]) for x in keys["deferred"].items()]
     return Stance(
         tuple((name, None if x.data is None else x.flag()) for name, x in given.items()),
         tuple(entry.text() for entry in keys["pressing"].items()),
         tuple(
             Deferral(
-                x["name"].text(), tuple(y.text() for y in x["signals"].items()), x["job"].flag()
+                x["name"].text(),
+                tuple(y.text() for y in x["signals"].items()),
+                x["job"].flag(),
+                tuple(y.text() for y in (x["robots"].items() if "robots" in x else ())),
             )
             for x in deferred
         ),

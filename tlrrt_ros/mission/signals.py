@@ -22,10 +22,13 @@ class Deferral(NamedTuple):
     name: str
     signals: tuple[str, ...]
     job: bool = False
+    robots: tuple[str, ...] = ()  # if only their shares of the part are deferred
 
     @property
     def what(self) -> str:
-        return f"the job {quoted(self.name)}" if self.job else f"`{printable(self.name)}`"
+        if self.job:
+            return f"the job {quoted(self.name)}"
+        return f"`{printable(self.name)}`{f' for {listed(self.robots)}' if self.robots else ''}"
 
     def __str__(self) -> str:
         return f"{self.what} is deferred until {listed(self.signals, 'or') or 'a signal'} changes"

@@ -14,12 +14,13 @@ from tlrrt_ros.logic.normal import normal_form
 from tlrrt_ros.logic.readings import is_invariant, without_goals
 from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.mission.part import hoped_for
+from tlrrt_ros.mission.part import hoped_for, part_of
 from tlrrt_ros.mission.signals import Deferral, Stance
 
 T = TypeVar("T")
 
 _WARNING_SECONDS = 5.0  # for the proofs about all signals together
+_SORTING_SECONDS = 2.0  # for those about the robots' shares of one part
 
 
 def deferring(mission: Mission, attempt: Callable[[Mission], T]) -> T:
@@ -44,7 +45,8 @@ def deferring(mission: Mission, attempt: Callable[[Mission], T]) -> T:
         except NoPlanError as error:
             if isinstance(error, CancelledError) or not (more := _cut_off(mission)):
                 raise
-        mission = mission.with_stance(deferred=(*mission.stance.deferred, *more))
+        known = {(each.name, each.job): each for each in (*mission.stance.deferred, *more)}
+        mission = mission.with_stance(deferred=tuple(known.values()))
 
 
 def fencing(mission: Mission) -> tuple[str, ...]:
@@ -80,8 +82,31 @@ def _giving_way(mission: Mission, blame: Sequence[str]) -> list[Deferral]:
     forms = {x.label: normal_form(x, mission.names) for x in mission.parts if x.label in blame}
     goals = [label for label, form in forms.items() if without_goals(form) != form]
     goals = [label for label in goals if label not in causes] or goals
-    known = {each.name for each in mission.stance.deferred}
-    return [Deferral(label, signals) for label in goals if label not in known][-1:]
+    known = {each.name: each.robots for each in mission.stance.deferred if not each.job}
+    for label in [label for label in goals if known.get(label) != ()][-1:]:
+        robots = _hindered(mission, label, blame)
+        return [Deferral(label, signals, robots=(*known.get(label, ()), *robots) if robots else ())]
+    return []
+
+
+def _hindered(mission: Mission, label: str, blame: Sequence[str]) -> tuple[str, ...]:
+    """The robots whose shares of a part are impossible, if the others' may not be."""
+    pieces = pieces_of([x for x in mission.parts if x.label in blame], mission.names)
+    goals = [
+        x for x in pieces if x.formula.label == label and without_goals(x.formula) != x.formula
+    ]
+    until, found = time.monotonic() + _SORTING_SECONDS, dict[str, None]()
+    for goal in goals if len(goals) > 1 else ():
+        parts = [
+            x.formula for x in pieces if x.robots <= goal.robots and (x is goal or x not in goals)
+        ]
+        names = [name for name in mission.names if name in goal.robots]
+        alone = replace(part_of(mission, names, parts), signals={}, stance=Stance())
+        try:
+            refute(alone, lambda: time.monotonic() > until)
+        except ImpossibleError:
+            found |= dict.fromkeys(names)
+    return () if all(found.keys() & x.robots for x in goals) else tuple(found)
 
 
 def refute(mission: Mission, stop: Callable[[], bool] = lambda: False) -> Mission:

@@ -15,10 +15,11 @@ from workshop import (
     inside,
     jobs_of,
     loop_of,
+    sections,
     shop,
 )
 
-from tlrrt_ros import ImpossibleError, InputError
+from tlrrt_ros import ImpossibleError, InputError, parse_mission
 from tlrrt_ros.execution.planning.edits.editor import Edit, EditKind
 
 REPEAT = "nothing has changed, since it is a repeat"
@@ -209,6 +210,44 @@ def test_additions_and_drops_survive_a_restart(pace, restart):
     getattr(loop, restart)()
     assert loop.run(25, done) and attempts(loop) == [LOAD, UNLOAD]
     assert (abs(loop.track[:, 0] - [3.5, 2.6]).max(axis=1) < 0.25).any()
+
+
+@both
+@pytest.mark.parametrize("task", ["true", None])
+def test_a_new_planner_that_hears_the_executor_late_loses_and_repeats_no_job(pace, task):
+    given = parse_mission(sections(task, "w", pace=pace), partial=True)
+    loop = loop_of(given)
+    steps = {"done": "scan", "open": "dock", "missed": "load"}
+    texts = [order(name, steps=step) for name, step in steps.items()]
+
+    def send(count):  # as a latched publisher does
+        for stamp, text in enumerate(texts[:count], 1):
+            loop.coordinator.edit(Edit(EditKind.ADD, text, stamp, latched=True))
+
+    send(1)
+    assert loop.run(10, finished(loop, "done"))
+    loop.coordinator.edit(Edit(EditKind.ADD, texts[1], 2, latched=True))
+    loop.run(0.3)
+    loop.start_planner()
+    loop.coordinator.hear_report = lambda _: None  # discovery is slow
+    send(3)
+    loop.run(3)
+    del loop.coordinator.hear_report
+    assert loop.run(20, finished(loop, *steps))
+    assert sorted(action for _, action, _ in attempts(loop)) == sorted(steps.values())
+
+
+@both
+def test_an_added_goal_is_met_once_and_joins_no_patrol(pace):
+    loop = running("GF a.w", "w", pace=pace)
+    assert edited(loop, "F a.ne") and loop.run(6, inside(loop, "a", "ne"))
+    assert loop.run(10, done)
+
+
+def test_at_its_own_pace_a_robot_turns_from_a_dropped_job_although_its_way_is_committed():
+    loop = running("FG a.west", "w", pace="own", robot={"max_speed": 0.5})
+    assert edited(loop, order("j", steps="scan")) and loop.run(6, inside(loop, "a", "middle"))
+    assert dropped(loop, "j") and not loop.run(8, inside(loop, "a", "east"))
 
 
 @both

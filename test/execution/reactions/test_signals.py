@@ -88,6 +88,34 @@ def test_a_door_that_closes_on_a_robot_is_no_fault_and_is_left_by_the_shortest_w
 
 
 @both
+@pytest.mark.parametrize(("at", "furthest"), [(0.95, 1.5), (1.55, 2.0)])
+def test_a_robot_stops_short_of_a_door_that_closes_or_backs_out_of_it(pace, at, furthest):
+    loop = running(f"{PATROL} & {DOOR}", pace=pace, robot={"max_speed": 0.8, "max_acceleration": 2})
+    loop.search_delay = 0.2
+    assert loop.run(6, lambda _: loop.positions[0, 0] > at)
+    loop.signal("open", False)
+    loop.run(6)
+    assert loop.track[:, 0, 0].max() < furthest and loop.positions[0, 0] < 1.5
+
+
+@both
+def test_a_robot_that_is_shut_out_of_a_muster_keeps_no_other_from_it(pace):
+    task = f"{DOOR} & G(alarm -> F(all.nw W !alarm))"
+    loop = running(task, "sw e", {"open": False, "alarm": False}, pace=pace)
+    loop.signal("alarm", True)
+    assert loop.run(6, inside(loop, "a", "nw")) and loop.run(3, says("is deferred until"))
+    loop.signal("open", True)
+    assert loop.run(10, inside(loop, "b", "west"))
+
+
+def test_the_status_names_the_value_at_which_a_rule_applies_whichever_was_first():
+    loop = running(f"GF a.w & GF a.sw & {DOOR}", signals={"open": False})
+    assert loop.run(1, says("open is false, so"))
+    loop.signal("open", True)
+    assert loop.run(2, lambda report: report.message == "following the plan")
+
+
+@both
 def test_a_robot_takes_the_other_door_when_one_closes_ahead_of_it(pace):
     regions = {
         "south": {"box": [[1.7, 0], [2.3, 0.6]]},

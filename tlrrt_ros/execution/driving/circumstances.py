@@ -25,9 +25,12 @@ def circumstances(reactions: Reactions) -> list[str]:
     if not (basis.signals or basis.pressing or reactions.deferred or mission.reactive):
         return []
     values, said = mission.first_values | {name: x for name, x, _ in basis.signals}, []
-    triggers = {name for name, value in values.items() if value != mission.first_values[name]}
     for label in dict.fromkeys([*basis.pressing, *mission.reactive]):
-        names = [name for name in mission.reactive.get(label, ()) if name in triggers]
+        names = [
+            name
+            for name in mission.reactive.get(label, ())
+            if values[name] is None or (label, name, values[name]) in mission.triggers
+        ]
         since = listed([f"{name} {_WORDS[values[name]]}" for name in names]) if names else ""
         if label in suspended:
             what = "is false through no fault of the robots, and is being restored"

@@ -24,8 +24,8 @@ class Orders:
 
     def hear(self, directive: Directive) -> None:
         self.latest, self._latest_at = directive, self._wall()
-        self.edited = max(self.edited, directive.edited)
         if directive.plan_id == self.current.plan_id:
+            self.edited = max(self.edited, directive.edited)
             self.current, self._current_at = directive, self._latest_at
 
     def offer(self, plan: Plan) -> None:

@@ -81,7 +81,7 @@ class Agenda:
     def open(self) -> bool:
         """Begin a run with no task, for additions to join. False if there is no mission for one."""
         if self._file is not None:
-            self.want(Brief(replace(self._file, task=TRUE), Origin.CALL))
+            self.want(Brief(replace(self._file, task=TRUE), Origin.ADDITION))
         return self._file is not None
 
     def activate(self, brief: Brief) -> None:
@@ -123,7 +123,9 @@ class Agenda:
                     brief.mission, workspace=given.workspace, robots=tuple(robots)
                 )
         wanted = self.wanted
-        if wanted is not None and wanted.source in (Origin.FILE, Origin.TOPIC):
+        if wanted is not None and wanted.source is Origin.ADDITION:
+            self.want(None)
+        elif wanted is not None and wanted.source in (Origin.FILE, Origin.TOPIC):
             from_file = wanted.source is Origin.FILE
             known = wanted.digest in heard or (from_file and not heard)
             same = _same_task if from_file else _same_request

@@ -19,7 +19,8 @@ class Origin(Enum):
     FILE = auto()  # the planner's mission file
     TOPIC = auto()  # `task`
     GOAL = auto()  # `executor/run_mission`
-    CALL = auto()  # `planner/plan`, after a run was over; or an addition, before any
+    CALL = auto()  # `planner/plan`, after a run was over
+    ADDITION = auto()  # one that has come before any task
     EXECUTOR = auto()  # adopted from the plan that the executor runs
 
 

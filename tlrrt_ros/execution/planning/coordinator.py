@@ -480,6 +480,8 @@ class Coordinator:
         report, plan = self.report, self._peer.stranger(self._out.orders)
         if report is not None and report.plan_id == self._out.orders.plan_id:
             attempts.made = None
+        if report is not None and report.run == self._out.orders.run != "":
+            self._editor.confirm()
         if report is None or plan is None or plan.mission is None:
             return
         if (revision := self._peer.revision_of(report)) is None:
@@ -491,6 +493,7 @@ class Coordinator:
         if revision.number:
             brief.take_over(revision)
         agenda.adopt(brief, report.heard, self._wall())
+        self._editor.begin_again()
         self._publish(brief, plan, None, report.planned)
         self._improver.begin_anew(None, hurried=plan.mission.resume is not None)
         if report.blocked and not report.fleet:  # by a map that this planner may not have heard yet

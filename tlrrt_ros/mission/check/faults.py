@@ -18,10 +18,19 @@ from tlrrt_ros.mission.check.word import Word, word_of
 from tlrrt_ros.mission.check.work import malformed_work, work_faults
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan, cost_of
+from tlrrt_ros.mission.signals import Deferral
 
 MAX_LISTED = 20  # faults of one kind; the rest are counted
 
 MoveName = Callable[[int], str]
+
+
+def _credible(mission: Mission, planned: Mission, replan: bool) -> tuple[Deferral, ...]:
+    """Those of a plan's deferrals for which some signal may be to blame."""
+    if replan:  # which knows the signals' values and what they have set off
+        return planned.stance.deferred
+    applying = {x for part in mission.parts for x in mission.reactive.get(part.label, ())}
+    return tuple(each for each in planned.stance.deferred if applying & {*each.signals})
 
 
 def check(mission: Mission, plan: Plan) -> list[str]:
@@ -29,15 +38,15 @@ def check(mission: Mission, plan: Plan) -> list[str]:
 
     Geometry and task are always the mission's. Only a replan's starts and the state that it
     resumes from are taken from the plan, and only as far as some history could explain them.
-    So is what it defers, if the task names a signal.
+    So is what it defers, if a part that names the signal applies.
     A replan's first move may back out of a shallow overlap, and undo a crossing that is excused.
     """
     if fault := _malformed(mission, plan) or malformed_work(mission, plan):
         return [fault]
-    if plan.mission and mission.reactive:
-        mission = mission.with_stance(deferred=plan.mission.stance.deferred)
-    task = mission.parts
     replan = is_replan(mission, plan)
+    if plan.mission and mission.reactive:
+        mission = mission.with_stance(deferred=_credible(mission, plan.mission, replan))
+    task = mission.parts
     if replan:
         assert plan.mission is not None
         if fault := _foreign(mission, plan.mission):

@@ -37,18 +37,18 @@ class Travel:
         rows = {region: k for k, region in enumerate(named)}
         self.station = {action: rows[mission.actions[action].at] for action in actions}
         sized = any(region in mission.inside for region in named)
-        floor_of = cache(partial(_Floor, context))
-        floors = [floor_of(geodesics.fenced_for(i, TRUE)) for i in range(len(problem.names))]
+        access_to = cache(partial(_Access, context))
+        accesses = [access_to(geodesics.fenced_for(i, TRUE)) for i in range(len(problem.names))]
         keys = [
-            (floor, floor.piece_at(start), radius if sized else 0.0)
-            for floor, start, radius in zip(floors, context.start, geodesics.radii)
+            (access, access.piece_at(start), radius if sized else 0.0)
+            for access, start, radius in zip(accesses, context.start, geodesics.radii)
         ]
         firsts = {key: keys.index(key) for key in dict.fromkeys(keys)}
         self.kind = np.array([list(firsts).index(key) for key in keys])
         self._kinds = []
-        for (floor, _, _), i in firsts.items():
+        for (access, _, _), i in firsts.items():
             places = [(problem.acts.station(problem.names[i], x),) for x in named.values()]
-            self._kinds.append(_Distances(context, floor, i, places))
+            self._kinds.append(_Distances(context, access, i, places))
 
     def metres(self, starts: np.ndarray) -> np.ndarray:
         """By kind, from each station and then each start, to each station."""
@@ -57,7 +57,7 @@ class Travel:
         )
 
 
-class _Floor:
+class _Access:
     """A fenced roadmap, and how to get onto it."""
 
     def __init__(self, context: SearchContext, fenced: FencedRoadmap) -> None:
@@ -86,9 +86,9 @@ class _Floor:
 
 class _Distances:
     def __init__(
-        self, context: SearchContext, floor: _Floor, robot: int, places: Sequence[Place]
+        self, context: SearchContext, access: _Access, robot: int, places: Sequence[Place]
     ) -> None:
-        self._floor, fenced = floor, floor.fenced
+        self._access, fenced = access, access.fenced
         graph, labels = fenced.roadmap, context.problem.labels
         nodes, self._points = len(graph.points), np.zeros((len(places), 3))
         self._exists = np.zeros(len(places), bool)
@@ -98,7 +98,7 @@ class _Distances:
             if len(spots):
                 spots = spots[np.linalg.norm(spots - spots.mean(axis=0), axis=1).argsort()]
                 self._points[k], self._exists[k] = spots[0], True
-        joins, ways = self._floor.joins(self._points)
+        joins, ways = self._access.joins(self._points)
         self._far = np.full((len(places), nodes), np.inf, np.float32)
 
         def search(k: int) -> None:
@@ -125,9 +125,11 @@ class _Distances:
                 self._exists[k] = False
 
     def from_points(self, points: np.ndarray) -> np.ndarray:
-        joins, ways = self._floor.joins(points)
+        joins, ways = self._access.joins(points)
         metres = self._far[:, joins].T + ways[:, None] if self._far.size else np.inf
         direct = np.linalg.norm(points[:, None] - self._points, axis=2)
         # The roadmap's nodes may lie further off than a station that is next door.
-        metres = np.where(direct < self._floor.fenced.reach / 2, np.minimum(direct, metres), metres)
+        metres = np.where(
+            direct < self._access.fenced.reach / 2, np.minimum(direct, metres), metres
+        )
         return np.where(self._exists, metres, np.inf)

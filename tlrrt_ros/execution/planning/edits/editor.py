@@ -55,6 +55,7 @@ class Editor:
         self._queue: deque[Edit] = deque()
         self._vetting: tuple[Vetting, Brief] | None = None
         self._tried: tuple[object, set[Need]] = None, set()  # and under what
+        self._provisional: deque[Edit] = deque(maxlen=MOST_WAITING)  # no executor has their run
         self.last: Edit | None = None  # that was answered; a reader takes it out
 
     @property
@@ -67,6 +68,18 @@ class Editor:
         else:
             self._answer(edit, InputError(f"{MOST_WAITING:,} others are waiting already"))
         return edit
+
+    def confirm(self) -> None:
+        """An executor has the planner's run."""
+        self._provisional.clear()
+
+    def begin_again(self) -> None:
+        """An executor has turned up late, with a run of its own. What was taken goes to that."""
+        again = list(self._provisional)
+        self._vetting = None
+        self._queue.extendleft(Edit(x.kind, x.text, x.stamp, x.latched) for x in reversed(again))
+        self._provisional.clear()
+        self.edited = 0.0 if again else self.edited
 
     def refuse_all(self, error: TlrrtError) -> None:
         while self._queue and self._vetting is None:
@@ -126,6 +139,8 @@ class Editor:
             if not reviser.add(mission, parts):
                 outcome = "nothing has changed, since it is a repeat"
         edit.run, edit.revision = brief.run, reviser.number - (not reviser.changed)
+        if self._peer.last_on(brief.run) is None:
+            self._provisional.append(edit)
         self._answer(edit, outcome)
         return None
 
@@ -154,6 +169,6 @@ class Editor:
     def _answer(self, edit: Edit, outcome: str | TlrrtError) -> None:
         edit.outcome, self.last, self.edited = outcome, edit, max(self.edited, edit.stamp)
         if isinstance(outcome, TlrrtError):
-            _log.warning("the %s was refused: %s", edit.kind, outcome)
+            _log.info("the %s was refused: %s", edit.kind, outcome)
         else:
             _log.debug("%s", outcome)

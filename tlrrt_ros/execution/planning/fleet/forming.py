@@ -131,6 +131,9 @@ class Former:
         elif len(groups_of(group, rules.ties(pieces))) > 1:  # only a bond holds them together
             ahead, lap = crew.ahead + crew.cycle, bool(crew.cycle)
             crew = replace(crew, ahead=ahead, in_lap=lap, disbands=bool(ahead))
+        elif self.hurried and crew.cycle:  # a cycle that was found in haste is not to be kept
+            ahead, lap = crew.ahead or crew.cycle, not crew.ahead
+            crew = replace(crew, ahead=ahead, in_lap=lap, disbands=True)
         elif len(group) > 1 and crew.ahead and crew.cycle and not plan.performances:
             later = pieces_of(after(mission, plan.prefix).parts, group)
             crew = replace(crew, disbands=len(groups_of(group, rules.ties(later))) > 1)

@@ -13,7 +13,7 @@ from tlrrt_ros.execution.planning.fleet.traffic import Traffic
 from tlrrt_ros.execution.protocol import USUAL_LATENCY
 from tlrrt_ros.logic.formula import FALSE, TRUE, Formula
 from tlrrt_ros.logic.normal import rewritten
-from tlrrt_ros.logic.readings import is_invariant
+from tlrrt_ros.logic.readings import is_invariant, is_restoration
 from tlrrt_ros.logic.ties import Piece
 from tlrrt_ros.world.distance import divided, lengths_along
 
@@ -45,6 +45,9 @@ class News:
             robots = [rows[name] for name in piece.robots]
             if is_invariant(piece.formula) and (piece in old):
                 continue
+            if is_restoration(piece.formula) and piece not in old:
+                limits |= {robot: self.traffic.progress[robot] for robot in robots}
+                continue
             if not self._fences(piece):
                 limits |= {robot: limits.get(robot, np.inf) for robot in robots}
                 continue
@@ -61,7 +64,11 @@ class News:
         return self.ends(limits)
 
     def ends(self, limits: Mapping[int, float]) -> dict[int, float]:
-        """Where these robots and their mates are to stop: soon, and if they can by the `limits`."""
+        """Where these robots and their mates are to stop: soon, and by the `limits`.
+
+        The curfew is already braking a robot for its limit. If that is too near, the executor
+        refuses the cut and stops the robot, and the next round cuts where it stands.
+        """
         robots = {mate for robot in limits for mate in self.fleet.mates(robot)}
         robots -= self.fleet.out.keys()
         return {robot: self._end(robot, limits.get(robot, np.inf), robots) for robot in robots}
@@ -70,9 +77,9 @@ class News:
         traffic, body = self.traffic, self.traffic.rules.mission.robots[robot]
         lane, done, steps = traffic.lanes[robot], traffic.progress[robot], traffic.steps
         seconds = self.reaction + USUAL_LATENCY + body.max_speed / body.max_acceleration / 2
-        end = min(lane.end, max(self.stops.get(robot, np.inf), done))
+        end = min(lane.end, max(min(limit, self.stops.get(robot, np.inf)), done))
         soonest = min([done + body.max_speed * seconds, *(x.at for x in lane.waits), end])
-        last = min(limit, soonest + CLEARING, end)
+        last = min(soonest + CLEARING, end)
         metres = np.r_[soonest, lane.metres[(soonest < lane.metres) & (lane.metres <= last)]]
         points = lane.at(metres).T
         place, row = traffic.meetings(robot, points, points).T

@@ -227,7 +227,8 @@ class _Decider:
         fleet.allotment = allotment
         called = (relieved | allotment.calls(bearings)) & fleet.crews.keys()
         if given.basis.revision or given.basis != given.fleet.basis:
-            self._hurry(self._news.ends(dict.fromkeys(called, np.inf)))
+            # One whose legs are all committed has no crew, but may be on its way to a dropped job.
+            self._hurry(self._news.ends(dict.fromkeys(called | relieved, np.inf)))
         else:
             self._cut({x: self._horizons[x] for robot in called for x in fleet.mates(robot)})
 
