@@ -240,6 +240,7 @@ def test_a_new_planner_that_hears_the_executor_late_loses_and_repeats_no_job(pac
 @both
 def test_an_added_goal_is_met_once_and_joins_no_patrol(pace):
     loop = running("GF a.w", "w", pace=pace)
+    loop.options = {"iterations": 20} if pace == "sync" else loop.options
     assert edited(loop, "F a.ne") and loop.run(6, inside(loop, "a", "ne"))
     assert loop.run(10, done)
 

@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from fleet_scenes import way_of
+from fleet_scenes import REGIONS, way_of
 from labs import says
 from workshop import CARRY, attempts, both, doing, done, faults_of, inside, jobs_of, loop_of, shop
 
@@ -101,11 +101,12 @@ def test_a_robot_stops_short_of_a_door_that_closes_or_backs_out_of_it(pace, at, 
 @both
 def test_a_robot_that_is_shut_out_of_a_muster_keeps_no_other_from_it(pace):
     task = f"{DOOR} & G(alarm -> F(all.nw W !alarm))"
-    loop = running(task, "sw e", {"open": False, "alarm": False}, pace=pace)
+    regions = REGIONS | {"nw": {"box": [[0, 2], [1.4, 3]]}}
+    loop = running(task, "sw e", {"open": False, "alarm": False}, pace=pace, regions=regions)
     loop.signal("alarm", True)
     assert loop.run(6, inside(loop, "a", "nw")) and loop.run(3, says("is deferred until"))
     loop.signal("open", True)
-    assert loop.run(10, inside(loop, "b", "west"))
+    assert loop.run(10, inside(loop, "b", "nw"))
 
 
 def test_the_status_names_the_value_at_which_a_rule_applies_whichever_was_first():
