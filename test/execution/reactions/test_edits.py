@@ -245,6 +245,16 @@ def test_an_added_goal_is_met_once_and_joins_no_patrol(pace):
     assert loop.run(10, done)
 
 
+def test_at_its_own_pace_a_robot_takes_a_job_at_once_on_its_way_back_from_a_signal():
+    task, slow = "GF a.w & GF a.e & G(alarm -> F(a.nw | !alarm))", {"max_speed": 0.4}
+    loop = running(task, "w", pace="own", signals={"alarm": False}, robot=slow)
+    for value in (True, False):
+        loop.signal("alarm", value)
+        loop.run(1)
+    assert loop.run(8, inside(loop, "a", "middle")) and edited(loop, order("j", steps="load"))
+    assert not loop.run(8, inside(loop, "a", "east")) and attempts(loop) == [LOAD]
+
+
 def test_at_its_own_pace_a_robot_turns_from_a_dropped_job_although_its_way_is_committed():
     loop = running("FG a.west", "w", pace="own", robot={"max_speed": 0.5})
     assert edited(loop, order("j", steps="scan")) and loop.run(6, inside(loop, "a", "middle"))

@@ -225,11 +225,16 @@ class _Decider:
             mission = mission.with_stance(deferred=tuple(stuck))
             allotment = allotment.dealt(mission, given.deal, bearings.done, given.now)
         fleet.allotment = allotment
-        called = (relieved | allotment.calls(bearings)) & fleet.crews.keys()
+        called = relieved | allotment.calls(bearings)
         if given.basis.revision or given.basis != given.fleet.basis:
-            # One whose legs are all committed has no crew, but may be on its way to a dropped job.
-            self._hurry(self._news.ends(dict.fromkeys(called | relieved, np.inf)))
+            # One whose legs are all committed has no crew, but may have far to go.
+            driving = {
+                r for r in called - fleet.hurried if lanes[r].seconds_from(self._progress[r]) > 1
+            }
+            called &= fleet.crews.keys() | driving | relieved
+            self._hurry(self._news.ends(dict.fromkeys(called, np.inf)))
         else:
+            called &= fleet.crews.keys()
             self._cut({x: self._horizons[x] for robot in called for x in fleet.mates(robot)})
 
     def _hold(self, waiting: Mapping[Piece, list[str]]) -> None:
