@@ -90,7 +90,7 @@ def main(words: Sequence[str] | None = None) -> int:
     studies = parser.add_subparsers(required=True)
     for study, count, what in [
         (stream, 1000, "jobs"),
-        (latency, 8, "tries"),
+        (latency, 6, "tries"),
     ]:
         own = studies.add_parser(study.__name__)
         own.add_argument("mission", nargs="?")

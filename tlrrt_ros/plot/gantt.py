@@ -80,7 +80,8 @@ class Gantt:
         free = 0.0
         for name, (start, _) in spans.items() if self._scene.named else ():
             failed = states.get(name) is JobState.FAILED
-            words = short(name) + (" failed" if failed else "")
+            unfinished = failed or states.get(name) is JobState.DROPPED
+            words = short(name) + (f" {states[name]}" if unfinished else "")
             width = self._inches(words) * self._inch
             if (left := min(start, self._end - width)) >= free:
                 self._write(left, row - 0.25, words, FORBIDDEN if failed else INK)

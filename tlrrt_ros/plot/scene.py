@@ -126,6 +126,9 @@ class Scene:
             if not plan.stays:
                 keys.append(Line2D([], [], color=MUTED, linewidth=2, label=lap))
             keys.append(Line2D([], [], linestyle="", label=f"cost {plan.cost.total:.4g}"))
+            if plan.deferred:
+                left_out = f"{len(plan.deferred)} deferred until a signal changes"
+                keys.append(Line2D([], [], linestyle="", label=left_out))
             self._routes(plan, strong)
         if keys:
             legend = self._legend(keys, 9.0 if len(keys) <= 2 * _KEYS_IN_A_ROW else 7.5)
