@@ -195,8 +195,9 @@ def test_no_goal_is_put_off_that_the_answer_to_a_signal_could_lose_for_good(pace
 def test_a_prohibition_never_gives_way(pace):
     loop = running("GF a.w & GF a.sw & G !a.middle & G(alarm -> F a.e)", pace=pace)
     loop.signal("alarm", True)
-    assert not loop.run(8, inside(loop, "a", "middle")) and "alarm" in loop.report.message
-    assert not loop.report.state.over
+    assert loop.run(3, says("`G(alarm -> F a.e)` is deferred"))
+    assert loop.run(6, inside(loop, "a", "sw")) and loop.run(6, inside(loop, "a", "w"))
+    assert faults_of(loop) == []
 
 
 @both

@@ -29,7 +29,8 @@ def _credible(mission: Mission, planned: Mission, replan: bool) -> tuple[Deferra
     """Those of a plan's deferrals for which some signal may be to blame."""
     if replan:  # which knows the signals' values and what they have set off
         return planned.stance.deferred
-    applying = {x for part in mission.parts for x in mission.reactive.get(part.label, ())}
+    parts = mission.with_stance(deferred=()).parts
+    applying = {x for part in parts for x in mission.reactive.get(part.label, ())}
     return tuple(each for each in planned.stance.deferred if applying & {*each.signals})
 
 
