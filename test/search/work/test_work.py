@@ -13,7 +13,8 @@ from workshop import ACTIONS, CARRY, sections, shop
 from benchmarks import backlog
 from benchmarks import jobs as studies
 from tlrrt_ros import ImpossibleError, InputError, NoPlanError, check, parse_mission, plan
-from tlrrt_ros.mission.mission import Measure
+from tlrrt_ros.mission.mission import Measure, Resume
+from tlrrt_ros.mission.work import Doing
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -44,6 +45,12 @@ def test_robots_on_either_side_of_a_divide_each_do_the_jobs_there(divide):
 def test_a_task_may_forbid_an_action_that_nothing_asks_for(rule):
     found = first(shop(f"GF a.w & GF a.e & {rule}"))
     assert not found.performances and found.cost.cycle > 5
+
+
+def test_a_replan_waits_for_a_tied_and_confirmed_action_before_it_begins_a_job():
+    mission = shop("(!a.middle U b.dock) & F a.e", jobs={"j": {**CARRY, "by": "a"}})
+    resume = Resume("", mission.owed, doing=(Doing("b", "dock", tied=True),))
+    assert order(first(mission.starting_at(mission.starts, resume))) == ["dock", "j", "j"]
 
 
 def test_half_of_a_hundred_robots_gather():

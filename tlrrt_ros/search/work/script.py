@@ -38,6 +38,7 @@ class Script:
             self.points.append(context.start)
             self._eventful = self._ended = False
         self._read()
+        self.end(self.brief)
 
     def copy(self) -> Script:
         other = copy.copy(self)
