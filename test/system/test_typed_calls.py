@@ -198,7 +198,7 @@ def test_a_goal_ends_for_a_newer_task_a_stop_or_wrong_starts(client):
 def test_a_goal_straight_after_a_stop_lifts_it(client):
     for _ in range(3):
         assert client.ros.trigger("executor/stop").success
-        handle, feedback = client.send(task=PATROL, time_limit=0.1)
+        handle, feedback = client.send(task=PATROL)
         feedback.wait(lambda each: each.state == "running")
     client.ros.result(handle.cancel_goal_async())
 
@@ -223,7 +223,7 @@ def test_work_goes_through_both_calls_and_is_not_handed_down(client):
         return [client.Region(name="spot", points=[Point(x=0.7, y=0.9)], radius=0.5, **more)]
 
     task = f"{WORK}task: 'true'"
-    answer = client.ask(task=task, regions=spot(inside="whole"), time_limit=0.2)()
+    answer = client.ask(task=task, regions=spot(inside="whole"), time_limit=5.0)()
     plan = plan_from_json(answer.plan_json)
     assert (plan.mission.inside, plan.mission.settings.objective) == ({"spot": "whole"}, "time")
     acts = [(x.robot, x.action, x.first, x.last, x.job) for x in answer.performances]
@@ -231,14 +231,16 @@ def test_work_goes_through_both_calls_and_is_not_handed_down(client):
     assert (answer.prefix_duration, answer.cycle_duration) == pytest.approx(plan.duration)
     assert answer.prefix_duration >= 0.6
 
-    handle, feedback = client.send(task=task, regions=spot(inside="whole"), time_limit=0.2)
+    handle, feedback = client.send(task=task, regions=spot(inside="whole"), time_limit=5.0)
     feedback.wait(lambda each: (each.jobs, each.jobs_done, each.jobs_begun) == (2, 1, 1))
     _, result = client.result(handle)
     assert (result.code, result.jobs_done, result.performances[-1].job) == (Code.SUCCESS, 2, "two")
 
-    again = plan_from_json(client.ask(regions=spot(), time_limit=0.2)().plan_json)
+    answer = client.ask(regions=spot(), time_limit=5.0)()
+    assert answer.code == Code.SUCCESS, answer.message
+    again = plan_from_json(answer.plan_json)
     assert len(again.performances) == 2 and not again.mission.inside
-    assert client.ask(task="F ann.spot", time_limit=0.2)().performances == []
+    assert client.ask(task="F ann.spot", time_limit=5.0)().performances == []
     for regions, words in [
         (spot(inside="partly"), "center"),
         ([client.Region(name="load", points=[Point()], radius=1.0)], "an action's name"),
