@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from benchmarks.sections import PAPER
 from benchmarks.tables import Row, Table, figure
-from tlrrt_ros.plot.scene import MUTED, ROBOTS
+from tlrrt_ros.palette import MUTED, ROBOTS
 
 _TRACED = ("sequence", "patrol_s25", "team_16", "team_56", "team_200")
 

@@ -8,8 +8,9 @@ import pytest
 from tlrrt_ros import ActionRecord, InputError, JobReport, Performance, parse_mission, plot
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.mission.mission import Pace
+from tlrrt_ros.mission.overview import forbidden_in
 from tlrrt_ros.mission.plan import Plan, cost_of
-from tlrrt_ros.plot import figures, scene, schedule
+from tlrrt_ros.plot import figures, schedule
 
 TEXT = """
 workspace: {bounds: [[0, 0], [10, 4]]}
@@ -119,7 +120,9 @@ def test_actions_of_another_mission_are_left_out_of_a_plan_and_refused_in_a_run(
         ("G at_most(0).bay & each x in both (G !x.shelf)", {"bay", "shelf"}),
         ("G !all(both).shelf & G !all.bay & G at_most(1).bay", set()),
         ("G !s.load", set()),
+        ("!F(any.shelf | s.bay)", {"bay", "shelf"}),
+        ("!s.shelf & FG !s.bay", set()),
     ],
 )
 def test_which_regions_are_drawn_as_forbidden(task, red):
-    assert set(scene._forbidden(parse_mission(f"{TEXT}task: {task}"))) == red
+    assert forbidden_in(parse_mission(f"{TEXT}task: {task}")) == red

@@ -20,8 +20,9 @@ from tlrrt_ros.execution.sim.hands import ActionRecord
 from tlrrt_ros.execution.sim.scenes import Unmapped
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.palette import MUTED
 from tlrrt_ros.plot import gantt
-from tlrrt_ros.plot.scene import MUTED, Scene, short
+from tlrrt_ros.plot.scene import Scene, short
 from tlrrt_ros.plot.schedule import Timeline, arrivals, expected, recorded
 
 STILL_DPI, GIF_DPI = 150, 96

@@ -12,7 +12,8 @@ from matplotlib.font_manager import FontProperties
 
 from tlrrt_ros.execution.protocol import JobState
 from tlrrt_ros.execution.sim.hands import ActionRecord
-from tlrrt_ros.plot.scene import FORBIDDEN, INK, MUTED, Scene, short
+from tlrrt_ros.palette import FORBIDDEN, INK, MUTED
+from tlrrt_ros.plot.scene import Scene, short
 from tlrrt_ros.plot.schedule import Timeline
 
 # Inches: of a row with words, of all rows together, and of the least row with its robot's name.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import colormaps, patheffects
+from matplotlib import patheffects
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
@@ -19,19 +19,26 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from tlrrt_ros.files.source import printable
-from tlrrt_ros.logic.formula import ALL, TRUE, Formula
+from tlrrt_ros.logic.formula import TRUE
 from tlrrt_ros.mission.mission import Inside, Mission
+from tlrrt_ros.mission.overview import extent_of, forbidden_in
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.palette import (
+    FORBIDDEN,
+    GOAL,
+    INK,
+    KEEPOUT,
+    MUTED,
+    ROBOTS,
+    UNKNOWN,
+    UNMAPPED,
+    WALL,
+    robot_colours,
+)
 from tlrrt_ros.plot.schedule import Timeline
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.shapes import Ball, Box, Polygon, Shape, flat_area
 
-INK, MUTED, WALL, UNKNOWN = "#1f2933", "#6b7785", "#3e4c59", "#dfe3e8"
-GOAL, FORBIDDEN, KEEPOUT, UNMAPPED = "#e0a526", "#d64545", "#a61e4d", "#b45309"
-ROBOTS = (
-    *("#1c6dd0", "#0b9a6d", "#9b3fc4", "#e8590c", "#0ca5c0", "#d6336c"),
-    *("#74960f", "#8a5a2b", "#4338ca", "#c99700", "#0f5f5c", "#f083b5"),
-)
 DASHES = (0, (2.5, 2))
 HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _SIDE, _TOP, _BOTTOM = 0.55, 0.75, 0.85  # inches around the axes
@@ -52,8 +59,7 @@ class Scene:
     def __init__(self, mission: Mission, below: float = 0.0) -> None:
         self.mission, count = mission, len(mission.robots)
         self.flat, self.named = mission.dimension == 2, count <= len(ROBOTS)
-        wheel = colormaps["turbo"](0.05 + 0.9 * (0.381966 * np.arange(count) % 1))[:, :3] * 0.82
-        self.colours = list(ROBOTS[:count] if self.named else wheel)
+        self.colours = robot_colours(count)
         self.weight = float(np.clip(3.6 / np.sqrt(count), 0.45, 2.0))  # of a route, in points
 
         low, high = self._view = _view(mission)
@@ -198,7 +204,7 @@ class Scene:
         )
 
     def _regions(self) -> None:
-        forbidden = set(_forbidden(self.mission))
+        forbidden = forbidden_in(self.mission)
         for name, shape in self.mission.regions.items():
             colour = FORBIDDEN if name in forbidden else GOAL
             outline = _OUTLINES.get(self.mission.inside.get(name, Inside.CENTER), {})
@@ -285,31 +291,11 @@ def _headline(mission: Mission) -> str:
 
 
 def _view(mission: Mission) -> tuple[np.ndarray, np.ndarray]:
-    """The corners of what to show. Without a workspace, that is the regions and the starts."""
-    if mission.workspace.known:
-        boxes = [mission.workspace.extent]
-    else:
-        boxes = [shape.bounds for shape in mission.regions.values()]
-    corners = [corner for box in boxes for corner in (box.low, box.high)]
-    points = np.array([*corners, *mission.starts])
-    low, high = points.min(axis=0), points.max(axis=0)
+    """The corners of what to show."""
+    extent = extent_of(mission)
+    low, high = np.array(extent.low), np.array(extent.high)
     border = 0.025 * ((high - low).max() or 40.0)
     return low - border, high + border
-
-
-def _forbidden(mission: Mission) -> Iterator[str]:
-    """The regions that a part of the task bans outright, as in `G !any(group).region`."""
-
-    def denied(formula: Formula, holds: bool) -> Iterator[str]:
-        if formula.op in ("!", "&" if holds else "|"):
-            for arg in formula.args:
-                yield from denied(arg, holds != (formula.op == "!"))
-        elif formula.op == "atom" and not holds and formula.robot != ALL:
-            yield formula.region
-
-    for part in mission.parts:
-        if part.op == "G":
-            yield from (name for name in denied(part.args[0], True) if name in mission.regions)
 
 
 def _outline(shape: Box | Polygon) -> Path:
