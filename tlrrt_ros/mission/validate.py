@@ -11,9 +11,9 @@ import shapely
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.source import error_at
 from tlrrt_ros.mission.check.keepout import enters
-from tlrrt_ros.mission.mission import Mission, Robot
+from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.world.grid import EVEN_ODDS, OCCUPIED, Grid
-from tlrrt_ros.world.shapes import Ball, Box, Shape
+from tlrrt_ros.world.shapes import Ball, Box, Point, Shape
 from tlrrt_ros.world.workspace import Workspace
 
 _TOUCH = 1e-9  # metres of overlap that are only rounding
@@ -36,11 +36,18 @@ def validate(mission: Mission) -> None:
     _check_dimensions(mission)
     for index, fault, hint in _start_faults(mission):
         robot = mission.robots[index]
-        raise error_at(robot.written_at, f"{robot.name} starts at {_at(robot)}, {fault}", hint)
+        message = f"{robot.name} starts at {point_text(robot.start)}, {fault}"
+        raise error_at(robot.written_at, message, hint)
 
 
-def _at(robot: Robot) -> str:
-    return f"({', '.join(f'{x:.10g}' for x in np.round(robot.start, 4))})"
+def place_fault(workspace: Workspace, point: Point, radius: float) -> str:
+    """Why a robot of this radius cannot stand there, as in "inside an obstacle", or ""."""
+    faults = _workspace_faults(workspace, np.array([point]), np.array([radius]))
+    return next((fault for _, fault, _ in faults), "")
+
+
+def point_text(point: Point) -> str:
+    return f"({', '.join(f'{x:.10g}' for x in np.round(point, 4))})"
 
 
 def _check_dimensions(mission: Mission) -> None:
@@ -71,7 +78,7 @@ def _start_faults(mission: Mission) -> Iterator[_Fault]:
         robot = mission.robots[other]
         yield (
             index,
-            f"overlapping {robot.name} at {_at(robot)}",
+            f"overlapping {robot.name} at {point_text(robot.start)}",
             f"Their centres are {apart[index, other]:.4g} m apart, "
             f"and their radii add up to {needed[index, other]:.4g} m.",
         )

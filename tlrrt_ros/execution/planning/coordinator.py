@@ -46,7 +46,7 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.signals import Stance
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.raster import raster
-from tlrrt_ros.world.shapes import Ball
+from tlrrt_ros.world.shapes import Ball, Shape
 from tlrrt_ros.world.workspace import Workspace
 
 REPLAN_TIME = 0.3  # seconds for which waiting robots let a replan improve
@@ -83,6 +83,11 @@ class Coordinator:
         return self._agenda.mission
 
     @property
+    def seen(self) -> tuple[Shape, ...]:
+        """What the lasers have found: the last of a 2-D `mission`'s obstacles."""
+        return self._agenda.seen
+
+    @property
     def plan(self) -> Plan | None:
         return self._out.plan
 
@@ -90,6 +95,11 @@ class Coordinator:
     def report(self) -> Report | None:
         """The executor's last, or None if it is silent."""
         return self._peer.report
+
+    @property
+    def silence(self) -> float:
+        """The seconds since the executor's last report; infinite before its first."""
+        return self._peer.silence
 
     @property
     def directive(self) -> Directive:

@@ -63,8 +63,12 @@ class Peer:
         self._published_at = self._wall()
 
     @property
+    def silence(self) -> float:
+        return self._wall() - self._heard_at
+
+    @property
     def report(self) -> Report | None:
-        return self._last if self._wall() - self._heard_at < SILENCE else None
+        return self._last if self.silence < SILENCE else None
 
     @property
     def plan_id(self) -> str:

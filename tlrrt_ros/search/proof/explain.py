@@ -27,7 +27,8 @@ def explain(
     """`blame` has the labels of the parts that cannot hold, given the facts in `core`."""
     quoted = [f"`{textwrap.shorten(label, _MAX_LABEL, placeholder=' ...')}`" for label in blame]
     parts, alone = _listed(quoted), len(blame) == 1
-    reasons = _listed(list(_reasons(core, facts)), separator="; ", last="; and ")
+    clauses = dict.fromkeys(_reasons(core, facts))  # each size of robot may bring the same one
+    reasons = _listed(list(clauses), separator="; ", last="; and ")
     if not core:
         verdict = f"{parts} is a contradiction" if alone else f"{parts} contradict each other"
     elif all(fact.kind == Kind.START for fact in core):

@@ -27,10 +27,10 @@ class Dealer:
     """It measures the ways in `mission`'s workspace once, for all the jobs that are owed then."""
 
     def __init__(self, mission: Mission, steps: Iterable[str] = (), level: int = 0) -> None:
-        """It is also ready for these `steps`."""
+        """It is also ready for those of the `steps` that the mission has."""
         self._terms, self._clock = _terms(mission), Clock(None, None)
         owed = (step for each in mission.steps_owed.values() for step in each)
-        self.steps = dict.fromkeys([*steps, *owed])
+        self.steps = dict.fromkeys([*(step for step in steps if step in mission.actions), *owed])
         state, jobs = Resume("", self._terms[1]), {step: Job((step,)) for step in self.steps}
         plain = replace(mission, resume=state, jobs=jobs, signals={}, stance=Stance())
         problem = Problem(plain, objective_of(plain))

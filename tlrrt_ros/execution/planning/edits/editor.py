@@ -11,6 +11,7 @@ from tlrrt_ros.errors import InputError, TlrrtError
 from tlrrt_ros.execution.planning.agenda import Agenda
 from tlrrt_ros.execution.planning.attempt import resumed
 from tlrrt_ros.execution.planning.brief import Brief
+from tlrrt_ros.execution.planning.edits.pose_goals import PoseGoal, as_addition, refusal
 from tlrrt_ros.execution.planning.edits.reviser import Reviser
 from tlrrt_ros.execution.planning.edits.vetting import Vetting, job_needs, samples
 from tlrrt_ros.execution.planning.peer import Peer
@@ -30,6 +31,7 @@ _log = logging.getLogger(__name__)
 class EditKind(TextEnum):
     ADD = "addition"
     DROP = "drop"
+    GOAL = "goal"
 
 
 @dataclass(eq=False)
@@ -40,6 +42,7 @@ class Edit:
     text: str
     stamp: float = 0.0
     latched: bool = False  # it may be from before a restart, and dealt with
+    goal: PoseGoal | None = None  # for that kind, in the place of a text
     outcome: str | TlrrtError | None = None  # what has changed, in words, or why nothing has
     jobs: tuple[str, ...] = ()  # that it names
     run: str = ""
@@ -77,7 +80,9 @@ class Editor:
         """An executor has turned up late, with a run of its own. What was taken goes to that."""
         again = list(self._provisional)
         self._vetting = None
-        self._queue.extendleft(Edit(x.kind, x.text, x.stamp, x.latched) for x in reversed(again))
+        self._queue.extendleft(
+            Edit(x.kind, x.text, x.stamp, x.latched, x.goal) for x in reversed(again)
+        )
         self._provisional.clear()
         self.edited = 0.0 if again else self.edited
 
@@ -115,7 +120,8 @@ class Editor:
         if error is None:
             self._queue[0].vetted = True
         else:
-            self._answer(self._queue.popleft(), error)
+            edit = self._queue.popleft()
+            self._answer(edit, refusal(error, edit.jobs[0]) if edit.goal else error)
 
     def _stale(self, edit: Edit) -> bool:
         return edit.latched and edit.stamp <= self._peer.edited
@@ -126,7 +132,11 @@ class Editor:
         if edit.kind is EditKind.DROP:
             outcome = reviser.drop(edit.text)
         else:
-            mission, parts, edit.jobs = read_addition(reviser.mission, edit.text, reviser.finished)
+            text = edit.text
+            if edit.goal is not None:
+                over = reviser.finished.keys() | reviser.done
+                text = as_addition(edit.goal, self._on_map(reviser.mission), over)
+            mission, parts, edit.jobs = read_addition(reviser.mission, text, reviser.finished)
             new = [
                 job for job in edit.jobs if job in mission.jobs and job not in reviser.mission.jobs
             ]

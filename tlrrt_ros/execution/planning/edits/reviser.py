@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
+from tlrrt_ros.execution.planning.edits import pose_goals
 from tlrrt_ros.execution.protocol import JobState, Report, WorkReport
 from tlrrt_ros.execution.revision import AddedPart, Revision, given_task, setting_of
 from tlrrt_ros.files.source import listed, printable, quoted, suggestion
@@ -15,6 +16,8 @@ from tlrrt_ros.files.value import key_name
 from tlrrt_ros.logic.formula import TRUE, Formula, conjuncts
 from tlrrt_ros.mission.additions import read_addition
 from tlrrt_ros.mission.mission import Mission
+
+GOALS_KEPT = 8  # finished pose goals whose places stay, since a plan under way may name them
 
 
 class Reviser:
@@ -142,6 +145,15 @@ class Reviser:
             if name not in self.finished
         }
         self.mission = replace(self.mission, jobs=jobs)
+        self._forget_goals()
+
+    def _forget_goals(self) -> None:
+        """Each has a region and an action, which would slow every search if they piled up."""
+        mission = self.mission
+        old = [x for x in pose_goals.goals_in(mission) if x in self.finished][:-GOALS_KEPT]
+        if old:
+            formulas = [str(self._given), *(each.formula for each in self._parts)]
+            self.mission = pose_goals.without_places(mission, old, formulas)
 
 
 def _work(report: Report | None) -> WorkReport:
