@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from setuptools import find_packages, setup
 
 NAME = "tlrrt_ros"
-NODES = ("planner_node", "executor_node", "simulator_node", "map_node")
+NODES = ("planner_node", "executor_node", "simulator_node", "map_node", "rviz_view")
 ROOT = Path(__file__).parent
 manifest = ElementTree.parse(ROOT / "package.xml")
 

@@ -269,6 +269,7 @@ def ros(setup: Setup) -> Table:
     rows = [
         _program("From a blocking map to moving again", "benchmarks.execution", "replan", mission),
         _program("Twenty robots", "benchmarks.execution", "team"),
+        _program("The planner's services, beside its markers", "benchmarks.markers"),
     ]
     return Table("With ROS", "The nodes run as separate processes, with the simulator.", {}, rows)
 

@@ -13,7 +13,7 @@ from launch_ros.actions import Node
 from launch import LaunchContext, LaunchDescription
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.nodes.entry import require_ros
-from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe
+from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe, require_programs
 
 
 def end_if_refused(event: ProcessExited, _context: LaunchContext) -> Shutdown | None:
@@ -33,13 +33,11 @@ def built_by_colcon() -> bool:
 def start(context: LaunchContext) -> list[ExecuteProcess]:
     require_ros()
     system = describe({each.name: context.launch_configurations[each.name] for each in ARGUMENTS})
-    # launch would miss a package only after starting the nodes, and then leave them running.
-    for package in {each.package for each in system.processes} - {PACKAGE}:
-        get_package_prefix(package)
+    require_programs(system.programs)  # now, so that no node is left running without them
     options = {"output": "screen", "additional_env": system.environment, "on_exit": end_if_refused}
     return [
         Node(package=each.package, executable=each.executable, arguments=each.arguments, **options)
-        if each.package != PACKAGE or built_by_colcon()
+        if built_by_colcon()
         else ExecuteProcess(cmd=each.command, name=each.executable, **options)
         for each in system.processes
     ]

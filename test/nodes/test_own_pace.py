@@ -90,9 +90,8 @@ def test_the_paths_and_markers_show_the_legs_as_they_come(team):
     strays = shapely.distance(shapely.MultiLineString(routes), shapely.points(team.track.messages))
     assert strays.max() < 0.1
 
-    drawn = scene.wait(lambda array: sum(each.ns == "routes" for each in array.markers) == 2)
-    assert not {"prefix", "cycle"} & {each.ns for each in drawn.markers}
-    live.wait(lambda array: ("robot states", "driving") in {(m.ns, m.text) for m in array.markers})
+    live.wait(lambda array: {"route/ann", "route/bob"} <= {each.ns for each in array.markers})
+    assert not any(each.ns.startswith("route/") for each in scene.last.markers)
 
 
 def test_a_stalled_robot_holds_up_nobody_else(team):

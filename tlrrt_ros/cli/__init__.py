@@ -31,9 +31,9 @@ def _logging(verbose: int) -> Iterator[None]:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     try:
-        from tlrrt_ros.cli.parser import build_parser  # slow enough to be interrupted
+        from tlrrt_ros.cli.parser import parse  # slow enough to be interrupted
 
-        args = build_parser().parse_args(arguments)
+        args = parse(arguments)
         with _logging(args.verbose):
             status: int = args.command(args)
         sys.stdout.flush()

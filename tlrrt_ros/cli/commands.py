@@ -1,4 +1,4 @@
-"""What `tlrrt plan` and `tlrrt check` do."""
+"""What `tlrrt plan`, `tlrrt check` and `tlrrt rviz` do."""
 
 from __future__ import annotations
 
@@ -26,6 +26,9 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import load_plan, plan_from_json, plan_to_json, save_plan
 from tlrrt_ros.mission.validate import validate
+from tlrrt_ros.nodes.launch.bringup import launch_arguments
+from tlrrt_ros.nodes.launch.description import describe
+from tlrrt_ros.nodes.launch.viewer import config_text
 from tlrrt_ros.search.options import Options
 
 MOST_ROBOTS, MOST_JOBS = 12, 8  # that the summary names, the jobs for each robot
@@ -79,6 +82,12 @@ def check(args: argparse.Namespace) -> int:
     if args.plot and given.prefix.shape[1:] == mission.starts.shape:
         plot.draw(mission, given, args.plot)
     return 1 if faults else 0
+
+
+def rviz(args: argparse.Namespace) -> int:
+    system = describe(launch_arguments(args))
+    show(config_text(system.mission, system.map_frame, system.robot_map, system.namespace))
+    return 0
 
 
 def _tell_of_signals(planned: Mission, interrupted: bool) -> None:

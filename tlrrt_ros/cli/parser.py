@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import Field, fields
 from functools import partial
 
@@ -26,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=_STATUSES,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    choices = parser.add_subparsers(required=True, metavar="{plan,check,simulate,run}")
+    choices = parser.add_subparsers(required=True, metavar="{plan,check,simulate,run,rviz}")
 
     def command(name: str, about: str) -> argparse.ArgumentParser:
         added = choices.add_parser(name, help=about, description=about, epilog=_STATUSES)
@@ -58,7 +58,21 @@ def build_parser() -> argparse.ArgumentParser:
     run = command("run", "start the ROS 2 nodes, as the launch file does")
     bringup.add_arguments(run)
     run.set_defaults(command=lambda args: bringup.run(args, plot.animate))
+    view = command("rviz", "print the RViz config that `tlrrt run --rviz` opens for a mission")
+    bringup.add_launch_arguments(view, only=("namespace", "map_frame"))
+    view.set_defaults(command=commands.rviz)
     return parser
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """argparse takes a command's words only up to the first flag, but they may come anywhere."""
+    parser = build_parser()
+    args, others = parser.parse_known_args(arguments)
+    if unknown := [word for word in others if word.startswith("-") or "words" not in args]:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    if others:
+        args.words += others
+    return args
 
 
 def _add_simulation(parser: argparse.ArgumentParser) -> None:

@@ -17,6 +17,7 @@ EXECUTABLES = {
     "executor_node": "executor.node",
     "simulator_node": "sim.simulator_node",
     "map_node": "sim.map_node",
+    "rviz_view": "launch.viewer",
 }
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 NO_ROS = (
@@ -69,6 +70,6 @@ def start(executable: str) -> int:
     return module.main()
 
 
-planner_node, executor_node, simulator_node, map_node = (
+planner_node, executor_node, simulator_node, map_node, rviz_view = (
     partial(start, executable) for executable in EXECUTABLES
 )

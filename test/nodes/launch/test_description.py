@@ -44,14 +44,6 @@ def test_the_pace_reaches_the_planner_only_if_it_is_given():
         assert f'pace:="{pace}"' in arguments_of(describe({"pace": str(pace)}))["planner_node"]
 
 
-def test_rviz_opens_the_config_in_the_team_s_namespace_and_frame():
-    words = arguments_of(describe({"rviz": "true", "namespace": "east/", "map_frame": "f"}))[
-        "rviz2"
-    ]
-    assert words[1].endswith("config/tlrrt.rviz") and words[2:4] == ("-f", "f")
-    assert "__ns:=/east" in words
-
-
 @pytest.mark.parametrize(
     ("given", "words"),
     [

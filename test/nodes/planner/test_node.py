@@ -146,8 +146,8 @@ def test_a_task_may_bring_its_own_regions_and_robots(planner):
     assert planner.planned().robots == ("cat",)
     assert planner.ros.listen(Path, "cat/path", LATCHED).wait().poses
     assert not planner.ros.listen(Path, "ann/path", LATCHED).wait().poses
-    scene = planner.ros.listen(MarkerArray, "markers", LATCHED).wait()
-    assert [each.text for each in scene.markers if each.text] == ["bowl"]
+    scenes = planner.ros.listen(MarkerArray, "markers", LATCHED)
+    scenes.wait(lambda scene: [each.text for each in scene.markers if each.text] == ["bowl"])
 
 
 def test_task_and_map_may_come_before_the_node_and_the_mission_s_threshold_applies(ros):

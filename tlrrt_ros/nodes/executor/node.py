@@ -60,7 +60,7 @@ class ExecutorNode(BaseNode):
         self._poses = PoseSource(self, self.map_frame)
         self._outlets, self._real_bases = Outlets(self), RealBases(self)
         self._clock_check = ClockCheck(self)
-        self._scans, self._sights = Scans(self, self._poses), Sights(self)
+        self._scans, self._sights = Scans(self, self._poses), Sights(self, mission)
         self._noticeboard, self._receipts = Noticeboard(self), Receipts()
         self._membership = Membership(self, supervisor, self._receipts, self._report)
         self._links, self._events = ActionLinks(self, supervisor), JobEvents(self)
@@ -128,7 +128,7 @@ class ExecutorNode(BaseNode):
         self._outlets.look()
         self._real_bases.look()
         self._scans.look(self._supervisor.bodies)
-        self._sights.show(self._supervisor.surroundings.sightings)
+        self._sights.show(self._supervisor.surroundings.sightings, self._supervisor.mission)
         self._clock_check.look(self._supervisor.robots)
         self._clock_check.beat.hear(self.now())
         if self._clock_check.beat.frozen:

@@ -1,42 +1,37 @@
-"""Shows RViz what the lasers have seen: amber while it may pass, red once it is planned round."""
+"""Shows RViz what the lasers have seen: light while it may pass, dark once it is planned round."""
 
 from __future__ import annotations
 
-from geometry_msgs.msg import Vector3
-from std_msgs.msg import ColorRGBA, Header
-from visualization_msgs.msg import Marker, MarkerArray
-
 from tlrrt_ros.execution.driving.sightings import CELL, DISC, Sightings
+from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.nodes.rviz.canvas import LIFETIME, Canvas, Layer
+from tlrrt_ros.nodes.rviz.framing import Framing
+from tlrrt_ros.nodes.rviz.outlet import Outlet
 from tlrrt_ros.nodes.support.base_node import BaseNode
-from tlrrt_ros.nodes.support.conversions import point_to_msg, pose_to_msg
-from tlrrt_ros.nodes.support.qos import LATCHED
+from tlrrt_ros.palette import PASSING, UNMAPPED
 
-PASSING, LASTING = ColorRGBA(r=1.0, g=0.6, a=1.0), ColorRGBA(r=0.85, g=0.1, b=0.1, a=0.8)
 MOST_POINTS = 1_000  # of each kind; building a message must not delay a command
+LEAST_PASSING, LEAST_LASTING = 4, 7  # pixels
 
 
 class Sights:
-    def __init__(self, node: BaseNode) -> None:
-        self._header = Header(frame_id=node.map_frame)
-        self._publisher = node.publisher(MarkerArray, "markers/seen", LATCHED)
+    def __init__(self, node: BaseNode, mission: Mission | None) -> None:
+        """The `mission` of the executor's file has the workspace, which that of a plan lacks."""
+        self._frame, self._outlet = node.map_frame, Outlet(node, "markers/seen")
+        self._framing = mission and Framing(mission)
         self._shown: list[bytes] = []
 
-    def show(self, sightings: Sightings) -> None:
+    def show(self, sightings: Sightings, mission: Mission | None) -> None:
         kinds = [
-            ("passing", sightings.marks["at"], CELL, PASSING),
-            ("lasting", sightings.lasting["at"], 2 * DISC, LASTING),
+            ("passing", sightings.marks["at"], PASSING, Layer.AHEAD, CELL, LEAST_PASSING),
+            ("lasting", sightings.lasting["at"], UNMAPPED, Layer.MARK, 2 * DISC, LEAST_LASTING),
         ]
-        state = [points.tobytes() for _, points, _, _ in kinds]
-        if state == self._shown or not self._publisher.get_subscription_count():
-            return
-        self._shown, markers = state, [Marker(header=self._header, action=Marker.DELETEALL)]
-        for name, points, size, colour in kinds:
-            if len(points):
-                marker = Marker(header=self._header, ns=name, type=Marker.SPHERE_LIST, color=colour)
-                marker.pose, marker.scale = (
-                    pose_to_msg((0, 0, size)),
-                    Vector3(x=size, y=size, z=size),
-                )
-                marker.points = list(map(point_to_msg, points[-MOST_POINTS:]))
-                markers.append(marker)
-        self._publisher.publish(MarkerArray(markers=markers))
+        state = [points.tobytes() for _, points, *_ in kinds]
+        if state == self._shown:
+            self._outlet.repeat(LIFETIME / 3)
+        elif self._outlet.watched and (framing := self._framing or (mission and Framing(mission))):
+            self._shown, canvas = state, Canvas(framing, self._frame, live=True)
+            for name, points, colour, layer, metres, least in kinds:
+                size = max(metres * framing.scale, least)
+                canvas.dots(name, points[-MOST_POINTS:], colour, layer, size)
+            self._outlet.show(canvas)

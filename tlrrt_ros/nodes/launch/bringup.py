@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
-import shutil
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,11 @@ from tlrrt_ros.errors import InputError
 from tlrrt_ros.nodes.entry import require_ros
 from tlrrt_ros.nodes.launch.arguments import remapping
 from tlrrt_ros.nodes.launch.children import Children
-from tlrrt_ros.nodes.launch.description import ARGUMENTS, PACKAGE, describe
+from tlrrt_ros.nodes.launch.description import ARGUMENTS, describe, require_programs
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_launch_arguments(parser: argparse.ArgumentParser, only: Container[str] = ()) -> None:
+    """Those not in `only`, if that has any, are still taken as name:=value."""
     parser.add_argument(
         "words",
         nargs="*",
@@ -27,10 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the mission file (default: the demo); also takes the launch file's name:=value",
     )
     for each in ARGUMENTS:
-        if each.name != "mission":
+        if each.name != "mission" and (not only or each.name in only):
             how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if each.switch else {}
             default = f" (default: {each.default})" if each.default else ""
             parser.add_argument(f"--{each.name.replace('_', '-')}", help=each.help + default, **how)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_launch_arguments(parser)
     parser.add_argument(
         "--laps", type=int, metavar="N", help="end after N laps, or when the task is done"
     )
@@ -61,9 +65,7 @@ def run(args: argparse.Namespace, animate: Callable[..., object]) -> int:
     if args.record and args.record.suffix.lower() != ".gif":
         raise InputError(f"--record writes a GIF, so its file must end in .gif: {args.record}")
     require_ros()
-    for process in system.processes:
-        if process.package != PACKAGE and not shutil.which(process.executable):
-            raise InputError(f"{process.executable} is not installed; it comes with ROS's desktop")
+    require_programs(system.programs)
 
     from tlrrt_ros.mission.read import load_mission
     from tlrrt_ros.nodes.launch.observer import Observer

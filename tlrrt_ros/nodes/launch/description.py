@@ -6,7 +6,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from tlrrt_ros.nodes.launch.isolation import this_machine_only
 
 LOG_LEVELS = ("debug", "info", "warn", "error", "fatal")
 PACES = ("sync", "own")
+VIEWER, RVIZ = "rviz_view", "rviz2"  # the first writes a config, and then becomes the second
 # What our nodes read from a robot, or send to it.
 ROBOT_TOPICS = (
     "odom",
@@ -55,6 +57,8 @@ class System(NamedTuple):
     processes: tuple[Process, ...]
     environment: Mapping[str, str]  # for each process, on top of the user's
     remaps: tuple[str, ...] = ()  # the rules that each of our nodes has
+    programs: tuple[str, ...] = ()  # of others, that the processes start
+    robot_map: bool = False  # the map is served in each robot's namespace
 
 
 def describe(given: Mapping[str, str]) -> System:
@@ -97,10 +101,21 @@ def describe(given: Mapping[str, str]) -> System:
         environment = this_machine_only(profile, os.environ.get("ROS_DOMAIN_ID", ""))
     if on["map_server"]:
         processes.append(node("map_node", "map_server"))
+    robot_map = on["nav2"] and not (on["map_server"] or values["lone_robot"])
     if on["rviz"]:
-        view = "-d", str(config_file("tlrrt.rviz")), "-f", values["map_frame"]
-        processes.append(Process("rviz2", "rviz2", view + values.ros_arguments()))
-    return System(mission, namespace, values["map_frame"], tuple(processes), environment, remaps)
+        source = ["--robot-map"] if robot_map else []
+        view = str(mission), f"--map-frame={values['map_frame']}", *source
+        processes.append(Process(PACKAGE, VIEWER, view + values.ros_arguments()))
+    frame, programs = values["map_frame"], (RVIZ,) if on["rviz"] else ()
+    return System(
+        mission, namespace, frame, tuple(processes), environment, remaps, programs, robot_map
+    )
+
+
+def require_programs(programs: Iterable[str]) -> None:
+    for program in programs:
+        if not shutil.which(program):
+            raise InputError(f"{program} is not installed; it comes with ROS's desktop")
 
 
 def _remaps(values: Values) -> tuple[str, ...]:

@@ -22,7 +22,7 @@ from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.nodes.launch.children import Children
-from tlrrt_ros.nodes.launch.description import System
+from tlrrt_ros.nodes.launch.description import VIEWER, System
 from tlrrt_ros.nodes.support import jobs
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import grid_from_msg, time_from_msg
@@ -162,7 +162,7 @@ class Observer(BaseNode):
             news = f"{name} ended with status {status}"
             if status == InputError.exit_status:
                 self._end(InputError(f"{name} could not start"))
-            elif status and self._laps and name != "rviz2":
+            elif status and self._laps and name != VIEWER:
                 self._end(TlrrtError(news))
             elif status and name not in self._mourned:
                 self._mourned.add(name)

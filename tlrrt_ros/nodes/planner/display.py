@@ -1,61 +1,91 @@
-"""What the planner shows: each robot's path, and the markers for RViz."""
+"""When the planner draws its three topics of markers, and what it keeps between drawings."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import time
+from collections.abc import Callable
 
 import numpy as np
-from visualization_msgs.msg import MarkerArray
 
+from tlrrt_ros.execution.planning.edits import pose_goals
 from tlrrt_ros.mission.mission import Mission
-from tlrrt_ros.nodes.planner import markers
-from tlrrt_ros.nodes.planner.paths import Paths
-from tlrrt_ros.nodes.support.activities import Activity
+from tlrrt_ros.mission.overview import forbidden_in
+from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.nodes.rviz.canvas import Canvas
+from tlrrt_ros.nodes.rviz.floor import draw_floor
+from tlrrt_ros.nodes.rviz.framing import Framing
+from tlrrt_ros.nodes.rviz.labels import Labels
+from tlrrt_ros.nodes.rviz.live import Live, Moment
+from tlrrt_ros.nodes.rviz.outlet import Outlet
+from tlrrt_ros.nodes.rviz.routes import MANY, PlanRoutes, draw_plan, draw_tree
 from tlrrt_ros.nodes.support.base_node import BaseNode
-from tlrrt_ros.nodes.support.qos import LATCHED
+
+# Of the node's time, that the live markers may take. A crowd's odometry leaves little to spare.
+SHARE, SHARE_IN_A_CROWD = 0.08, 0.02
+SLOWEST = 0.7  # seconds between them, which must be well within their lifetime
 
 
 class Display:
-    """Live markers, the tree and a fleet's routes are drawn only while somebody listens."""
+    """The live markers and the tree are drawn only while somebody listens."""
 
     def __init__(self, node: BaseNode) -> None:
-        self._node = node
-        self._scene, self._live, self._tree = (
-            node.publisher(MarkerArray, topic, LATCHED)
-            for topic in ("markers", "markers/live", "markers/tree")
+        self._frame = node.map_frame
+        self._scene, self._now, self._tree = (
+            Outlet(node, topic) for topic in ("markers", "markers/live", "markers/tree")
         )
-        self.paths = Paths(node)
-        self._shown: tuple[object, ...] = ()
-        self._backdrop = MarkerArray()  # the scene, without a fleet's routes
-        self._drawn: object = None  # the routes that are on it
+        self._live = Live()
+        self._floor: tuple[Canvas, Labels] | None = None
+        self._routes: PlanRoutes | None = None
+        self._forbidden = frozenset[str]()
+        self._task: object = None  # from which that was read
+        self._drawn: object = None  # what the floor shows
         self._edges: np.ndarray | None = None
         self._tree_is_stale = False
-
-    def show_scene(self, mission: Mission) -> None:
-        plan = self.paths.plan
-        shown = mission.workspace, mission.regions, mission.actions, plan, self.paths.in_step
-        if shown != self._shown:
-            self._shown, self._drawn = shown, None
-            driven = plan if self.paths.in_step else None
-            self._backdrop = markers.scene(mission, driven, self._node.map_frame)
-            self._scene.publish(self._backdrop)
+        self._due = 0.0
 
     def set_tree(self, edges: np.ndarray | None) -> None:
         self._edges, self._tree_is_stale = edges, True
 
-    def refresh(
-        self,
-        mission: Mission,
-        positions: Mapping[str, markers.Place],
-        state: str,
-        doing: Mapping[str, Activity],
-    ) -> None:
-        frame, routes = self._node.map_frame, self.paths.routes
-        if self._live.get_subscription_count():
-            self._live.publish(markers.team(mission, positions, state, frame, doing))
-        if routes and routes is not self._drawn and self._scene.get_subscription_count():
-            self._drawn = routes
-            self._scene.publish(markers.with_routes(self._backdrop, mission, routes, frame))
-        if self._tree_is_stale and self._tree.get_subscription_count():
-            self._tree_is_stale = False
-            self._tree.publish(markers.tree(mission, self._edges, frame))
+    def refresh(self, mission: Mission, plan: Plan | None, look: Callable[[], Moment]) -> None:
+        """Call it often. `plan` is one that is driven in step."""
+        floor, labels = self._show_scene(mission, plan)
+        if self._now.watched and (began := time.monotonic()) >= self._due:
+            spent = time.thread_time()
+            canvas = Canvas(floor.framing, self._frame, live=True)
+            self._live.draw(canvas, mission, self._routes, look(), labels.copy())
+            self._now.show(canvas)
+            share = SHARE if len(mission.robots) <= MANY else SHARE_IN_A_CROWD
+            self._due = began + min((time.thread_time() - spent) / share, SLOWEST)
+        if not self._tree_is_stale:
+            self._tree.repeat()
+        elif self._tree.watched:
+            canvas, self._tree_is_stale = Canvas(floor.framing, self._frame), False
+            if self._edges is not None and self._edges.shape[3] == mission.dimension:
+                draw_tree(canvas, self._edges)
+            self._tree.show(canvas)
+
+    def close(self) -> None:
+        """The live markers expire by RViz's clock, which may have ended with a simulation."""
+        if self._floor is not None:
+            self._now.show(Canvas(self._floor[0].framing, self._frame))
+
+    def _show_scene(self, mission: Mission, plan: Plan | None) -> tuple[Canvas, Labels]:
+        if (task := (mission.task, mission.stance.values)) != self._task:
+            self._task, self._forbidden = task, forbidden_in(mission)
+        mission = pose_goals.as_given(mission)
+        shown = mission.workspace, mission.regions, mission.actions, mission.robots, self._forbidden
+        changed = shown != self._drawn
+        if self._floor is None or changed:
+            canvas, self._drawn = Canvas(Framing(mission), self._frame), shown
+            self._floor = canvas, draw_floor(canvas, mission, self._forbidden)
+        if plan and (plan.robots, plan.prefix.shape[2]) != (mission.names, mission.dimension):
+            plan = None  # a new task has brought another team
+        if plan is not (self._routes and self._routes.plan):
+            self._routes, changed = PlanRoutes(plan) if plan else None, True
+        if changed:
+            canvas = self._floor[0].copy()
+            if self._routes is not None:
+                draw_plan(canvas, self._routes)
+            self._scene.show(canvas)
+        self._scene.repeat()
+        return self._floor

@@ -23,13 +23,12 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_to_json
 from tlrrt_ros.mission.read import load_mission
 from tlrrt_ros.nodes.planner.desk import Desk
-from tlrrt_ros.nodes.planner.display import Display
 from tlrrt_ros.nodes.planner.edit_topics import EditTopics
 from tlrrt_ros.nodes.planner.maps import Maps
+from tlrrt_ros.nodes.planner.operator_view import OperatorView
 from tlrrt_ros.nodes.planner.parameters import PARAMS, overruled
+from tlrrt_ros.nodes.planner.paths import Paths
 from tlrrt_ros.nodes.planner.searches import Searches
-from tlrrt_ros.nodes.support import jobs
-from tlrrt_ros.nodes.support.activities import activities
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
 from tlrrt_ros.nodes.support.outcomes import Code, Outcome, code_of, summary
 from tlrrt_ros.nodes.support.poses import PoseSource
@@ -56,14 +55,15 @@ class PlannerNode(BaseNode):
         self._complaint: tuple[PlannerStatus, TlrrtError] | None = None
 
         self._status = Status(self, "planner/status", {PlannerState.FAILED: ERROR})
-        self._display = Display(self)
+        self._paths = Paths(self)
+        self._view = OperatorView(self, coordinator, self._poses, self._paths)
         self._directives = self.publisher(String, protocol.DIRECTIVE_TOPIC, LATCHED)
         self._plans = self.publisher(String, "plan", LATCHED)
         self._charts = self.publisher(String, protocol.WALLS_TOPIC, LATCHED)
         self._revisions = self.publisher(String, protocol.REVISION_TOPIC, LATCHED)
         self._revision: Revision | None = None
         self._signals = SignalTopics(self, coordinator.hear_signal)
-        self._edits = EditTopics(self, coordinator.edit)
+        self._edits = EditTopics(self, lambda edit: self._view.watch(coordinator.edit(edit)))
         self._chart: protocol.WallChart | None = None
         self._outbox = protocol.Outbox()
         self._plan: Plan | None = None
@@ -78,11 +78,11 @@ class PlannerNode(BaseNode):
             self.subscribe(String, topic, partial(self._hear, hear), LATCHED)
         self.trigger("planner/plan", self._request_plan)
         self.trigger("planner/cancel", self._cancel)
-        self._searches = Searches(self, self._finish, self._display.set_tree)
+        self._searches = Searches(self, self._finish, self._view.display.set_tree)
         desk = Desk(self, coordinator, self._poses, self._searches, self.step)
         self._service, self._action, self._editing = _typed_calls(desk)
         self.every(STEP, self.step, wall=True)
-        self.every(REDRAW, self._draw, wall=True)
+        self.every(REDRAW, lambda: self._view.draw(self._own_status), wall=True)
         self.every(REROUTE, self._show_routes, wall=True)
         self._survey = self.every(SURVEY, self._check_plan_topic, wall=True)
         self._report()
@@ -115,6 +115,7 @@ class PlannerNode(BaseNode):
 
     def on_shutdown(self) -> None:
         self._searches.close()
+        self._view.display.close()
         for _, reply in self._callers:
             reply.set_result((False, "the planner was shut down"))
         if self._service:
@@ -171,23 +172,24 @@ class PlannerNode(BaseNode):
             self._plan = plan
             self._plans.publish(String(data=plan_to_json(plan)))
         if plan is not None:
-            self._display.paths.follow(plan, self._coordinator.report)
-        if mission := self._coordinator.mission:
-            self._display.show_scene(mission)
+            self._paths.follow(plan, self._coordinator.report)
 
     def _show_routes(self) -> None:
         report, routes = self._coordinator.report, self._coordinator.routes
         if report is not None and routes is not None:
             over = report.state.over  # the rest will not be driven
-            self._display.paths.show([route[:1] if over else route for route in routes])
+            self._paths.show([route[:1] if over else route for route in routes])
 
-    def _report(self) -> None:
+    @property
+    def _own_status(self) -> PlannerStatus:
         status = self._coordinator.status
         if self._complaint and self._complaint[0] == status:
-            status = PlannerStatus.failure(self._complaint[1])
-        else:
-            self._complaint = None
-        state, message, error = status
+            return PlannerStatus.failure(self._complaint[1])
+        self._complaint = None
+        return status
+
+    def _report(self) -> None:
+        state, message, error = self._own_status
         if error is not None:
             code = code_of(error)
             level = WARN if code is Code.CANCELLED else ERROR
@@ -211,21 +213,6 @@ class PlannerNode(BaseNode):
                     "types. Launch with lone_robot:=NAME, or remap plan in planner and executor."
                 )
                 return
-
-    def _draw(self) -> None:
-        mission, report = self._coordinator.mission, self._coordinator.report
-        if mission is not None:
-            lines = [f"planner: {self._status.fields['state']}"]
-            if report is not None:
-                lines.append(f"executor: {report.state}, laps: {report.laps}")
-                lines += filter(None, [jobs.progress(report), report.message[:100]])
-            plan = self._plan
-            doing = (
-                activities(report, plan.robots, jobs.in_order(plan, self._coordinator.directive))
-                if report and plan and report.plan_id == plan.id
-                else {}
-            )
-            self._display.refresh(mission, self._poses.positions(), "\n".join(lines), doing)
 
 
 def _typed_calls(desk: Desk) -> tuple[Any, Any, Any]:

@@ -22,10 +22,10 @@ class Paths:
         self._publishers: dict[str, Publisher] = {}
         self.plan: Plan | None = None
         self.in_step = True
-        self.routes: tuple[np.ndarray, ...] = ()  # at own pace; a new tuple for each change
+        self._routes: tuple[np.ndarray, ...] = ()  # at own pace
 
     def follow(self, plan: Plan, report: Report | None) -> None:
-        """Show a new plan. At own pace its paths are empty, until the robots have `routes`."""
+        """Show a new plan. At own pace its paths are empty, until the robots have routes."""
         in_step = self.in_step
         if report is not None and report.plan_id == plan.id:  # the executor has the last word
             in_step = report.fleet is None
@@ -33,7 +33,7 @@ class Paths:
             in_step = plan.mission is None or plan.mission.pace is Pace.SYNC
         if plan is self.plan and in_step == self.in_step:
             return
-        self.plan, self.in_step, self.routes = plan, in_step, ()
+        self.plan, self.in_step, self._routes = plan, in_step, ()
         header = self._node.header()
         paths = dict(zip(plan.robots, paths_to_msgs(plan, header))) if in_step else {}
         for name in plan.robots:
@@ -46,13 +46,13 @@ class Paths:
         """Publish the routes that have changed otherwise than by being driven."""
         if self.plan is None or self.plan.mission is None:
             return
-        header, shown, changed = self._node.header(), self.routes, False
+        header, shown, changed = self._node.header(), self._routes, False
         for row, (robot, route) in enumerate(zip(self.plan.mission.robots, routes)):
             if not (shown and _is_rest_of(route, shown[row])):
                 self._publishers[robot.name].publish(route_to_msg(route, robot, header))
                 changed = True
         if changed:
-            self.routes = tuple(routes)
+            self._routes = tuple(routes)
 
 
 def _is_rest_of(route: np.ndarray, earlier: np.ndarray) -> bool:

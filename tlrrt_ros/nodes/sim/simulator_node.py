@@ -19,6 +19,7 @@ from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import yaw_to_msg
 from tlrrt_ros.nodes.support.qos import BEST_EFFORT
 from tlrrt_ros.nodes.support.spin import run
+from tlrrt_ros.nodes.support.transforms import anchor
 
 
 class SimulatorNode(BaseNode):
@@ -36,6 +37,7 @@ class SimulatorNode(BaseNode):
         self._message = Odometry(child_frame_id=self.setting("base_frame"))
         self._sensors = Sensors(self, mission, self._simulator)
         self._servers = Servers(self, self._names)
+        anchor(self, self.map_frame)
         self.every(1 / self.setting("rate"), self._tick)
 
     def _disturbance(self) -> Disturbance:

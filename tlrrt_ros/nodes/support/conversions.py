@@ -72,6 +72,13 @@ def same_frame(one: str, other: str) -> bool:
     return one.lstrip("/") == other.lstrip("/")
 
 
+def frame_fault(header: Header, frame: str, noun: str) -> str:
+    """Why a message is not in `frame`, or "". One that names no frame is taken to be in it."""
+    if not (named := header.frame_id) or same_frame(named, frame):
+        return ""
+    return f"the {noun} is in the frame {named[:100]!r}, but map_frame is {frame!r}"
+
+
 def grid_to_msg(grid: Grid, header: Header) -> OccupancyGrid:
     message = OccupancyGrid(header=header)
     message.info.map_load_time = header.stamp
@@ -84,9 +91,9 @@ def grid_to_msg(grid: Grid, header: Header) -> OccupancyGrid:
 
 def grid_from_msg(message: OccupancyGrid, frame: str, noun: str = "map") -> Grid:
     """Raises InputError for a grid that is empty, cut short, too large or not in `frame`."""
-    info, named = message.info, message.header.frame_id
-    if named and not same_frame(named, frame):
-        raise InputError(f"the {noun} is in the frame {named[:100]!r}, but map_frame is {frame!r}")
+    info = message.info
+    if fault := frame_fault(message.header, frame, noun):
+        raise InputError(fault)
     if info.width * info.height > limits.MAX_MAP_CELLS:
         raise InputError(
             f"the {noun} has {info.width} x {info.height} cells; "

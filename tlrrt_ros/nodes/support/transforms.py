@@ -1,23 +1,38 @@
-"""The robots' TF trees, where tf2_ros is installed."""
+"""The robots' TF trees, and a simulation's one transform, where tf2 is installed."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from geometry_msgs.msg import Transform
+from geometry_msgs.msg import Transform, TransformStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
-from tlrrt_ros.nodes.support.conversions import time_from_msg
+from tlrrt_ros.nodes.support.conversions import same_frame, time_from_msg
+from tlrrt_ros.nodes.support.qos import LATCHED
 
 try:
-    import tf2_ros
     from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
+try:
+    import tf2_ros
 except ImportError:
     tf2_ros = None
 
 SET_BACK = 1.0  # seconds; a frame's stamps that go back by more come from a clock that was set
+
+
+def anchor(node: Node, frame: str) -> None:
+    """Put `frame` on the shared tree. RViz warns of a fixed frame that no transform names."""
+    if TFMessage is not None:
+        link = TransformStamped(child_frame_id=node.get_fully_qualified_name().lstrip("/"))
+        link.header.frame_id = frame
+        link.child_frame_id += "_floor" if same_frame(link.child_frame_id, frame) else ""
+        node.create_publisher(TFMessage, "/tf_static", LATCHED).publish(
+            TFMessage(transforms=[link])
+        )
 
 
 class Transforms:
