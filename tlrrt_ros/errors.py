@@ -26,6 +26,8 @@ class InputError(TlrrtError):
     ) -> None:
         super().__init__(message)
         self.file, self.line, self.column = file, line, column
+        self.marked: tuple[int, int] | None = None  # the characters of that file that are at fault
+        self.words = message  # without the place, and the quoted line
 
 
 class InstallationError(TlrrtError):

@@ -8,6 +8,7 @@ MAX_TRANSLATION_BYTES = 1 << 30
 MAX_YAML_BYTES = 4_000_000  # a mission, a map's YAML, a formula or a message on the task topic
 MAX_YAML_VALUES = 250_000  # with every alias written out; a long text counts as several
 MAX_YAML_DEPTH = 32
+MAX_REQUEST_BYTES = 9_000_000  # to the editor: a whole mission, with JSON's escapes
 MAX_PLAN_BYTES = 128_000_000  # 1,000 robots with 2,000 waypoints take about 70 MB
 MAX_PLAN_VALUES = 9_000_000
 MAX_IMAGE_BYTES = 300_000_000

@@ -3,6 +3,7 @@
 import math
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import yaml
 
@@ -15,7 +16,13 @@ from std_msgs.msg import Bool, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
 from tlrrt_ros import parse_mission
-from tlrrt_ros.nodes.support.conversions import point_to_msg, pose_from_msg, pose_to_msg
+from tlrrt_ros.nodes.support.conversions import (
+    grid_to_msg,
+    point_to_msg,
+    pose_from_msg,
+    pose_to_msg,
+)
+from tlrrt_ros.world.grid import Grid
 
 MISSION = """
 workspace: {bounds: [[0, 0], [4, 3]], obstacles: [{box: [[3, 2], [4, 3]]}]}
@@ -86,6 +93,7 @@ def test_the_goal_tool_sends_a_robot_there(desk):
 def test_a_refusal_shows_with_its_reason(desk, goal, words):
     aim(desk, *goal)
     assert is_red(said := shown(desk, words)) and said.text.startswith("the goal was refused: ")
+    assert shown(desk, "planner: ").text == "planner: planned"
 
 
 def test_publish_point_logs_a_line_for_a_mission(desk):
@@ -115,6 +123,17 @@ def test_the_scene_comes_again_after_a_reset(desk):
     desk.scene.wait(lambda array: desk.scene.messages.count(array) >= 2)
 
 
+def test_a_map_that_comes_later_changes_no_size_and_does_not_move_the_caption(desk):
+    before, values = shown(desk, "planner: "), np.zeros((30, 20), np.int8)
+    desk.scene.skip()
+    desk.ros.publish(
+        "east/map", grid_to_msg(Grid(values, 0.1, (0, 0, 0)), Header(frame_id="world"))
+    )
+    desk.scene.wait(lambda array: "floor" not in {each.ns for each in array.markers})
+    desk.live.skip()
+    assert ((after := shown(desk, "planner: ")).pose, after.scale) == (before.pose, before.scale)
+
+
 def test_a_simulation_puts_the_frame_on_the_tf_tree(desk):
     messages = pytest.importorskip("tf2_msgs.msg", reason="tf2_msgs has no wheel")
     [link] = desk.ros.listen(messages.TFMessage, "/tf_static", LATCHED).wait().transforms
@@ -126,6 +145,9 @@ def test_failures_and_deaths_show(desk):
     said = shown(desk, "planner: failed")
     assert is_red(said) and said.text.endswith("unknown region 'nowhere'")
     assert all(0 < each.lifetime.sec <= 2 for each in desk.live.last.markers)
+    aim(desk, (9, 9))
+    shown(desk, "outside")
+    assert shown(desk, "planner: ").text == said.text  # a refusal hides no failure
     desk.executor.kill()
     assert is_red(shown(desk, "executor: silent"))
     assert desk.planner.interrupt() == 0 and "Traceback" not in desk.planner.output

@@ -85,7 +85,7 @@ def check(args: argparse.Namespace) -> int:
 
 
 def rviz(args: argparse.Namespace) -> int:
-    system = describe(launch_arguments(args))
+    system = describe({"sim": "false", **launch_arguments(args)})  # which nav2 would ask for
     show(config_text(system.mission, system.map_frame, system.robot_map, system.namespace))
     return 0
 

@@ -59,7 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
     bringup.add_arguments(run)
     run.set_defaults(command=lambda args: bringup.run(args, plot.animate))
     view = command("rviz", "print the RViz config that `tlrrt run --rviz` opens for a mission")
-    bringup.add_launch_arguments(view, only=("namespace", "map_frame"))
+    bringup.add_launch_arguments(view)
     view.set_defaults(command=commands.rviz)
     return parser
 

@@ -25,6 +25,7 @@ _MARKS = (  # UTF-32 first, since its little-endian mark begins like UTF-16's
 )
 # With no mark, the zero bytes of the first ASCII characters tell.
 _UNMARKED = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+WIDE = ("utf-16", "utf-32", *_UNMARKED.values())
 _DECLARED = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w]+)")
 
 
@@ -98,15 +99,12 @@ def as_source(content: str | bytes, name: str, limit: int) -> Source:
         raise InputError(f"{printable(name)}: {too_large(limit)}")
     if isinstance(content, str):
         return Source.of(name, content)
-    encoding = _wide_encoding(content)
-    if not encoding:
+    encoding = encoding_of(content)
+    if encoding not in WIDE:
         content = content.removeprefix(codecs.BOM_UTF8)
-        with suppress(UnicodeError):
-            return Source.of(name, content.decode())
-        if not (declared := _DECLARED.match(content[:400])):
-            text = "".join(map(_legacy_line, content.splitlines(keepends=True)))
-            return Source.of(name, text, guessed=True)
-        encoding = declared[1].decode()
+    if not encoding:
+        text = "".join(map(legacy_line, content.splitlines(keepends=True)))
+        return Source.of(name, text, guessed=True)
     try:
         return Source.of(name, content.decode(encoding))
     except (ValueError, LookupError):
@@ -115,14 +113,21 @@ def as_source(content: str | bytes, name: str, limit: int) -> Source:
         ) from None
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def encoding_of(data: bytes) -> str:
+    """The codec's name, or "" for a text whose lines are each UTF-8 or Windows-1252."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    return _UNMARKED.get("".join("x" if byte else "0" for byte in data[:4]))
+    if wide := _UNMARKED.get("".join("x" if byte else "0" for byte in data[:4])):
+        return wide
+    with suppress(UnicodeError):
+        data.decode()
+        return "utf-8"
+    declared = _DECLARED.match(data.removeprefix(codecs.BOM_UTF8)[:400])
+    return declared[1].decode() if declared else ""
 
 
-def _legacy_line(line: bytes) -> str:
+def legacy_line(line: bytes) -> str:
     """Line by line, since one comment from another editor must not garble a UTF-8 file."""
     try:
         return line.decode()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -33,18 +33,31 @@ _COMMENT = re.compile(r"(?<!\S)#.*")
 _DIRECTIVE = re.compile(r"\A%YAML")  # OpenCV writes a malformed one
 
 
+class Alias(NamedTuple):
+    name: str
+    span: Span  # of the `*name`
+    value: Value  # at the anchor
+
+
 def read_yaml(source: Source, name: str, *, allow_repeats: bool = False) -> Value:
     """The one document in `source`, called `name` in messages.
 
     With `allow_repeats`, a key may stand twice if its value is the same.
     """
+    return with_aliases(source, name, allow_repeats)[0]
+
+
+def with_aliases(
+    source: Source, name: str, allow_repeats: bool = False
+) -> tuple[Value, list[Alias]]:
+    """As `read_yaml`, with each alias in the order of the text."""
     if bad := _FORBIDDEN.search(source.text):
         raise Span(source, *bad.span()).error(
             f"the character U+{ord(bad[0]):04X} cannot stand in YAML", "Is this a text file?"
         )
     builder = _Builder(source, allow_repeats)
     try:
-        return builder.document(name)
+        return builder.document(name), builder.aliases
     except yaml.MarkedYAMLError as error:
         raise builder.syntax_error(error) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:  # an escape that is no character
@@ -62,14 +75,19 @@ def _prepared(text: str) -> str:
 def _block_without_comments(block: Span) -> tuple[str, Span]:
     """YAML keeps a block's comments as text, and folding would run one into the next line."""
     body = replace(block, start=block.source.text.find("\n", block.start) + 1)
-    text = body.source.text[body.start : body.end]
-    return _COMMENT.sub(lambda match: " " * len(match[0]), text), body
+    return without_comments(body.source.text[body.start : body.end]), body
 
 
-def _plain(value: Value) -> object:
+def without_comments(text: str) -> str:
+    """With spaces in their place."""
+    return _COMMENT.sub(lambda match: " " * len(match[0]), text)
+
+
+def plain(value: Value) -> Any:
+    """As dictionaries, lists, texts and None."""
     if isinstance(value.data, dict):
-        return {key: _plain(entry) for key, entry in value.data.items()}
-    return list(map(_plain, value.data)) if isinstance(value.data, list) else value.data
+        return {key: plain(entry) for key, entry in value.data.items()}
+    return list(map(plain, value.data)) if isinstance(value.data, list) else value.data
 
 
 class _Builder:
@@ -78,6 +96,7 @@ class _Builder:
         self.events: Iterator[Any] = yaml.parse(_prepared(source.text), _LOADER)
         self.line_starts = [0, *accumulate(len(line) + 1 for line in source.text.split("\n"))]
         self.anchors: dict[str, tuple[Value, int, int]] = {}  # with its count and its height
+        self.aliases: list[Alias] = []
         self.count = self.deepest = 0
 
     def offset(self, mark: Any) -> int:
@@ -119,6 +138,7 @@ class _Builder:
                 )
             value, count, height = self.anchors[event.anchor]
             self.grow(event, count, depth + height)
+            self.aliases.append(Alias(str(event.anchor), span, value))
             return replace(value, path=path)
 
         count, deepest, self.deepest = self.count, self.deepest, 0
@@ -164,7 +184,7 @@ class _Builder:
                         merged.setdefault(name, inherited)
             elif key not in entries:
                 entries[key] = value
-            elif not (self.allow_repeats and _plain(entries[key]) == _plain(value)):
+            elif not (self.allow_repeats and plain(entries[key]) == plain(value)):
                 raise span.error(
                     f"{quoted(key)} is given twice in {path}",
                     f"It is also on line {(entries[key].key_span or span).line}. "

@@ -63,7 +63,9 @@ class Span:
             lines.append(hint)
         if self.source.guessed and not (before + after).isascii():
             lines.append("The file is not UTF-8, so it was read as Windows-1252. Save it as UTF-8.")
-        return InputError("\n".join(lines), self.source.name, line, column)
+        error = InputError("\n".join(lines), self.source.name, line, column)
+        error.marked, error.words = (start, self.end), f"{message}\n{hint}".rstrip()
+        return error
 
 
 def error_at(span: Span | None, message: str, hint: str = "") -> InputError:

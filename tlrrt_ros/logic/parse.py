@@ -55,6 +55,14 @@ class _Term(NamedTuple):
     parts: tuple[_Term, ...] = ()
 
 
+class Written(NamedTuple):
+    """What `&` joins at the top of a text. A definition or a quantifier may hold several parts."""
+
+    formula: Formula
+    start: int
+    end: int
+
+
 class _Text(NamedTuple):
     value: Value
     text: str
@@ -93,6 +101,18 @@ class Parser:
 
     def parse(self, value: Value) -> Formula:
         return self._with_definitions(None, value).formula
+
+    def as_written(self, value: Value) -> list[Written]:
+        """The formula's parts, with their places in its text."""
+        found, pending = [], [self._with_definitions(None, value)]
+        while pending:
+            term = pending.pop()
+            own = term.formula.text not in self._definitions
+            if term.formula.op == "&" and own and len({x.start for x in term.parts}) > 1:
+                pending += reversed(term.parts)
+            else:
+                found.append(Written(term.formula, term.start, term.end))
+        return found
 
     def definition(self, name: str) -> Formula:
         if name not in self._defined:

@@ -18,7 +18,9 @@ def extent_of(mission: Mission) -> Box:
         boxes = [mission.workspace.extent]
     else:
         boxes = [shape.bounds for shape in mission.regions.values()]
-    points = np.array([*(end for box in boxes for end in (box.low, box.high)), *mission.starts])
+    points = np.array(
+        [*(end for box in boxes for end in (box.low, box.high)), *(x.start for x in mission.robots)]
+    )
     return Box(tuple(points.min(axis=0).tolist()), tuple(points.max(axis=0).tolist()))
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import InputError
@@ -34,18 +34,18 @@ from tlrrt_ros.world.workspace import Workspace
 _Readers = dict[str, Callable[[Value], Any]]
 
 _YAML = re.compile(r""":|\A\s*(?:'[^']*'|"[^"]*")\s*\Z""")  # a key, or quotes around it all
-_WORK: dict[str, Callable[[Value, Mission], Any]] = {  # in the order in which they name each other
+WORK: dict[str, Callable[[Value, Mission], Any]] = {  # in the order in which they name each other
     "groups": read_groups,
     "actions": read_actions,
     "jobs": read_jobs,
     "signals": read_signals,
 }
-_SECTIONS = (
+SECTIONS = (
     "workspace",
     "robots",
     "task",
     "regions",
-    *_WORK,
+    *WORK,
     "define",
     "planner",
     "execution",
@@ -87,7 +87,7 @@ _MISPLACED = {
     "image": "This looks like a map. A mission names its map: workspace: {map: FILE}.",
     "format": "This looks like a plan, not a mission.",
 }
-_UNINDENT = {key: f"'{key}' is a section of its own. Do not indent it." for key in _SECTIONS}
+_UNINDENT = {key: f"'{key}' is a section of its own. Do not indent it." for key in SECTIONS}
 _WORKSPACE_HINTS = _UNINDENT | dict.fromkeys(("mask", "filter_mask"), "Did you mean 'keepout'?")
 _PLANNER_HINTS = _UNINDENT | {
     **{
@@ -102,6 +102,14 @@ _ROBOT_HINTS = {
     **dict.fromkeys(("yaw", "theta", "orientation"), "Did you mean 'heading'?"),
     **dict.fromkeys(("position", "pose"), "Did you mean 'start'?"),
 }
+
+
+class MapReaders(NamedTuple):
+    map: Callable[[Path], Grid] = load_map
+    keepout: Callable[[Path], Grid] = load_mask
+
+
+_FROM_DISK = MapReaders()
 
 
 def load_mission(path: PathLike, *, partial: bool = False) -> Mission:
@@ -133,7 +141,7 @@ def apply_task(mission: Mission, text: str) -> Mission:
     too, since those that are done would otherwise be done again.
     """
     root = read_message(text)
-    sections = _sections(root) if isinstance(root.data, dict) else {"task": root}
+    sections = sections_of(root) if isinstance(root.data, dict) else {"task": root}
     if "task" in sections:
         mission = replace(mission, jobs={})
     elif mission.task is not None:
@@ -148,16 +156,18 @@ def read_message(text: str) -> Value:
     return read_yaml(root.span.source, "the message") if root.span and is_yaml else root
 
 
-def mission_from(root: Value, folder: Path | None, *, partial: bool) -> Mission:
+def mission_from(
+    root: Value, folder: Path | None, *, partial: bool, maps: MapReaders = _FROM_DISK
+) -> Mission:
     if root.data is None:
         raise root.error(f"{root.path} is empty", "It needs a workspace, robots and a task.")
-    sections = _sections(root)
+    sections = sections_of(root)
     has_jobs = "jobs" in sections and bool(sections["jobs"].data)
     needed = ("workspace", "robots") if has_jobs else ("workspace", "robots", "task")
     root.require(("robots",) if partial else needed)
     if (partial or has_jobs) and "task" in sections and sections["task"].data is None:
         del sections["task"]
-    mission = _updated(Mission(Workspace(), {}, (), None, folder=folder), sections)
+    mission = _updated(Mission(Workspace(), {}, (), None, folder=folder), sections, maps)
     if not (partial or mission.workspace.known):
         raise sections["workspace"].key_error("workspace needs a 'map', or 'bounds', or both")
     return mission
@@ -172,30 +182,32 @@ def check_version(value: Value | None, known: int, what: str) -> None:
         )
 
 
-def _sections(root: Value) -> dict[str, Value]:
+def sections_of(root: Value) -> dict[str, Value]:
     entries = root.entries("a mapping with a workspace, robots and a task")
     check_version(entries.get("version"), VERSION, "mission")  # first: it explains unknown keys
     own = {key: value for key, value in entries.items() if not key.startswith("x-")}
-    return replace(root, data=own).fields(_SECTIONS, hints=_MISPLACED)
+    return replace(root, data=own).fields(SECTIONS, hints=_MISPLACED)
 
 
-def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
+def _updated(
+    mission: Mission, sections: dict[str, Value], maps: MapReaders = _FROM_DISK
+) -> Mission:
     """`mission` with these sections in place of its own."""
     shapes = ShapeReader()
     if sections.keys() & {"workspace", "regions", "robots"}:
         _expect_kept(shapes, mission, sections)
     if "planner" in sections:
-        mission = replace(mission, settings=_settings(sections["planner"], mission.settings))
+        mission = replace(mission, settings=read_settings(sections["planner"], mission.settings))
     if "execution" in sections:
-        keys = sections["execution"].fields(_EXECUTION, hints=_UNINDENT)
-        mission = replace(mission, **{key: _EXECUTION[key](entry) for key, entry in keys.items()})
+        mission = replace(mission, **read_execution(sections["execution"]))
     if "workspace" in sections:
-        mission = replace(mission, workspace=_workspace(sections["workspace"], mission, shapes))
+        workspace = read_workspace(sections["workspace"], mission, shapes, maps)
+        mission = replace(mission, workspace=workspace)
     if "regions" in sections:
         regions, inside = read_regions(sections["regions"], shapes)
         mission = replace(mission, regions=regions, inside=inside)
     if "robots" in sections:
-        mission = replace(mission, robots=_robots(sections["robots"], shapes))
+        mission = replace(mission, robots=read_robots(sections["robots"], shapes))
     if mission.workspace.grid is not None and sections.keys() & {"planner", "workspace"}:
         mission = mission.with_grid(mission.workspace.grid)
     return _with_formulas(_with_work(mission, sections), sections)
@@ -204,7 +216,7 @@ def _updated(mission: Mission, sections: dict[str, Value]) -> Mission:
 def _with_work(mission: Mission, sections: dict[str, Value]) -> Mission:
     """Read groups, actions, jobs and signals, old or new, against the mission's present names."""
     old = work_to_dict(mission) if sections.keys() & _NAMING else {}
-    for key, read in _WORK.items():
+    for key, read in WORK.items():
         if key in sections or old.get(key):
             value = sections.get(key) or from_data({key: old[key]}, "the mission").entries()[key]
             mission = replace(mission, **{key: read(value, mission)})
@@ -224,22 +236,30 @@ def _expect_kept(shapes: ShapeReader, mission: Mission, sections: dict[str, Valu
             shapes.expect(mission.dimension, "the rest of the mission", first)
 
 
-def _settings(value: Value, settings: Settings) -> Settings:
+def read_settings(value: Value, settings: Settings) -> Settings:
     keys = value.fields(_SETTINGS, hints=_PLANNER_HINTS)
     return replace(settings, **{key: _SETTINGS[key](entry) for key, entry in keys.items()})
 
 
-def _workspace(value: Value, mission: Mission, shapes: ShapeReader) -> Workspace:
+def read_execution(value: Value) -> dict[str, Any]:
+    """By the names of a `Mission`'s fields."""
+    keys = value.fields(_EXECUTION, hints=_UNINDENT)
+    return {key: _EXECUTION[key](entry) for key, entry in keys.items()}
+
+
+def read_workspace(
+    value: Value, mission: Mission, shapes: ShapeReader, maps: MapReaders
+) -> Workspace:
     if isinstance(value.data, str):
         raise value.must_be("a mapping", "Write workspace: {map: FILE}, or give its bounds.")
     keys = value.fields(_WORKSPACE, hints=_WORKSPACE_HINTS)
     bounds, grid, mask = None, None, None
     if "map" in keys:
         shapes.expect(2, "the map", keys["map"])
-        grid = _grid(keys["map"], mission.folder, load_map)
+        grid = _grid(keys["map"], mission.folder, maps.map)
     if "keepout" in keys:
         shapes.expect(2, "the keepout mask", keys["keepout"])
-        mask = _grid(keys["keepout"], mission.folder, load_mask)
+        mask = _grid(keys["keepout"], mission.folder, maps.keepout)
     if "bounds" in keys:
         bounds = shapes.box(keys["bounds"])
         if any(low == high for low, high in zip(bounds.low, bounds.high)):
@@ -275,7 +295,7 @@ def read_regions(value: Value, shapes: ShapeReader) -> tuple[dict[str, Shape], d
     return regions, {name: each for name, each in inside.items() if each is not Inside.CENTER}
 
 
-def _robots(value: Value, shapes: ShapeReader) -> tuple[Robot, ...]:
+def read_robots(value: Value, shapes: ShapeReader) -> tuple[Robot, ...]:
     entries = value.entries("a mapping of names to robots", limits.MAX_ROBOTS)
     if not entries:
         raise value.error("there are no robots", "Add one: r1: {start: [1, 1], radius: 0.3}")

@@ -34,10 +34,16 @@ def validate(mission: Mission) -> None:
     if mission.task is None and mission.resume is None and not mission.jobs:
         raise InputError("the mission has no task")
     _check_dimensions(mission)
+    for _, error in start_errors(mission):
+        raise error
+
+
+def start_errors(mission: Mission) -> Iterator[tuple[str, InputError]]:
+    """Each robot that cannot begin where it stands, and why. One may come several times."""
     for index, fault, hint in _start_faults(mission):
         robot = mission.robots[index]
         message = f"{robot.name} starts at {point_text(robot.start)}, {fault}"
-        raise error_at(robot.written_at, message, hint)
+        yield robot.name, error_at(robot.written_at, message, hint)
 
 
 def place_fault(workspace: Workspace, point: Point, radius: float) -> str:

@@ -29,6 +29,7 @@ from tlrrt_ros.palette import (
     INK,
     KEEPOUT,
     MUTED,
+    PAPER,
     ROBOTS,
     UNKNOWN,
     UNMAPPED,
@@ -176,24 +177,18 @@ class Scene:
         workspace = self.mission.workspace
         if workspace.grid is not None:
             self.axes.set_facecolor(UNKNOWN)
-            self._map(workspace.grid)
+            self._cells(workspace.grid, np.array(list(map(to_rgb, (PAPER, UNKNOWN, WALL)))), 0)
         if workspace.keepout is not None:
-            shades = np.array([(*to_rgb(KEEPOUT), opacity) for opacity in (0.0, 0.35)])
-            self._cells(workspace.keepout, (~workspace.keepout.free).astype(np.uint8), shades, 1)
+            shades = np.array([(*to_rgb(KEEPOUT), opacity) for opacity in (0.0, 0.35, 0.35)])
+            self._cells(workspace.keepout, shades, 1)
         if workspace.bounds is not None:
             edge = PathPatch(_outline(workspace.bounds), fill=False, color=WALL, linewidth=1.5)
             self.axes.add_patch(edge).set_zorder(3)
 
-    def _map(self, grid: Grid) -> None:
-        kinds = np.where(grid.values < 0, np.uint8(1), np.uint8(2)) * ~grid.free
-        self._cells(grid, kinds, np.array([to_rgb(c) for c in ("white", UNKNOWN, WALL)]), 0)
-
-    def _cells(self, grid: Grid, kinds: np.ndarray, shades: np.ndarray, zorder: int) -> None:
+    def _cells(self, grid: Grid, shades: np.ndarray, zorder: int) -> None:
         """Paint each cell in the shade of its kind."""
-        # Larger maps are thinned out to what a picture can show, keeping their walls.
-        step = -(-max(kinds.shape) // 2000)
-        for axis in (0, 1):
-            kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], step), axis)
+        step = -(-max(grid.values.shape) // 2000)  # larger maps have more than a picture can show
+        kinds = grid.kinds(step)
         place = Affine2D().scale(grid.resolution * step).rotate(grid.origin[2])
         self.axes.imshow(
             (shades * 255).astype(np.uint8)[kinds],

@@ -32,6 +32,16 @@ class Grid:
     def free(self) -> np.ndarray:
         return np.where(self.values < 0, self.unknown_is_free, self.values < self.occupied_from)
 
+    def kinds(self, step: int = 1) -> np.ndarray:
+        """For a picture: 0 for free, 1 for unknown and 2 for a wall, by squares of `step` cells.
+
+        The highest counts, so that no wall is lost.
+        """
+        kinds = np.where(self.values < 0, np.uint8(1), np.uint8(2)) * ~self.free
+        for axis in (0, 1) if step > 1 else ():
+            kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], step), axis)
+        return kinds
+
     @cached_property
     def blocks_likely_free(self) -> bool:
         """Whether `occupied_from` makes obstacles of cells that are probably free."""

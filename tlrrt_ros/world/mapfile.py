@@ -28,7 +28,7 @@ _KEYS = ("image", "resolution", "origin", "free_thresh", "occupied_thresh", "neg
 _MODES = ("trinary", "scale", "raw")
 # Not all that Pillow knows: it would start Ghostscript for some.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF", "WEBP", "JPEG2000", "PCX", "TGA")
-_IMAGE_SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg")
+IMAGE_SUFFIXES = (".pgm", ".pbm", ".ppm", ".pnm", ".png", ".bmp", ".jpg", ".jpeg")
 _UNEXPLORED = 205  # the grey in which map_saver and slam_toolbox draw unknown cells
 
 _log = logging.getLogger(__name__)
@@ -107,7 +107,7 @@ def _similar_image(missing: Path, folder: Path) -> str | None:
     for near in (folder, missing.parent):
         with suppress(OSError, RuntimeError, ValueError):
             below = near.resolve().relative_to(folder.resolve())
-            found = [each.name for each in near.iterdir() if each.suffix.lower() in _IMAGE_SUFFIXES]
+            found = [each.name for each in near.iterdir() if each.suffix.lower() in IMAGE_SUFFIXES]
             images |= {name: str(below / name) for name in found}
     match = closest(missing.name, images)
     return match and images[match]
@@ -115,7 +115,7 @@ def _similar_image(missing: Path, folder: Path) -> str | None:
 
 def _description(path: Path) -> dict[str, Value]:
     not_a_map = f"{shown(path)} is not a Nav2 map's YAML file"
-    if path.suffix.lower() in _IMAGE_SUFFIXES:
+    if path.suffix.lower() in IMAGE_SUFFIXES:
         raise InputError(f"{not_a_map}\nName the YAML file that describes this image.")
     source = read_source(path, "map", limits.MAX_YAML_BYTES)
     # Checked first so that a path from a topic cannot put any other file's lines in a message.

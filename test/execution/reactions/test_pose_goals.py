@@ -83,6 +83,36 @@ def test_a_refusal_says_why_and_changes_nothing(goal, kind, words):
     assert loop.coordinator.revision is None and len(loop.plans) == 1
 
 
+def test_a_near_miss_names_what_is_in_the_way():
+    regions = {"spill": {"center": [2, 1.5], "radius": 0.5, "inside": "touching"}}
+    loop = running(shop("G !any.spill", actions={}, regions=regions))
+    edge = 2.5 + loop.mission.robots[0].radius
+    assert str(sent(loop, (edge - 0.04, 1.5))).endswith("it may be too near spill")
+
+
+def test_a_robot_does_not_wait_for_those_tied_to_it_to_end_their_legs():
+    regions = {x: {"center": at, "radius": 0.4} for x, at in zip("mwe", ([20, 2], [1, 2], [39, 2]))}
+    starts = {"a": [19, 3.5], "b": [19.8, 2], "c": [21, 3.5]}
+    regions["m"]["radius"] = 1
+    mission = shop(
+        "GF a.w & GF c.e & GF all.m",
+        pace="own",
+        workspace={"bounds": [[0, 0], [40, 5]]},
+        robots={
+            name: {"start": start, "radius": 0.15, "max_speed": 1} for name, start in starts.items()
+        },
+        regions=regions,
+        actions={},
+    )
+    loop = running(mission)
+    for k, spot in enumerate([(20, 3.6), (20, 0.4), (21.6, 0.4)], 1):
+        began = loop.time
+        sent(loop, spot)
+        reached(loop, f"goal_{k}")
+        assert loop.time - began < 15
+        loop.run(4)
+
+
 def test_a_goal_takes_no_name_that_the_mission_has_and_can_be_dropped():
     regions = {"goal_2_spot": {"center": [1, 1], "radius": 0.3}}
     actions, jobs = {"wait": {"at": "goal_2_spot"}}, {"goal_1": {"steps": "wait"}}

@@ -93,7 +93,7 @@ def test_the_tools_speak_to_the_team_and_not_to_nav2(capsys):
     assert (plain["SetGoal"], plain["PublishPoint"]) == ("task/goal", "clicked_point")
     moved = topics(printed(capsys, "--namespace", "east", "demo"))
     assert moved == {kind: f"/east/{topic}" for kind, topic in plain.items()}
-    assert topics(printed(capsys, "demo", "nav2:=true", "sim:=false"))["Map"] == "courier/map"
+    assert topics(printed(capsys, "demo", "--nav2"))["Map"] == "courier/map"
 
 
 def test_a_bad_mission_is_refused(capsys, tmp_path):

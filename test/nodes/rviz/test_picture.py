@@ -19,8 +19,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from benchmarks.markers import hall
 from tlrrt_ros import examples, load_mission, palette, parse_mission
+from tlrrt_ros.execution.activities import Activity
 from tlrrt_ros.execution.planning.status import PlannerState
-from tlrrt_ros.execution.protocol import ExecutorState, Report, RobotState
+from tlrrt_ros.execution.protocol import ExecutorState, FleetReport, Report, RobotState
 from tlrrt_ros.mission.overview import forbidden_in
 from tlrrt_ros.mission.plan import Plan, cost_of
 from tlrrt_ros.mission.work import Performance
@@ -32,7 +33,6 @@ from tlrrt_ros.nodes.rviz.live import Live, Moment
 from tlrrt_ros.nodes.rviz.pins import Pin
 from tlrrt_ros.nodes.rviz.routes import PlanRoutes, draw_plan, draw_tree
 from tlrrt_ros.nodes.rviz.team import Figure
-from tlrrt_ros.nodes.support.activities import Activity
 from tlrrt_ros.nodes.support.conversions import yaw_from_msg
 from tlrrt_ros.world.shapes import Polygon
 
@@ -325,6 +325,27 @@ def test_a_goal_s_pin_points_along_its_heading():
     ring, _, head, name = group(picture(mission, None, moment)[1], "goals")
     assert lines([ring]).centroid.coords[0] == pytest.approx((3, 3)) and name.text == "goal_1"
     assert points(head)[0, 0] == pytest.approx((3, 3.3), abs=0.01)
+
+
+@pytest.mark.parametrize("spot", [(0.1, 0.1), (9.9, 5.9)])
+def test_a_refusal_has_its_reason_next_to_its_cross_and_in_view(spot):
+    mission, reason = parse_mission(ROOM), "refused: " + "no robot can get there, " * 3
+    moment = Moment(
+        figures(mission), pins=[Pin(f"{reason}\nhint", palette.TROUBLE, spot, refused=True)]
+    )
+    marks, screen = group(picture(mission, None, moment)[1], "goals"), Screen(mission)
+    assert " ".join(x.text for x in marks if x.text) == reason.strip()
+    [card] = group(marks, "goals", Marker.TRIANGLE_LIST)
+    assert 0 < area(card).distance(shapely.Point(spot)) < 0.25
+    assert all((abs(screen.show(x)[0]) <= VIEW / 2).all() for x in points(card)[:, 0])
+
+
+def test_a_fleet_that_runs_with_a_robot_in_trouble_is_amber():
+    fleet = FleetReport(states=(RobotState.DRIVING, RobotState.STUCK))
+    well = Report("", ExecutorState.RUNNING)
+    cases = (well, False), (well, True), (replace(well, fleet=fleet), False)
+    tones = [caption.of_executor(report, True, stuck).colour for report, stuck in cases]
+    assert tones == [palette.INK, palette.WARNING, palette.WARNING]
 
 
 def test_the_tree_is_thin_and_grey_with_its_nodes_and_so_no_route():

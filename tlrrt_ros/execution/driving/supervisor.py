@@ -94,6 +94,11 @@ class Supervisor:
         return self._run.plan if self._run else None
 
     @property
+    def letter(self) -> dict[tuple[str, str], bool]:
+        """The truth of each atom that the task still names, as the monitor has it."""
+        return self._run.task.letter() if self._run else {}
+
+    @property
     def halts_are_safe(self) -> bool:
         """Whether the planner has the operator's last word too, or there is none to tell."""
         return self.orders.latest.halts == self._permission.halts or not self.orders.planner_lives

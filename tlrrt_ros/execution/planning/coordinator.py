@@ -43,7 +43,7 @@ from tlrrt_ros.execution.revision import Revision
 from tlrrt_ros.logic.ties import groups_of, pieces_of, ties_in
 from tlrrt_ros.mission.mission import Mission, Pace
 from tlrrt_ros.mission.plan import Plan
-from tlrrt_ros.mission.signals import Stance
+from tlrrt_ros.mission.signals import Deferral, Stance
 from tlrrt_ros.world.grid import Grid
 from tlrrt_ros.world.raster import raster
 from tlrrt_ros.world.shapes import Ball, Shape
@@ -114,8 +114,14 @@ class Coordinator:
             assigned=fleet.assigned,
             blocked=fleet.shut_in,
             basis=fleet.basis,
-            deferred=fleet.deferred,
+            deferred=tuple(dict.fromkeys(map(str, fleet.deferred))),
         )
+
+    @property
+    def deferred(self) -> tuple[Deferral, ...]:
+        """What the robots leave until a signal changes."""
+        source = self._dispatcher or self.plan
+        return source.deferred if source else ()
 
     @property
     def revision(self) -> Revision | None:

@@ -7,7 +7,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,27 @@ _SETTLED = (
 )  # no robot is at these jobs
 
 
+class Script(NamedTuple):
+    """What befalls the robots. The fields are arguments of `simulate`."""
+
+    halt: Mapping[str, float] | None = None
+    spin: Mapping[str, float] | None = None
+    obstacles: Iterable[Sequence[float]] = ()
+    signals: Iterable[tuple[str, float, bool]] = ()
+    add: Iterable[tuple[str, float]] = ()
+    drop: Iterable[tuple[str, float]] = ()
+
+
+class Spectator:
+    """It may look at a run as that goes. This one does not."""
+
+    def prepare(self, loop: ClosedLoop) -> None:
+        """Before the first search."""
+
+    def watch(self, loop: ClosedLoop, now: float) -> None:
+        """At time 0, and after each step."""
+
+
 def simulate(
     mission: Mission | str | os.PathLike[str],
     *,
@@ -67,8 +88,20 @@ def simulate(
         raise InputError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
     if cancel is not None and not hasattr(cancel, "is_set"):
         raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
-    chosen, things = Conditions(**options), unmapped(obstacles)
+    chosen, script = Conditions(**options), Script(halt, spin, obstacles, signals, add, drop)
     mission = mission if isinstance(mission, Mission) else load_mission(mission)
+    return drive(mission, chosen, script, cancel or threading.Event(), Spectator())
+
+
+def drive(
+    mission: Mission,
+    chosen: Conditions,
+    script: Script,
+    cancel: threading.Event,
+    spectator: Spectator,
+) -> SimulatedRun:
+    halt, spin, obstacles, signals, add, drop = script
+    things = unmapped(obstacles)
     validate(mission)
     mission = replace(mission, pace=Pace(chosen.pace or mission.pace))
     halts = np.array(schedule("halt", {} if halt is None else halt, mission.names))
@@ -92,13 +125,14 @@ def simulate(
     needed = chosen.lasers == "auto" and (chosen.pose_error or things)
     if mission.dimension == 2 and (needed or chosen.lasers == "all"):
         loop.scanning = set(mission.names)
-    cancel = cancel or threading.Event()
+    spectator.prepare(loop)
     _await_plan(loop, cancel)
     began = loop.time
     loop.unmapped = [t._replace(since=t.since + began, until=t.until + began) for t in things]
 
     track, waits, anchor, moved = [loop.positions], _Waits(mission.names), loop.positions, 0.0
     post, laps = Post(changes, edits), 0
+    spectator.watch(loop, 0.0)
     for step in range(
         round((LONGEST_RUN if chosen.duration is None else chosen.duration) / PERIOD)
     ):
@@ -117,6 +151,7 @@ def simulate(
         loop.step()
         track.append(loop.positions)
         waits.add(loop)
+        spectator.watch(loop, now + PERIOD)
 
     report, positions = loop.report, np.array(track)
     faults = [report.message] if report.state is ExecutorState.FAULT else []

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from std_msgs.msg import String
 
+from tlrrt_ros.execution.jobs import jobs_in
 from tlrrt_ros.execution.protocol import JobReport, JobState, Report
 from tlrrt_ros.nodes.support.base_node import BaseNode
-from tlrrt_ros.nodes.support.jobs import jobs_in
 from tlrrt_ros.nodes.support.qos import latched
 
 HISTORY = 1000

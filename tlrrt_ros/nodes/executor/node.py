@@ -13,6 +13,7 @@ from std_msgs.msg import String
 from tlrrt_ros.execution.driving.account import joined
 from tlrrt_ros.execution.driving.supervisor import Supervisor
 from tlrrt_ros.execution.driving.timekeeping import with_clock_fault
+from tlrrt_ros.execution.jobs import in_order
 from tlrrt_ros.execution.protocol import (
     DIRECTIVE_TOPIC,
     REPORT_TOPIC,
@@ -40,7 +41,6 @@ from tlrrt_ros.nodes.executor.scans import Scans
 from tlrrt_ros.nodes.executor.sights import Sights
 from tlrrt_ros.nodes.executor.wiring import miswiring
 from tlrrt_ros.nodes.support.base_node import BaseNode, Reply
-from tlrrt_ros.nodes.support.jobs import in_order
 from tlrrt_ros.nodes.support.poses import PoseSource
 from tlrrt_ros.nodes.support.qos import LATCHED
 from tlrrt_ros.nodes.support.signal_topics import SignalTopics

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
+from tlrrt_ros.execution.activities import activities
+from tlrrt_ros.execution.jobs import jobs_in
 from tlrrt_ros.execution.protocol import ExecutorState, Report
-from tlrrt_ros.nodes.support.activities import activities
 from tlrrt_ros.nodes.support.base_node import BaseNode
-from tlrrt_ros.nodes.support.jobs import jobs_in
 from tlrrt_ros.nodes.support.status import ERROR, WARN, Status
 
 # Seconds between news of single robots and jobs. A message grows with both, and so does the gap.

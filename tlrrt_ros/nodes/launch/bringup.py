@@ -6,7 +6,7 @@ import argparse
 import os
 import signal
 import sys
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,7 @@ from tlrrt_ros.nodes.launch.children import Children
 from tlrrt_ros.nodes.launch.description import ARGUMENTS, describe, require_programs
 
 
-def add_launch_arguments(parser: argparse.ArgumentParser, only: Container[str] = ()) -> None:
-    """Those not in `only`, if that has any, are still taken as name:=value."""
+def add_launch_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "words",
         nargs="*",
@@ -27,7 +26,7 @@ def add_launch_arguments(parser: argparse.ArgumentParser, only: Container[str] =
         help="the mission file (default: the demo); also takes the launch file's name:=value",
     )
     for each in ARGUMENTS:
-        if each.name != "mission" and (not only or each.name in only):
+        if each.name != "mission":
             how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if each.switch else {}
             default = f" (default: {each.default})" if each.default else ""
             parser.add_argument(f"--{each.name.replace('_', '-')}", help=each.help + default, **how)

@@ -16,6 +16,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from std_msgs.msg import String
 
 from tlrrt_ros.errors import InputError, TlrrtError
+from tlrrt_ros.execution import jobs
 from tlrrt_ros.execution.planning.status import PlannerState
 from tlrrt_ros.execution.protocol import REPORT_TOPIC, ExecutorState, JobState, Report
 from tlrrt_ros.mission.mission import Mission
@@ -23,7 +24,6 @@ from tlrrt_ros.mission.plan import Plan
 from tlrrt_ros.mission.planfile import plan_from_json
 from tlrrt_ros.nodes.launch.children import Children
 from tlrrt_ros.nodes.launch.description import VIEWER, System
-from tlrrt_ros.nodes.support import jobs
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import grid_from_msg, time_from_msg
 from tlrrt_ros.nodes.support.outcomes import KINDS

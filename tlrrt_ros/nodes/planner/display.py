@@ -28,8 +28,9 @@ SLOWEST = 0.7  # seconds between them, which must be well within their lifetime
 class Display:
     """The live markers and the tree are drawn only while somebody listens."""
 
-    def __init__(self, node: BaseNode) -> None:
-        self._frame = node.map_frame
+    def __init__(self, node: BaseNode, first: Mission | None) -> None:
+        """RViz's camera is set for the `first` mission, whatever map or task comes later."""
+        self._frame, self._framing = node.map_frame, Framing(first) if first else None
         self._scene, self._now, self._tree = (
             Outlet(node, topic) for topic in ("markers", "markers/live", "markers/tree")
         )
@@ -76,7 +77,10 @@ class Display:
         shown = mission.workspace, mission.regions, mission.actions, mission.robots, self._forbidden
         changed = shown != self._drawn
         if self._floor is None or changed:
-            canvas, self._drawn = Canvas(Framing(mission), self._frame), shown
+            framing = self._framing
+            if framing is None or framing.flat != (mission.dimension == 2):
+                framing = Framing(mission)
+            canvas, self._drawn = Canvas(framing, self._frame), shown
             self._floor = canvas, draw_floor(canvas, mission, self._forbidden)
         if plan and (plan.robots, plan.prefix.shape[2]) != (mission.names, mission.dimension):
             plan = None  # a new task has brought another team

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from functools import partial
 from itertools import islice
@@ -19,6 +20,7 @@ from tlrrt_ros.nodes.support.qos import latched, reliable
 
 DEPTH = 5000  # messages that may arrive together
 LOOK = 0.5  # seconds between looks at who publishes goals
+MATCHING = 0.3  # seconds that a new listener gets, to hear what was latched
 
 
 class EditTopics:
@@ -28,6 +30,7 @@ class EditTopics:
         self._node, self._take = node, take
         self._heard: list[Edit] = []
         self._taken: dict[tuple[EditKind, float, int], Edit | None] = {}  # each may come twice
+        self._settled = 0.0
         self._listeners: list[Polled] = []
         for kind, topic in ((EditKind.ADD, "task/add"), (EditKind.DROP, "task/drop")):
             for old in (False, True):
@@ -38,6 +41,10 @@ class EditTopics:
     def poll(self) -> None:
         for listener in self._listeners:
             listener.poll(DEPTH)
+        if any(edit.latched for edit in self._heard):  # a goal may have come before it
+            self._look_for_latched_goals()
+        if time.monotonic() < self._settled:
+            return
         heard, self._heard = sorted(self._heard, key=lambda x: (x.stamp, x.latched)), []
         for edit in heard:
             key = edit.kind, edit.stamp, hash(edit.text)
@@ -59,10 +66,13 @@ class EditTopics:
 
     def _look_for_latched_goals(self) -> None:
         """RViz's are not, and it would warn of a listener that asks for that."""
+        if self._survey.is_canceled():
+            return
         ends = self._node.get_publishers_info_by_topic(self._goals)
         if any(end.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for end in ends):
             self._survey.cancel()
             self._listen(PoseStamped, "task/goal", self._note_goal, old=True)
+            self._settled = time.monotonic() + MATCHING
 
     def _note(self, kind: EditKind, old: bool, message: String, stamp: float) -> None:
         self._heard.append(Edit(kind, message.data, stamp, old))

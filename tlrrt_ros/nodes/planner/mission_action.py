@@ -14,6 +14,7 @@ from rclpy.action import CancelResponse
 from tlrrt_interfaces.action import RunMission
 
 from tlrrt_ros.errors import InputError, TlrrtError
+from tlrrt_ros.execution.jobs import tally
 from tlrrt_ros.execution.planning.brief import Ticket
 from tlrrt_ros.execution.planning.status import PlannerState
 from tlrrt_ros.execution.protocol import ExecutorState, JobState, Report
@@ -25,7 +26,6 @@ from tlrrt_ros.nodes.planner.typed_conversions import (
     options_from_request,
     plan_to_fields,
 )
-from tlrrt_ros.nodes.support.jobs import tally
 from tlrrt_ros.nodes.support.late_answers import LateActionServer
 from tlrrt_ros.nodes.support.outcomes import Code, code_of
 from tlrrt_ros.nodes.support.words import sendable

@@ -13,11 +13,13 @@ from geometry_msgs.msg import PointStamped
 
 from tlrrt_ros import limits
 from tlrrt_ros.errors import TlrrtError
+from tlrrt_ros.execution import jobs
+from tlrrt_ros.execution.activities import activities
 from tlrrt_ros.execution.control.measurements import Pose
 from tlrrt_ros.execution.planning.coordinator import Coordinator
 from tlrrt_ros.execution.planning.edits.editor import Edit
 from tlrrt_ros.execution.planning.edits.pose_goals import goals_in
-from tlrrt_ros.execution.planning.status import PlannerState, PlannerStatus
+from tlrrt_ros.execution.planning.status import PlannerStatus
 from tlrrt_ros.execution.protocol import Directive, JobReport, Report, tolerance_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
@@ -29,8 +31,6 @@ from tlrrt_ros.nodes.rviz.caption import Remark
 from tlrrt_ros.nodes.rviz.live import Moment
 from tlrrt_ros.nodes.rviz.pins import Pin
 from tlrrt_ros.nodes.rviz.team import Figure
-from tlrrt_ros.nodes.support import jobs
-from tlrrt_ros.nodes.support.activities import activities
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.nodes.support.conversions import frame_fault, point_from_msg
 from tlrrt_ros.nodes.support.poses import PoseSource
@@ -51,10 +51,11 @@ class OperatorView:
         self, node: BaseNode, coordinator: Coordinator, poses: PoseSource, paths: Paths
     ) -> None:
         self._node, self._coordinator, self._poses, self._paths = node, coordinator, poses, paths
-        self.display = Display(node)
+        self.display = Display(node, coordinator.mission)
         self._goals: list[Edit] = []  # that have no answer yet
         self._answer = _Answer(Remark(""))
         self._refusal: TlrrtError | None = None  # of the last goal
+        self._status = coordinator.status  # but for that, which has a line of its own
         self._clicks = 0
         node.subscribe(PointStamped, "clicked_point", self._hear_click, reliable(BACKLOG))
 
@@ -65,6 +66,8 @@ class OperatorView:
 
     def draw(self, status: PlannerStatus) -> None:
         self._note_answers()
+        if self._refusal is None or status.error is not self._refusal:
+            self._status = status
         if (mission := self._coordinator.mission) is None:
             return
         if (seen := self._coordinator.seen) and mission.dimension == 2:  # the executor shows those
@@ -73,7 +76,7 @@ class OperatorView:
         if mission.signals and (report := self._coordinator.report):
             mission = mission.with_stance(values=report.basis.stance.values)
         plan = self._paths.plan if self._paths.in_step else None
-        self.display.refresh(mission, plan, lambda: self._moment(mission, status))
+        self.display.refresh(mission, plan, lambda: self._moment(mission, self._status))
 
     def _moment(self, mission: Mission, status: PlannerStatus) -> Moment:
         coordinator, plan = self._coordinator, self._paths.plan
@@ -81,13 +84,11 @@ class OperatorView:
         report = coordinator.report if silence < LIFETIME else None
         ours = plan is not None and plan.robots == mission.names
         current = report if report and plan and ours and report.plan_id == plan.id else None
-        if plan is not None and self._refusal is not None and status.error is self._refusal:
-            status = PlannerStatus(PlannerState.PLANNED, "")  # the answer says it, and then goes
         heard = {each.name: each.value for each in directive.signals}
         signals = {name: heard.get(name, first) for name, first in mission.first_values.items()}
         remarks = [
             caption.of_planner(status.state, status.message),
-            caption.of_executor(report, ever_heard=math.isfinite(silence)),
+            caption.of_executor(report, math.isfinite(silence), bool(directive.notes)),
             caption.of_work(report, {name: on for name, on in signals.items() if "." not in name}),
             self._answer.remark,
         ]
@@ -132,7 +133,9 @@ class OperatorView:
                 pin = Pin("", MUTED, place) if shown else None
                 self._answer = _Answer(Remark("looking at the goal", MUTED), pin)
             elif isinstance(edit.outcome, TlrrtError):
-                pin = Pin("refused", TROUBLE, place, crossed=True) if shown else None
+                pin = (
+                    Pin(f"refused: {edit.outcome}", TROUBLE, place, refused=True) if shown else None
+                )
                 remark = Remark(f"the goal was refused: {edit.outcome}", TROUBLE)
                 self._answer, self._refusal = _Answer(remark, pin, now + HEEDED), edit.outcome
             else:

@@ -37,6 +37,8 @@ class Layer(IntEnum):
     BODY = 9
     HEADING = 10
     TEXT = 11
+    CARD = 12
+    ON_CARD = 13
 
 
 class Canvas:
@@ -132,13 +134,21 @@ class Canvas:
         self.lines(group, shafts, colour, Layer.MARK, width)
         self.patch(group, self.darts(ends[:, 1], directions, head), colour, Layer.MARK)
 
-    def text(self, group: str, words: str, place: np.ndarray, colour: str, height: float) -> None:
+    def text(
+        self,
+        group: str,
+        words: str,
+        place: np.ndarray,
+        colour: str,
+        height: float,
+        layer: Layer = Layer.TEXT,
+    ) -> None:
         """One line of `lettering.plain` words, centred on `place`."""
         tall = height * float(self.framing.pixel(place))
         size = 2 * SPACE * tall, 0, tall  # RViz takes half of x as the width of a space
         if words:
             kind = Marker.TEXT_VIEW_FACING
-            self._add(group, kind, colour, 1.0, Layer.TEXT, size, place, text=words)
+            self._add(group, kind, colour, 1.0, layer, size, place, text=words)
 
     def _add(
         self,

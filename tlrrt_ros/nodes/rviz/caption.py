@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tlrrt_ros.execution import jobs
 from tlrrt_ros.execution.planning.status import PlannerState
 from tlrrt_ros.execution.protocol import ExecutorState, Report
 from tlrrt_ros.files.source import abridged
 from tlrrt_ros.nodes.rviz import lettering
 from tlrrt_ros.nodes.rviz.canvas import Canvas
 from tlrrt_ros.nodes.rviz.framing import BORDER, CAPTION_ROWS, ROW, VIEW
-from tlrrt_ros.nodes.support import jobs
 from tlrrt_ros.palette import INK, TROUBLE, WARNING
 
 MOST_SIGNALS = 8  # that are named
@@ -35,12 +35,15 @@ def of_planner(state: PlannerState, message: str) -> Remark:
     return Remark(f"planner: {state}: {message}", TROUBLE if state is PlannerState.FAILED else INK)
 
 
-def of_executor(report: Report | None, ever_heard: bool) -> Remark:
+def of_executor(report: Report | None, ever_heard: bool, stuck: bool = False) -> Remark:
+    """`stuck` says that the planner has no way on for some robot or job."""
     if report is None:
         return Remark("executor: silent", TROUBLE) if ever_heard else Remark("executor: not heard")
     laps = f", laps: {report.laps}" if report.laps else ""
     words = ": ".join(filter(None, [f"executor: {report.state}{laps}", report.message]))
-    return Remark(words, _TONES.get(report.state, INK))
+    ailing = report.fleet and any(state.out for state in report.fleet.states)
+    troubled = stuck or ailing or (report.work and report.work.out)
+    return Remark(words, _TONES.get(report.state, WARNING if troubled else INK))
 
 
 def of_work(report: Report | None, signals: Mapping[str, bool]) -> Remark:

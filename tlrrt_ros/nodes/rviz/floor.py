@@ -23,7 +23,7 @@ MOST_SHAPES = 1_000  # regions, and again obstacles
 MOST_NAMES = 150  # of regions
 MOST_STRIPS = 1_500  # of a mask, with six points each; one with more is drawn more coarsely
 MOST_ARCS = 400  # sides for a quarter of each disc, in all
-MOST_HATCHED = 100  # regions
+MOST_HATCHED, MOST_HATCHES = 100, 400  # regions, and lines across them all
 FEW_REGIONS = 16  # more get smaller names
 HATCH = 9  # pixels between the lines across a forbidden region
 
@@ -47,7 +47,7 @@ def draw_floor(canvas: Canvas, mission: Mission, forbidden: Collection[str]) -> 
             canvas.patch("obstacles", _cover(areas), fill, Layer.OBSTACLE)
             canvas.lines("obstacles", _lines(shapely.get_rings(areas)), WALL, Layer.WALL, 1.5)
         else:
-            _solids(canvas, "obstacles", obstacles, WALL, 0.3)
+            _solids(canvas, "obstacles", obstacles, mixed(WALL, PAPER, 0.3), 0.14)
     if (mask := workspace.keepout) is not None:
         cover = strips(mask, MOST_STRIPS)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 2)
         canvas.patch("keepout", cover, KEEPOUT, Layer.AREA, 0.35)
@@ -57,7 +57,7 @@ def draw_floor(canvas: Canvas, mission: Mission, forbidden: Collection[str]) -> 
         if shapes and canvas.flat:
             _flat_regions(canvas, group, _areas(shapes, canvas.pixel), colour, hatched=banned)
         else:
-            _solids(canvas, group, shapes, colour, 0.3)
+            _solids(canvas, group, shapes, colour, 0.18)
     return _names(canvas, mission, regions, forbidden)
 
 
@@ -67,11 +67,12 @@ def _flat_regions(
     canvas.patch(group, _cover(areas), colour, Layer.AREA, 0.22)
     canvas.lines(group, _lines(shapely.get_rings(areas)), colour, Layer.OUTLINE, 1.5)
     if hatched:
-        low, high = canvas.framing.low, canvas.framing.high
-        tall = high[1] - low[1]
-        feet = np.arange(low[0] - tall, high[0], HATCH * 2**0.5 * canvas.pixel)
-        hatch = shapely.multilinestrings([[(x, low[1]), (x + tall, high[1])] for x in feet])
-        across = shapely.get_parts(shapely.intersection(areas[:MOST_HATCHED], hatch))
+        hatched_areas, gap = areas[:MOST_HATCHED], HATCH * 2**0.5 * canvas.pixel
+        left, bottom, right, top = shapely.total_bounds(hatched_areas)
+        tall = top - bottom
+        feet = np.arange(left - tall, right, max(gap, (right - left + tall) / MOST_HATCHES))
+        hatch = shapely.multilinestrings([[(x, bottom), (x + tall, top)] for x in feet])
+        across = shapely.get_parts(shapely.intersection(hatched_areas, hatch))
         canvas.lines(group, _lines(across), mixed(colour, PAPER, 0.5), Layer.OUTLINE, 1)
 
 
@@ -124,6 +125,8 @@ def _place(framing: Framing, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     if isinstance(shape, Ball):
         return middle, np.full(2, shape.radius / framing.pixel(middle))
     corners = np.array(list(itertools.product(*zip(shape.low, shape.high))))
+    if not framing.flat:  # on its lid, since its outline on the screen may reach far beyond
+        return np.array([*middle[:2], shape.high[2]]), np.zeros(2)
     return middle, np.ptp(framing.on_screen(corners), axis=0) / 2
 
 

@@ -36,7 +36,7 @@ class Framing:
         if not mission.workspace.known:
             more = np.maximum(UNCHARTED - (high - low), (high - low) / 5) * (1, 1, not self.flat)
             low, high = low - more / 2, high + more / 2
-        self.low, self.high, self.focus = low, high, (low + high) / 2
+        self.focus = (low + high) / 2
         self.axes = np.eye(3) if self.flat else _camera_axes()
         corners = (np.array(list(itertools.product(*zip(low, high)))) - self.focus) @ self.axes.T
         room = np.array(VIEW) / 2 - BORDER

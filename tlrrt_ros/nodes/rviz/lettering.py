@@ -9,8 +9,8 @@ NAME, DETAIL = 17, 14  # pixels from one line of text to the next
 SPACE = 0.25  # the width of a space, as a share of that
 MOST_LETTERS = 24  # of a label
 
-# Liberation Sans, which RViz renders with lines of 28 pixels.
-_LINE, _USUAL = 28, 13
+# Liberation Sans, which RViz renders with lines of about 27 pixels.
+_LINE, _USUAL = 27, 13
 _WIDTHS = {
     letter: width
     for width, letters in {

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tlrrt_ros.execution.activities import Activity, InStep
 from tlrrt_ros.execution.protocol import RobotState
 from tlrrt_ros.nodes.rviz.canvas import Canvas, Layer
 from tlrrt_ros.nodes.rviz.framing import solid
 from tlrrt_ros.nodes.rviz.labels import Labels, Line
 from tlrrt_ros.nodes.rviz.lettering import DETAIL, NAME
 from tlrrt_ros.nodes.rviz.routes import FEW, MANY
-from tlrrt_ros.nodes.support.activities import Activity, InStep
 from tlrrt_ros.palette import INK, PAPER, TROUBLE, WARNING, mixed
 from tlrrt_ros.world.shapes import Ball
 
@@ -72,7 +72,8 @@ class Team:
                 colour = tone if state in _TONES else figure.colour
                 canvas.ring("robot states", places[row], sizes[row] + 4, colour, 2)
             height = NAME if len(figures) <= FEW else DETAIL
-            lines = [Line("robot names", figure.name, mixed(figure.colour, INK, 0.2), height)]
+            ink = mixed(figure.colour, INK, 0.2 if canvas.flat else 0.5)  # solids shine through
+            lines = [Line("robot names", figure.name, ink, height)]
             lines += [Line("robot states", words, tone, DETAIL)] if words else []
             for shown in (lines, lines[:1])[: len(lines)]:
                 last = self._sides.get(figure.name, 0)

@@ -114,14 +114,14 @@ class Editor:
     def finish(self, vetting: object, error: TlrrtError | None) -> None:
         if self._vetting is None or vetting is not self._vetting[0]:
             return
-        brief, self._vetting = self._vetting[1], None
+        (vetted, brief), self._vetting = self._vetting, None
         if brief is not self._agenda.newest:  # it is vetted again, beside the new task
             return
         if error is None:
             self._queue[0].vetted = True
         else:
             edit = self._queue.popleft()
-            self._answer(edit, refusal(error, edit.jobs[0]) if edit.goal else error)
+            self._answer(edit, refusal(error, edit.jobs[0], vetted.mission) if edit.goal else error)
 
     def _stale(self, edit: Edit) -> bool:
         return edit.latched and edit.stamp <= self._peer.edited

@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tlrrt_ros import limits
-from tlrrt_ros.errors import ImpossibleError, InputError, TlrrtError
+from tlrrt_ros.errors import ImpossibleError, InputError, NoPlanError, TlrrtError
 from tlrrt_ros.execution.protocol import tolerance_of
 from tlrrt_ros.files.source import listed
 from tlrrt_ros.mission.mission import Mission
+from tlrrt_ros.mission.overview import forbidden_in
 from tlrrt_ros.mission.validate import place_fault, point_text
+from tlrrt_ros.world.distance import depth
 from tlrrt_ros.world.shapes import Ball, Point
 
 STAND = 1.0  # seconds for which the robot holds the pose
@@ -75,8 +77,14 @@ def as_addition(goal: PoseGoal, mission: Mission, finished: Collection[str]) -> 
     )
 
 
-def refusal(error: TlrrtError, job: str) -> TlrrtError:
-    """A proof against the goal's `job`, in words that need none of its names."""
+def refusal(error: TlrrtError, job: str, mission: Mission) -> TlrrtError:
+    """Why the goal's `job` has no plan, in words that need none of its names."""
+    if type(error) is NoPlanError:
+        spot, body = np.array(goals_in(mission)[job].position), float(mission.radii.max())
+        reach = body + 3 * tolerance_of(mission)
+        near = [x for x in forbidden_in(mission) if depth(mission.regions[x], spot) > -reach]
+        what = listed(sorted(near)) or "a wall, or behind a gap that is too narrow"
+        return NoPlanError(f"no way there was found: it may be too near {what}")
     if not (isinstance(error, ImpossibleError) and error.reasons):
         return error
     rules = [f"`{label}`" for label in error.blame if action_of(job) not in label]

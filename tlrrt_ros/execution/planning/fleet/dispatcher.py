@@ -35,6 +35,7 @@ from tlrrt_ros.files.source import listed
 from tlrrt_ros.logic.ties import pieces_of
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.plan import Plan
+from tlrrt_ros.mission.signals import Deferral
 from tlrrt_ros.world.shapes import Shape
 
 # A change is expected to reach the robots within so many times the usual delay, and these seconds.
@@ -58,7 +59,7 @@ class Dispatcher:
         self._fleet.allotment = replace(
             self._fleet.allotment, stale=bool(basis.revision or plan.deferred)
         )
-        self._lasting = tuple(map(str, mission.deferred))  # which no crew could get on
+        self._lasting = mission.deferred  # which no crew could get on
         self._delays, self._refusals = deque([LEAST_REACTION], maxlen=9), 0
         self._heard: tuple[Report | None, float] = None, 0.0  # the last report, and since when
         self._began = 0.0
@@ -91,10 +92,10 @@ class Dispatcher:
         return self._fleet.basis
 
     @property
-    def deferred(self) -> tuple[str, ...]:
+    def deferred(self) -> tuple[Deferral, ...]:
         """With those of an amendment on its way, lest the executor take its robots for done."""
         fleet = self._proposed or self._fleet
-        return tuple(dict.fromkeys([*self._lasting, *map(str, fleet.deferred)]))
+        return *self._lasting, *fleet.deferred
 
     @property
     def ends(self) -> dict[str, float]:
@@ -164,7 +165,7 @@ class Dispatcher:
             return None
         mission, self._began = mission.with_stance(eager=True), self._wall()
         if last.basis != self._fleet.basis:
-            self._lasting = tuple(map(str, mission.deferred))
+            self._lasting = mission.deferred
         usual = max(SLOWER * statistics.median(self._delays), LEAST_REACTION)
         self._round = Round(
             self._fleet,

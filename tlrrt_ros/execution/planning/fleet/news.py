@@ -26,12 +26,14 @@ class News:
 
     `reaction` is the seconds from the report until the robots will have the round's outcome.
     `stops` has the progress of each robot's next chore, beyond which its lane may count on that.
+    `groups` are the robots that the rest of the task ties together.
     """
 
     fleet: Fleet
     traffic: Traffic
     reaction: float
     stops: Mapping[int, float]
+    groups: Sequence[set[int]]
 
     def cuts(self, touched: Collection[str], before: Sequence[Piece]) -> dict[int, float]:
         """For parts that had the pieces `before`. A crew that may finish its lanes is disbanded."""
@@ -70,6 +72,9 @@ class News:
         refuses the cut and stops the robot, and the next round cuts where it stands.
         """
         robots = {mate for robot in limits for mate in self.fleet.mates(robot)}
+        # Those whose legs are all committed have no crew, but their next plan is made together.
+        crewless = robots - self.fleet.crews.keys()
+        robots = robots.union(*(group for group in self.groups if group & crewless))
         robots -= self.fleet.out.keys()
         return {robot: self._end(robot, limits.get(robot, np.inf), robots) for robot in robots}
 

@@ -179,11 +179,16 @@ class _Decider:
         return pieces_of(mission.parts, mission.names, mission.actions)
 
     @cached_property
+    def _groups(self) -> list[set[int]]:
+        """Those of two robots or more, that what is owed ties together."""
+        tied = groups_of(self._given.mission.names, self._rules.ties(self._owed))
+        return [{self._rules.rows[name] for name in group} for group in tied if len(group) > 1]
+
+    @cached_property
     def _rigid(self) -> set[int]:
         """The robots that get all their jobs at once."""
         bound = [piece.robots for piece in self._owed if piece.binds]
-        tied = [tie for tie in self._rules.ties(self._owed) if len(tie) > 1]
-        return {self._rules.rows[name] for names in (*bound, *tied) for name in names}
+        return {self._rules.rows[name] for names in bound for name in names}.union(*self._groups)
 
     def _heed_news(self) -> None:
         fleet, given = self._draft.fleet, self._given
@@ -198,8 +203,8 @@ class _Decider:
 
     @property
     def _news(self) -> News:
-        draft = self._draft
-        return News(draft.fleet, draft.traffic, self._given.reaction, dict(self._report.stops))
+        draft, stops = self._draft, dict(self._report.stops)
+        return News(draft.fleet, draft.traffic, self._given.reaction, stops, self._groups)
 
     def _hurry(self, cuts: Mapping[int, float]) -> None:
         """Cut and revoke the chores, and plan ahead for all that lose their crews by it."""
@@ -228,9 +233,9 @@ class _Decider:
         called = relieved | allotment.calls(bearings)
         if given.basis.revision or given.basis != given.fleet.basis:
             # One whose legs are all committed has no crew, but may have far to go.
-            driving = {
-                r for r in called - fleet.hurried if lanes[r].seconds_from(self._progress[r]) > 1
-            }
+            busy = {r for r, lane in enumerate(lanes) if lane.seconds_from(self._progress[r]) > 1}
+            busy -= fleet.hurried
+            driving = busy.union(*(group for group in self._groups if group & busy))
             called &= fleet.crews.keys() | driving | relieved
             self._hurry(self._news.ends(dict.fromkeys(called, np.inf)))
         else:

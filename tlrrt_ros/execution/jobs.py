@@ -1,4 +1,4 @@
-"""How far the jobs have got, as the status, RViz and a goal show it. Importable without ROS."""
+"""How far the jobs have got, as the status, RViz and a goal show it."""
 
 from __future__ import annotations
 

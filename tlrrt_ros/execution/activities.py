@@ -1,4 +1,4 @@
-"""What each robot does, as the status and RViz show it. Importable without ROS."""
+"""What each robot does, as the status, RViz and the editor show it."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tlrrt_ros.enums import TextEnum
+from tlrrt_ros.execution.jobs import at_hand
 from tlrrt_ros.execution.protocol import ExecutorState, Report, RobotState, WorkReport
-from tlrrt_ros.nodes.support.jobs import at_hand
 
 
 class InStep(TextEnum):

@@ -1,5 +1,7 @@
 import pytest
 
+from tlrrt_ros.execution import jobs
+from tlrrt_ros.execution.activities import activities
 from tlrrt_ros.execution.protocol import (
     Deed,
     Directive,
@@ -11,8 +13,6 @@ from tlrrt_ros.execution.protocol import (
     RobotState,
     WorkReport,
 )
-from tlrrt_ros.nodes.support import jobs
-from tlrrt_ros.nodes.support.activities import activities
 
 STATES = RobotState.DRIVING, RobotState.WAITING, RobotState.SILENT
 FLEET = FleetReport(states=STATES, waits_for=(0, 3, 0), laps=(5, 2, 1))
