@@ -71,3 +71,8 @@ def test_at_own_pace_no_robot_is_said_to_drive_while_the_team_stands(state, a, b
 def test_in_step_all_wait_for_the_one_that_is_late(state, late, a, b):
     report = Report("", ExecutorState(state), laps=4, waiting_for=late)
     assert states(report, ["a", "b"]) == {"a": (*a, 4), "b": (b, None, 4)}
+
+
+def test_a_withdrawn_robot_is_so_before_a_new_plan_s_first_step():
+    report = Report("", ExecutorState.RUNNING, fleet=FLEET, withdrawn=("a",))
+    assert states(report, list("abc"))["a"] == ("withdrawn", None, 5)

@@ -55,8 +55,11 @@ def _states(report: Report, robots: Sequence[str]) -> dict[str, Activity]:
 def _at_own_pace(report: Report, robots: Sequence[str]) -> dict[str, Activity]:
     assert report.fleet is not None
     fleet, numbered = report.fleet, dict(enumerate(robots, 1))
+    withdrawn = set(report.withdrawn)  # which a new plan's states show only after its first step
     return {
-        name: Activity(state, numbered.get(other), laps)
+        name: Activity(RobotState.WITHDRAWN, None, laps)
+        if name in withdrawn
+        else Activity(state, numbered.get(other), laps)
         for name, state, other, laps in zip(robots, fleet.states, fleet.waits_for, fleet.laps)
     }
 

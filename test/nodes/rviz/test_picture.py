@@ -29,7 +29,7 @@ from tlrrt_ros.nodes.rviz import caption, lettering
 from tlrrt_ros.nodes.rviz.canvas import Canvas
 from tlrrt_ros.nodes.rviz.floor import draw_floor
 from tlrrt_ros.nodes.rviz.framing import Framing
-from tlrrt_ros.nodes.rviz.live import Live, Moment
+from tlrrt_ros.nodes.rviz.live import Live, Snapshot
 from tlrrt_ros.nodes.rviz.pins import Pin
 from tlrrt_ros.nodes.rviz.routes import PlanRoutes, draw_plan, draw_tree
 from tlrrt_ros.nodes.rviz.team import Figure
@@ -80,7 +80,7 @@ def picture(mission, plan=None, moment=None):
     labels = draw_floor(scene, mission, forbidden_in(mission))
     if routes:
         draw_plan(scene, routes)
-    Live().draw(live, mission, routes, moment or Moment(figures(mission), progress=0.0), labels)
+    Live().draw(live, mission, routes, moment or Snapshot(figures(mission), progress=0.0), labels)
     return read(scene), read(live)
 
 
@@ -124,7 +124,7 @@ def test_every_array_replaces_the_last_and_only_the_live_one_expires(name):
 
 
 def assert_legible(mission):
-    moment = Moment(figures(mission), [LONG, LONG, caption.Remark("jobs"), LONG])
+    moment = Snapshot(figures(mission), [LONG, LONG, caption.Remark("jobs"), LONG])
     markers, screen, boxes = sum(picture(mission, None, moment), []), Screen(mission), {}
     for each in (each for each in markers if each.type == Marker.TEXT_VIEW_FACING):
         spot, scale = screen.show(place(each))
@@ -227,7 +227,7 @@ def test_a_prefix_is_dashed_unless_it_is_all_that_there_is_and_an_action_is_mark
 def test_only_the_way_ahead_is_bold_and_it_has_a_direction(progress, at, ahead):
     mission = parse_mission(ROOM)
     plan = plan_of(mission, [(1, 1), (3, 1)], [(3, 1), (8, 1), (3, 1)])
-    moment = Moment(figures(mission, a={"position": (at, 1)}), progress=progress)
+    moment = Snapshot(figures(mission, a={"position": (at, 1)}), progress=progress)
     scene, live = picture(mission, plan, moment)
     ([pale], (bold, arrows)) = group(scene, "route/a"), group(live, "route/a")
     assert points(bold)[[0, -1], 0, 0] == pytest.approx(ahead, abs=0.06)
@@ -241,7 +241,9 @@ def test_only_the_way_ahead_is_bold_and_it_has_a_direction(progress, at, ahead):
 def test_at_own_pace_the_legs_are_bold_up_to_a_turn_back_and_pale_after_it():
     mission = parse_mission(ROOM)
     legs = [np.array([(1, 1), (8, 1), (2, 1.5)]), np.array([(1, 5)])]
-    bold, pale, _ = group(picture(mission, None, Moment(figures(mission), legs=legs))[1], "route/a")
+    bold, pale, _ = group(
+        picture(mission, None, Snapshot(figures(mission), legs=legs))[1], "route/a"
+    )
     assert points(bold, 2).tolist() == [[[1, 1], [8, 1]]] and pale.scale.x < bold.scale.x
     assert points(pale, 2) == pytest.approx(np.array([[(8, 1), (2, 1.5)]]))
 
@@ -250,7 +252,7 @@ def test_at_own_pace_the_legs_are_bold_up_to_a_turn_back_and_pale_after_it():
 def test_each_robot_has_a_colour_a_heading_and_a_namespace_for_its_route(team):
     mission = parse_mission(hall(team))
     turned = {name: {"heading": 0.03 * k} for k, name in enumerate(mission.names)}
-    moment = Moment(figures(mission, **turned), progress=0.0)
+    moment = Snapshot(figures(mission, **turned), progress=0.0)
     scene, live = picture(mission, there_and_back(mission), moment)
     for markers in (scene, live):
         assert {x.ns for x in markers if "/" in x.ns} == {f"route/{x}" for x in mission.names}
@@ -266,7 +268,7 @@ def test_each_robot_has_a_colour_a_heading_and_a_namespace_for_its_route(team):
 def test_in_a_crowd_only_robots_in_trouble_are_named():
     mission = parse_mission(hall(200))
     stuck = figures(mission, r150={"activity": Activity(RobotState.STUCK, None, 0)})
-    live = picture(mission, None, Moment(stuck))[1]
+    live = picture(mission, None, Snapshot(stuck))[1]
     assert [x.text for x in live if x.text] == ["r150", "stuck"]
     assert {hue(each) for each in group(live, "robot states")} == {palette.TROUBLE}
 
@@ -288,18 +290,18 @@ def test_in_a_crowd_only_robots_in_trouble_are_named():
 )
 def test_under_a_robot_s_name_stands_only_what_is_news(change, words):
     mission = parse_mission(ROOM)
-    live = picture(mission, None, Moment(figures(mission, a=change)))[1]
+    live = picture(mission, None, Snapshot(figures(mission, a=change)))[1]
     assert [each.text for each in group(live, "robot states") if each.text] == words
 
 
 def test_a_dotted_arrow_leads_to_the_robot_that_is_waited_for_unless_everybody_waits():
     mission = parse_mission(hall(9))
     waits = {"activity": Activity(RobotState.WAITING, "r0", 0)}
-    shaft, head = group(picture(mission, None, Moment(figures(mission, r1=waits)))[1], "waits")
+    shaft, head = group(picture(mission, None, Snapshot(figures(mission, r1=waits)))[1], "waits")
     assert points(shaft)[0, 0] == pytest.approx(mission.starts[1]) and len(shaft.points) > 10
     assert 0.2 < math.dist(points(head)[0, 0], mission.starts[0]) < 0.3
     everybody = figures(mission, **dict.fromkeys(mission.names[1:], waits))
-    assert not group(picture(mission, None, Moment(everybody))[1], "waits")
+    assert not group(picture(mission, None, Snapshot(everybody))[1], "waits")
 
 
 def test_trouble_has_its_colour_and_the_first_line_of_its_reason():
@@ -310,7 +312,7 @@ def test_trouble_has_its_colour_and_the_first_line_of_its_reason():
         caption.of_work(None, {"open": False, "alarm": True}),
         caption.of_executor(None, ever_heard=True),
     ]
-    shown = group(picture(mission, None, Moment(figures(mission), remarks))[1], "state")
+    shown = group(picture(mission, None, Snapshot(figures(mission), remarks))[1], "state")
     assert [(each.text, hue(each)) for each in shown] == [
         ("planner: failed: task:1:5: unknown region 'x'", palette.TROUBLE),
         ("executor: holding, laps: 2: waiting for b", palette.WARNING),
@@ -321,7 +323,9 @@ def test_trouble_has_its_colour_and_the_first_line_of_its_reason():
 
 def test_a_goal_s_pin_points_along_its_heading():
     mission = parse_mission(ROOM)
-    moment = Moment(figures(mission), pins=[Pin("goal_1", palette.ROBOTS[1], (3, 3), math.pi / 2)])
+    moment = Snapshot(
+        figures(mission), pins=[Pin("goal_1", palette.ROBOTS[1], (3, 3), math.pi / 2)]
+    )
     ring, _, head, name = group(picture(mission, None, moment)[1], "goals")
     assert lines([ring]).centroid.coords[0] == pytest.approx((3, 3)) and name.text == "goal_1"
     assert points(head)[0, 0] == pytest.approx((3, 3.3), abs=0.01)
@@ -330,7 +334,7 @@ def test_a_goal_s_pin_points_along_its_heading():
 @pytest.mark.parametrize("spot", [(0.1, 0.1), (9.9, 5.9)])
 def test_a_refusal_has_its_reason_next_to_its_cross_and_in_view(spot):
     mission, reason = parse_mission(ROOM), "refused: " + "no robot can get there, " * 3
-    moment = Moment(
+    moment = Snapshot(
         figures(mission), pins=[Pin(f"{reason}\nhint", palette.TROUBLE, spot, refused=True)]
     )
     marks, screen = group(picture(mission, None, moment)[1], "goals"), Screen(mission)

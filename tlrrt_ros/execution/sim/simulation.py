@@ -43,7 +43,7 @@ _SETTLED = (
 )  # no robot is at these jobs
 
 
-class Script(NamedTuple):
+class Mishaps(NamedTuple):
     """What befalls the robots. The fields are arguments of `simulate`."""
 
     halt: Mapping[str, float] | None = None
@@ -88,7 +88,7 @@ def simulate(
         raise InputError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
     if cancel is not None and not hasattr(cancel, "is_set"):
         raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
-    chosen, script = Conditions(**options), Script(halt, spin, obstacles, signals, add, drop)
+    chosen, script = Conditions(**options), Mishaps(halt, spin, obstacles, signals, add, drop)
     mission = mission if isinstance(mission, Mission) else load_mission(mission)
     return drive(mission, chosen, script, cancel or threading.Event(), Spectator())
 
@@ -96,7 +96,7 @@ def simulate(
 def drive(
     mission: Mission,
     chosen: Conditions,
-    script: Script,
+    script: Mishaps,
     cancel: threading.Event,
     spectator: Spectator,
 ) -> SimulatedRun:

@@ -6,7 +6,7 @@ from tlrrt_ros.execution.driving.sightings import CELL, DISC, Sightings
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.nodes.rviz.canvas import LIFETIME, Canvas, Layer
 from tlrrt_ros.nodes.rviz.framing import Framing
-from tlrrt_ros.nodes.rviz.outlet import Outlet
+from tlrrt_ros.nodes.rviz.topic import MarkerTopic
 from tlrrt_ros.nodes.support.base_node import BaseNode
 from tlrrt_ros.palette import PASSING, UNMAPPED
 
@@ -17,7 +17,7 @@ LEAST_PASSING, LEAST_LASTING = 4, 7  # pixels
 class Sights:
     def __init__(self, node: BaseNode, mission: Mission | None) -> None:
         """The `mission` of the executor's file has the workspace, which that of a plan lacks."""
-        self._frame, self._outlet = node.map_frame, Outlet(node, "markers/seen")
+        self._frame, self._outlet = node.map_frame, MarkerTopic(node, "markers/seen")
         self._framing = mission and Framing(mission)
         self._shown: list[bytes] = []
 

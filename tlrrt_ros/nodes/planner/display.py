@@ -15,9 +15,9 @@ from tlrrt_ros.nodes.rviz.canvas import Canvas
 from tlrrt_ros.nodes.rviz.floor import draw_floor
 from tlrrt_ros.nodes.rviz.framing import Framing
 from tlrrt_ros.nodes.rviz.labels import Labels
-from tlrrt_ros.nodes.rviz.live import Live, Moment
-from tlrrt_ros.nodes.rviz.outlet import Outlet
+from tlrrt_ros.nodes.rviz.live import Live, Snapshot
 from tlrrt_ros.nodes.rviz.routes import MANY, PlanRoutes, draw_plan, draw_tree
+from tlrrt_ros.nodes.rviz.topic import MarkerTopic
 from tlrrt_ros.nodes.support.base_node import BaseNode
 
 # Of the node's time, that the live markers may take. A crowd's odometry leaves little to spare.
@@ -32,7 +32,7 @@ class Display:
         """RViz's camera is set for the `first` mission, whatever map or task comes later."""
         self._frame, self._framing = node.map_frame, Framing(first) if first else None
         self._scene, self._now, self._tree = (
-            Outlet(node, topic) for topic in ("markers", "markers/live", "markers/tree")
+            MarkerTopic(node, topic) for topic in ("markers", "markers/live", "markers/tree")
         )
         self._live = Live()
         self._floor: tuple[Canvas, Labels] | None = None
@@ -47,7 +47,7 @@ class Display:
     def set_tree(self, edges: np.ndarray | None) -> None:
         self._edges, self._tree_is_stale = edges, True
 
-    def refresh(self, mission: Mission, plan: Plan | None, look: Callable[[], Moment]) -> None:
+    def refresh(self, mission: Mission, plan: Plan | None, look: Callable[[], Snapshot]) -> None:
         """Call it often. `plan` is one that is driven in step."""
         floor, labels = self._show_scene(mission, plan)
         if self._now.watched and (began := time.monotonic()) >= self._due:

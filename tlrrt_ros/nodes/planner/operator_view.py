@@ -28,7 +28,7 @@ from tlrrt_ros.nodes.planner.paths import Paths
 from tlrrt_ros.nodes.rviz import caption
 from tlrrt_ros.nodes.rviz.canvas import LIFETIME
 from tlrrt_ros.nodes.rviz.caption import Remark
-from tlrrt_ros.nodes.rviz.live import Moment
+from tlrrt_ros.nodes.rviz.live import Snapshot
 from tlrrt_ros.nodes.rviz.pins import Pin
 from tlrrt_ros.nodes.rviz.team import Figure
 from tlrrt_ros.nodes.support.base_node import BaseNode
@@ -40,7 +40,7 @@ from tlrrt_ros.palette import INK, MUTED, TROUBLE, robot_colours
 ACCEPTED, HEEDED = 5.0, 15.0  # seconds for which good news is shown, and what needs reading
 
 
-class _Answer(NamedTuple):
+class _Response(NamedTuple):
     remark: Remark
     pin: Pin | None = None
     until: float = math.inf
@@ -53,7 +53,7 @@ class OperatorView:
         self._node, self._coordinator, self._poses, self._paths = node, coordinator, poses, paths
         self.display = Display(node, coordinator.mission)
         self._goals: list[Edit] = []  # that have no answer yet
-        self._answer = _Answer(Remark(""))
+        self._answer = _Response(Remark(""))
         self._refusal: TlrrtError | None = None  # of the last goal
         self._status = coordinator.status  # but for that, which has a line of its own
         self._clicks = 0
@@ -78,7 +78,7 @@ class OperatorView:
         plan = self._paths.plan if self._paths.in_step else None
         self.display.refresh(mission, plan, lambda: self._moment(mission, self._status))
 
-    def _moment(self, mission: Mission, status: PlannerStatus) -> Moment:
+    def _moment(self, mission: Mission, status: PlannerStatus) -> Snapshot:
         coordinator, plan = self._coordinator, self._paths.plan
         directive, silence = coordinator.directive, coordinator.silence
         report = coordinator.report if silence < LIFETIME else None
@@ -96,9 +96,9 @@ class OperatorView:
         pins = [*filter(None, [self._answer.pin]), *_goal_pins(mission, report)]
         pins = [pin._replace(position=pin.position[: mission.dimension]) for pin in pins]
         if not ours or (current and current.state.over) or (math.isfinite(silence) and not report):
-            return Moment(figures, remarks, pins)
+            return Snapshot(figures, remarks, pins)
         legs = coordinator.routes or ()
-        return Moment(figures, remarks, pins, current.progress if current else 0.0, legs)
+        return Snapshot(figures, remarks, pins, current.progress if current else 0.0, legs)
 
     def _figures(
         self,
@@ -124,22 +124,22 @@ class OperatorView:
     def _note_answers(self) -> None:
         now = time.monotonic()
         if now > self._answer.until:
-            self._answer = _Answer(Remark(""))
+            self._answer = _Response(Remark(""))
         for edit in self._goals:
             assert edit.goal is not None
             place = edit.goal.position
             shown = not edit.goal.fault and _is_sane(np.array(place))
             if edit.outcome is None:
                 pin = Pin("", MUTED, place) if shown else None
-                self._answer = _Answer(Remark("looking at the goal", MUTED), pin)
+                self._answer = _Response(Remark("looking at the goal", MUTED), pin)
             elif isinstance(edit.outcome, TlrrtError):
                 pin = (
                     Pin(f"refused: {edit.outcome}", TROUBLE, place, refused=True) if shown else None
                 )
                 remark = Remark(f"the goal was refused: {edit.outcome}", TROUBLE)
-                self._answer, self._refusal = _Answer(remark, pin, now + HEEDED), edit.outcome
+                self._answer, self._refusal = _Response(remark, pin, now + HEEDED), edit.outcome
             else:
-                self._answer = _Answer(Remark(edit.outcome), None, now + ACCEPTED)
+                self._answer = _Response(Remark(edit.outcome), None, now + ACCEPTED)
         self._goals = [edit for edit in self._goals if edit.outcome is None]
 
     def _hear_click(self, message: PointStamped) -> None:
@@ -155,7 +155,7 @@ class OperatorView:
         line = region_line(name := f"spot_{self._clicks}", point, mission)
         logger.info(f"a region at the clicked point, to paste under regions:\n  {line}")
         pin = Pin(name, INK, point.tolist())
-        self._answer = _Answer(Remark(line), pin, time.monotonic() + HEEDED)
+        self._answer = _Response(Remark(line), pin, time.monotonic() + HEEDED)
 
 
 def region_line(name: str, point: np.ndarray, mission: Mission | None) -> str:

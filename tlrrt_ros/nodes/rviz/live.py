@@ -12,13 +12,13 @@ from tlrrt_ros.nodes.rviz.canvas import Canvas
 from tlrrt_ros.nodes.rviz.caption import Remark, draw_caption
 from tlrrt_ros.nodes.rviz.labels import Labels
 from tlrrt_ros.nodes.rviz.pins import Pin, draw_pins
-from tlrrt_ros.nodes.rviz.routes import MANY, MOST_ROBOTS, PlanRoutes, Route, Way, draw_way_ahead
-from tlrrt_ros.nodes.rviz.team import Figure, Team
+from tlrrt_ros.nodes.rviz.routes import MANY, MOST_ROBOTS, PlanRoutes, Polyline, Way, draw_way_ahead
+from tlrrt_ros.nodes.rviz.team import Figure, TeamPainter
 
 REPORTED = 1.0  # seconds that a robot may have driven since the executor said how far it was
 
 
-class Moment(NamedTuple):
+class Snapshot(NamedTuple):
     figures: Sequence[Figure]  # in the mission's order
     remarks: Sequence[Remark] = ()
     pins: Sequence[Pin] = ()
@@ -28,18 +28,18 @@ class Moment(NamedTuple):
 
 class Live:
     def __init__(self) -> None:
-        self._team = Team()
+        self._team = TeamPainter()
 
     def draw(
         self,
         canvas: Canvas,
         mission: Mission,
         routes: PlanRoutes | None,
-        moment: Moment,
+        moment: Snapshot,
         labels: Labels,
     ) -> None:
         draw_caption(canvas, moment.remarks)
-        ways = [Way(x, 0.0, x.length) for x in map(Route, moment.legs[:MOST_ROBOTS])]
+        ways = [Way(x, 0.0, x.length) for x in map(Polyline, moment.legs[:MOST_ROBOTS])]
         if routes is not None and moment.progress is not None:
             ways = routes.ahead(moment.progress)
         team = len(moment.figures)

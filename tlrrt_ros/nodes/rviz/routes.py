@@ -30,7 +30,7 @@ def group_of(robot: str) -> str:
     return f"route/{robot}"
 
 
-class Route:
+class Polyline:
     """A line through `points`, without those at which it goes straight on or only stands.
 
     `along` has the metres to each of the `corners`, and `at` those to each of the points.
@@ -74,7 +74,7 @@ class Route:
 class Way(NamedTuple):
     """The metres of a route that lie ahead of a robot."""
 
-    route: Route
+    route: Polyline
     start: float
     end: float
 
@@ -84,7 +84,7 @@ class PlanRoutes:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, waypoints = plan, np.concatenate([plan.waypoints, plan.cycle[1:]])
-        self.routes = [Route(path) for path in waypoints.swapaxes(0, 1)]
+        self.routes = [Polyline(path) for path in waypoints.swapaxes(0, 1)]
         self.prefixes = [float(route.at[len(plan.prefix) - 1]) for route in self.routes]  # metres
         self.laps = [(x.length - once) / 2 for x, once in zip(self.routes, self.prefixes)]
 
@@ -163,7 +163,7 @@ def _pale(colour: str, team: int) -> str:
     return mixed(colour, PAPER, 0.45 if team <= FEW else 0.6)
 
 
-def _dashed(route: Route, length: float, dash: float) -> np.ndarray:
+def _dashed(route: Polyline, length: float, dash: float) -> np.ndarray:
     """Its first `length` metres."""
     marks = np.union1d(np.arange(0, length, dash), np.minimum(route.along, length))
     return pieces(route.places(marks)[0])[(marks[:-1] + marks[1:]) // (2 * dash) % 2 == 0]

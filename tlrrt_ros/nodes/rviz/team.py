@@ -43,7 +43,7 @@ class Figure(NamedTuple):
     signals: tuple[str, ...] = ()  # those of its own that are true
 
 
-class Team:
+class TeamPainter:
     """It remembers on which side of its robot each name stood."""
 
     def __init__(self) -> None:

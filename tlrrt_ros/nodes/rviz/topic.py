@@ -16,7 +16,7 @@ SOONEST, LATEST = 2.0, 5.0
 BYTES_PER_SECOND = 100_000
 
 
-class Outlet:
+class MarkerTopic:
     """It keeps its last message as bytes, so that sending it again costs next to nothing."""
 
     def __init__(self, node: BaseNode, topic: str) -> None:
