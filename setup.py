@@ -25,6 +25,7 @@ setup(
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
     package_data={
         NAME: ["py.typed"],
+        f"{NAME}.editor": [f"page/**/*.{kind}" for kind in ("html", "css", "js", "svg")],
         f"{NAME}.examples": [f"**/*.{kind}" for kind in ("yaml", "pgm", "png")],
     },
     data_files=[
@@ -55,6 +56,7 @@ setup(
         "spottl>=2.13; platform_system == 'Linux' and platform_machine == 'x86_64'",
     ],
     extras_require={
+        "editor": ["starlette>=0.31", "uvicorn>=0.27"],
         "ros": ["ros-rclpy[fastrtps]==7.1.6", "ros-jazzy-common-interfaces"],
         # What colcon needs to build interfaces/ on the wheels of "ros".
         "interfaces": [
@@ -74,6 +76,7 @@ setup(
             "hypothesis",
             "import-linter>=2.7",
             "mypy",
+            "playwright",
             "pytest>=7",
             "pytest-xdist>=3.2",
             "ruff",

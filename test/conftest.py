@@ -28,6 +28,7 @@ for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
 # Whole runs of simulated robots, and searches over many missions. They take most of the time.
 SCENES = (
     "cli/test_simulate",
+    "editor/test_trials",
     "execution/driving/test_leeway",
     "execution/driving/test_stuck",
     "execution/driving/test_surroundings",

@@ -1,7 +1,7 @@
 """Tells the tests that start a process from the quick ones, and holds the quick ones to that.
 
-A test gets the marker `process` if it uses ROS nodes or a build, or if it or a helper in its file
-names `subprocess`. Any other test that starts a process fails, until it is marked by hand.
+A test gets the marker `process` if it uses ROS nodes, a build or a browser, or if it or a helper in
+its file names `subprocess`. Any other test that starts a process fails, until it is marked by hand.
 """
 
 import inspect
@@ -11,7 +11,7 @@ import traceback
 
 import pytest
 
-_FIXTURES = {"ros", "module_ros", "source"}
+_FIXTURES = {"ros", "module_ros", "source", "browser"}
 _EVENTS = {"subprocess.Popen", "os.fork", "os.forkpty", "os.posix_spawn", "os.system"}
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib"), "<frozen"
 _started = []
@@ -34,7 +34,9 @@ def pytest_collection_modifyitems(items):
         if _FIXTURES & set(item.fixturenames) or _names_subprocess(item.function, set()):
             item.add_marker("process")
         # They run one at a time, since they depend on the nodes keeping their rates.
-        if item.get_closest_marker("process"):
+        if "browser" in item.fixturenames:  # these keep no rate, but share one browser
+            item.add_marker(pytest.mark.xdist_group("browser"))
+        elif item.get_closest_marker("process"):
             item.add_marker(pytest.mark.xdist_group("process"))
 
 

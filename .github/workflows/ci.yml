@@ -14,7 +14,7 @@ concurrency:
 
 jobs:
   test:
-    # The image has git, make, CMake and a C++ compiler. ROS 2 Jazzy comes from PyPI.
+    # The image has git, make, CMake, a C++ compiler, Node.js and Chrome. ROS 2 Jazzy comes from PyPI.
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:

@@ -16,6 +16,7 @@ from tlrrt_ros import examples
 from tlrrt_ros.nodes.entry import EXECUTABLES
 
 pytestmark = pytest.mark.usefixtures("compiled")
+ROOT = Path(__file__).resolve().parents[2]
 WHERE = "from tlrrt_ros.nodes.launch.description import *; print(config_file('tlrrt.rviz'))"
 
 
@@ -66,6 +67,17 @@ def test_the_wheel_holds_every_example_and_the_config(prefix, elsewhere):
     assert call(prefix / "bin/python", "-c", WHERE, **elsewhere).startswith(str(prefix))
 
 
+def page_is_whole(python, **where):
+    code = "from tlrrt_ros.editor.web.app import PAGE; print(PAGE)"
+    installed, own = Path(call(python, "-c", code, **where).strip()), ROOT / "tlrrt_ros/editor/page"
+    files = [x.relative_to(own) for x in own.rglob("*.*") if x.suffix != ".ts"]
+    return installed != own and all((installed / file).is_file() for file in files)
+
+
+def test_the_wheel_holds_the_editor_s_page(prefix, elsewhere):
+    assert page_is_whole(prefix / "bin/python", **elsewhere)
+
+
 def test_without_ros_the_command_plans_and_checks(prefix, elsewhere):
     [mission] = prefix.glob("lib/*/site-packages/tlrrt_ros/examples/demo.yaml")
     call(prefix / "bin/tlrrt", "plan", mission, "--first", "-o", "plan.json", **elsewhere)
@@ -98,4 +110,5 @@ def test_colcon_puts_everything_where_ros_looks(sourced, tmp_path):
     assert (prefix / "share/tlrrt_ros/launch/multi_robot.launch.py").is_file()
     assert all(os.access(prefix / "lib/tlrrt_ros" / name, os.X_OK) for name in EXECUTABLES)
     assert call(sys.executable, "-c", WHERE, **where).startswith(str(prefix))
+    assert page_is_whole(sys.executable, **where)
     assert "usage: tlrrt" in call("tlrrt", "--help", **where)

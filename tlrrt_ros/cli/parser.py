@@ -8,7 +8,7 @@ from dataclasses import Field, fields
 from functools import partial
 
 from tlrrt_ros import examples, plot
-from tlrrt_ros.cli import commands, simulate
+from tlrrt_ros.cli import commands, edit, simulate
 from tlrrt_ros.execution.sim.conditions import Conditions
 from tlrrt_ros.nodes.launch import bringup
 from tlrrt_ros.search.options import Options
@@ -26,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=_STATUSES,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    choices = parser.add_subparsers(required=True, metavar="{plan,check,simulate,run,rviz}")
+    choices = parser.add_subparsers(required=True, metavar="{plan,check,simulate,run,rviz,edit}")
 
     def command(name: str, about: str) -> argparse.ArgumentParser:
         added = choices.add_parser(name, help=about, description=about, epilog=_STATUSES)
@@ -61,6 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     view = command("rviz", "print the RViz config that `tlrrt run --rviz` opens for a mission")
     bringup.add_launch_arguments(view)
     view.set_defaults(command=commands.rviz)
+    _add_editor(command("edit", "draw a mission and try it, in the browser; needs no ROS"))
     return parser
 
 
@@ -73,6 +74,17 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     if others:
         args.words += others
     return args
+
+
+def _add_editor(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "mission",
+        metavar="MISSION",
+        help="a mission file, a new one, a Nav2 map's YAML, or an example to copy",
+    )
+    parser.add_argument("--port", type=int, default=0, metavar="N", help="(default: any free one)")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.set_defaults(command=edit.edit)
 
 
 def _add_simulation(parser: argparse.ArgumentParser) -> None:

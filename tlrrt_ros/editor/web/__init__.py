@@ -1,0 +1,1 @@
+"""The HTTP side. Only this package needs Starlette and uvicorn."""
