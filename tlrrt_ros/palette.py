@@ -1,4 +1,4 @@
-"""The colours of every picture: those of `--plot` and of RViz."""
+"""The colours of every picture: those of `--plot`, of RViz and of the editor."""
 
 from __future__ import annotations
 
