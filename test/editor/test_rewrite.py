@@ -178,8 +178,8 @@ TEXT = "# Küche\r\na: 1\nb: 2\r\nc: 3"
 def test_a_file_keeps_its_encoding_and_each_line_its_end(encode):
     text = as_source(encode(TEXT), "m", 999).text
     assert recoded(encode(TEXT), text) == encode(TEXT)
-    changed = recoded(encode(TEXT), text.replace("b: 2", "b: é") + "\nd: 4\n")
-    assert changed == encode(TEXT.replace("b: 2", "b: é") + "\r\nd: 4\r\n")
+    changed = recoded(encode(TEXT), text.replace("a: 1", "a: é") + "\nd: 4\n")
+    assert changed == encode(TEXT.replace("a: 1", "a: é") + "\r\nd: 4\r\n")
 
 
 @pytest.mark.parametrize("head", ["", "# coding: cp1252\n"])

@@ -40,14 +40,16 @@ def _merged(original: bytes, text: str, encoding: str) -> bytes:
     usual = Counter(end for _, end in old if end).most_common(1) or [(b"\n", 0)]
     known = [line.decode(encoding) if encoding else legacy_line(line) for line, _ in old]
     lines = text.split("\n")
-    kept = {
-        b + k: old[a + k]
-        for a, b, size in difflib.SequenceMatcher(None, known, lines).get_matching_blocks()
-        for k in range(size)
+    formerly = {
+        new: row
+        for _, a, a_end, b, b_end in difflib.SequenceMatcher(None, known, lines).get_opcodes()
+        for row, new in zip(range(a, a_end), range(b, b_end))
     }
     pieces = [mark]
     for k, line in enumerate(lines):
-        data, end = kept.get(k) or (_encoded(line, encoding), b"")
+        row = formerly.get(k)
+        data, end = (b"", b"") if row is None else old[row]
+        data = data if row is not None and known[row] == line else _encoded(line, encoding)
         pieces += data, (end or usual[0][0]) if k < len(lines) - 1 else b""
     return b"".join(pieces)
 
