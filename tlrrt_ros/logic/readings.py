@@ -44,9 +44,12 @@ def stays(formula: Formula, truth: Truth) -> bool:
     return stays(args[-1], truth) != (op == "!")
 
 
-def is_restoration(formula: Formula) -> bool:
-    """Whether it asks to get back to an invariant, as `outlook_of` does of one that is false."""
-    return formula.op == "U" and is_invariant(formula.args[1])
+def is_restoration(formula: Formula, exact: bool) -> bool:
+    """Whether it asks to get back to an invariant, as `outlook_of` does of one that is false.
+
+    If that is `exact`, a place to stay for good reads the same, and is taken for one.
+    """
+    return formula.op in ("FU" if exact else "U") and is_invariant(formula.args[-1])
 
 
 def is_invariant(formula: Formula) -> bool:

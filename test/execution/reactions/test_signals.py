@@ -88,14 +88,18 @@ def test_a_door_that_closes_on_a_robot_is_no_fault_and_is_left_by_the_shortest_w
 
 
 @both
-@pytest.mark.parametrize(("at", "furthest"), [(0.95, 1.5), (1.55, 2.0)])
-def test_a_robot_stops_short_of_a_door_that_closes_or_backs_out_of_it(pace, at, furthest):
-    loop = running(f"{PATROL} & {DOOR}", pace=pace, robot={"max_speed": 0.8, "max_acceleration": 2})
+@pytest.mark.parametrize(
+    ("at", "furthest", "margin"), [(0.95, 1.5, 0.05), (1.55, 2.0, 0.05), (1.55, 2.0, 0)]
+)
+def test_a_robot_stops_short_of_a_door_that_closes_or_backs_out_of_it(pace, at, furthest, margin):
+    robot = {"max_speed": 0.8, "max_acceleration": 2}
+    loop = running(f"{PATROL} & {DOOR}", pace=pace, robot=robot, planner={"margin": margin})
     loop.search_delay = 0.2
     assert loop.run(6, lambda _: loop.positions[0, 0] > at)
     loop.signal("open", False)
     loop.run(6)
-    assert loop.track[:, 0, 0].max() < furthest and loop.positions[0, 0] < 1.5
+    assert loop.track[:, 0, 0].max() < furthest and loop.positions[0, 0] < 1
+    assert not done(loop.report) and "`GF a.e` is deferred" in loop.report.message
 
 
 @both

@@ -433,3 +433,5 @@ class Run:
         elif self._promised and not self.failure and (unmet := self.task.unmet()):
             self.done = False
             self._fitness.spoil(f"`{unmet}` is not met where the robots stand")
+        elif pressing:
+            self.done = False  # without a margin, a robot can stop just short of it

@@ -31,14 +31,13 @@ class Curfew:
             if name in mission.regions
         ]
         # Whichever way is the shortest out of a closed door, it begins with a stop.
-        self._caught = [
-            rows[x] for each in pieces if is_restoration(each.formula) for x in each.robots
-        ]
+        broken = (each for each in pieces if is_restoration(each.formula, not mission.margin))
+        self._caught = [rows[x] for each in broken for x in each.robots]
         # The robots that are to begin no action.
         self.idle = {rows[x] for x, name, sign in signs if name in mission.actions and not sign}
 
     def __bool__(self) -> bool:
-        return bool(self._outlines or self.idle)
+        return bool(self._outlines or self._caught or self.idle)
 
     def limits(self, progress: np.ndarray, routes: np.ndarray) -> np.ndarray:
         """Where each robot must stop. Both have a row for each point ahead, the present first."""

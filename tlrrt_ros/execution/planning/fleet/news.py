@@ -42,12 +42,13 @@ class News:
             {x for x in each if x.formula.label in touched} for each in (before, fleet.pieces)
         )
         limits: dict[int, float] = {}
+        exact = not self.traffic.rules.mission.margin
         later = {r for r, crew in fleet.crews.items() if crew.deferred or crew.heeded & (old - new)}
         for piece in old | new:
             robots = [rows[name] for name in piece.robots]
             if is_invariant(piece.formula) and (piece in old):
                 continue
-            if is_restoration(piece.formula) and piece not in old:
+            if is_restoration(piece.formula, exact) and piece not in old:
                 limits |= {robot: self.traffic.progress[robot] for robot in robots}
                 continue
             if not self._fences(piece):
