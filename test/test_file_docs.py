@@ -39,5 +39,6 @@ def test_the_table_of_limits():
     stated = [int(number.replace(",", "")) * (10**6 if unit else 1) for number, unit in rows]
     names = """YAML_BYTES YAML_VALUES YAML_DEPTH ROBOTS SHAPES GROUPS JOBS SIGNALS STEPS CORNERS
         NAME_LENGTH MAGNITUDE FORMULA_SIZE FORMULA_DEPTH OPEN_BRACKETS AUTOMATON_STATES
-        AUTOMATON_EDGES TRANSLATION_SECONDS MAP_CELLS IMAGE_BYTES PLAN_BYTES PLAN_VALUES"""
+        AUTOMATON_EDGES TRANSLATION_SECONDS MAP_CELLS IMAGE_BYTES PLAN_BYTES PLAN_VALUES
+        REQUEST_BYTES"""
     assert stated == [getattr(limits, f"MAX_{name}") for name in names.split()]
