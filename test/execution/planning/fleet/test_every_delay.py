@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from fleet_scenes import fleet, floor
 
-from tlrrt_ros.execution.planning.fleet import round as rounds
+from tlrrt_ros.execution.planning.fleet import situation
 from tlrrt_ros.execution.planning.fleet.lane import Circular, Lane, Wait, timetable
 from tlrrt_ros.logic.monitor import Monitor
 from tlrrt_ros.world.distance import between_moves, depth
@@ -26,7 +26,7 @@ CASES = {
 
 def committed(mission, monkeypatch):
     """The lanes that the planner commits before any robot has moved."""
-    monkeypatch.setattr(rounds, "LEAD", 7.0)
+    monkeypatch.setattr(situation, "LEAD", 7.0)
     loop = fleet(mission)
     loop.supervisor.pause()
     loop.run(4)

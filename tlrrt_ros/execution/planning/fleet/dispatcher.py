@@ -19,8 +19,10 @@ from tlrrt_ros.execution.planning.attempt import resumed
 from tlrrt_ros.execution.planning.fleet.allotment import Allotment, Deal
 from tlrrt_ros.execution.planning.fleet.cues import Bearings
 from tlrrt_ros.execution.planning.fleet.lane import Lane
-from tlrrt_ros.execution.planning.fleet.round import HORIZON, Decisions, Round, nears_end, needs_leg
+from tlrrt_ros.execution.planning.fleet.round import Decisions, Round
+from tlrrt_ros.execution.planning.fleet.situation import nears_end, needs_leg
 from tlrrt_ros.execution.planning.fleet.state import Fleet
+from tlrrt_ros.execution.planning.fleet.worksheet import HORIZON
 from tlrrt_ros.execution.protocol import (
     Amendment,
     Basis,
