@@ -43,13 +43,21 @@ class InstallationError(TlrrtError):
 
 
 class ImpossibleError(TlrrtError):
-    """No motion can satisfy the task. `blame` holds the parts of the task that cause it."""
+    """No motion can satisfy the task. `blame` holds the parts of the task that cause it, and
+    `regions` those whose place or size the proof rests on.
+    """
 
     exit_status = 3
 
-    def __init__(self, message: str, blame: tuple[str, ...] = (), reasons: str = "") -> None:
+    def __init__(
+        self,
+        message: str,
+        blame: tuple[str, ...] = (),
+        reasons: str = "",
+        regions: tuple[str, ...] = (),
+    ) -> None:
         super().__init__(message)
-        self.blame, self.reasons = blame, reasons
+        self.blame, self.reasons, self.regions = blame, reasons, regions
 
 
 class NoPlanError(TlrrtError):

@@ -107,6 +107,32 @@ def test_each_part_has_its_place_and_its_words(desk):
     assert [each["name"] for each in view["regions"] if each["forbidden"]] == ["door"]
 
 
+def test_the_parts_that_name_a_deleted_region_are_marked_and_can_be_taken_out(desk):
+    view = desk.change("remove", path=["regions", "lab"])
+    assert [each["sound"] for each in view["parts"]] == [True, False, False]
+    assert [view["task"][slice(*each["fault"])] for each in view["parts"][1:]] == ["lab", "lab"]
+    assert view["parts"][0]["clauses"][0]["words"] == "Again and again, ann is in dock."
+    desk.change("remove part", index=1)
+    view = desk.change("remove part", index=1)
+    assert view["ready"] and view["task"] == "GF ann.dock"
+
+
+@pytest.mark.parametrize(
+    ("task", "sound"),
+    [
+        ("F ann.dock & F ann.x | F bob.lab", [False]),
+        ("F ann.dock & (F bob.lab & F", [True, False]),
+        ("F ann.dock &", [True]),
+        ("F ann.dock & ?", []),
+    ],
+)
+def test_a_faulty_task_is_split_only_where_its_parts_are_plain(desk, task, sound):
+    view = desk.set("task", task)
+    assert [each["sound"] for each in view["parts"]] == sound and not view["ready"]
+    with pytest.raises(InputError, match="has a fault"):
+        desk.change("pattern", title="Patrol", values={"who": "ann", "places": ["lab"]})
+
+
 TASK = """|
   GF ann.dock & G at_most(1, carts, ann).dock  # ann.dock is no name here
   & each ann in carts (G(ann.low -> F ann.load)) & G(alarm -> F home) & F any(ann).lab
@@ -148,11 +174,13 @@ def test_a_rename_follows_everywhere_and_changes_nothing_else(tmp_path, section,
         ("regions", "lab", "my lab", "Try 'my_lab'"),
         ("groups", "carts", "all", "the whole team"),
         ("signals", "alarm", "GF", "has a meaning in formulas"),
+        ("signals", "alarm", "implies", "would break the mission"),
+        ("jobs", "order", "<<", "would break the mission"),
         ("regions", "nowhere", "x", "there is no 'nowhere'"),
     ],
 )
 def test_a_bad_name_is_refused(desk, section, name, to, words):
-    before = desk.set("task", "each r in carts (F(r.lab & ann.dock))")["text"]
+    before = desk.set("task", "each r in carts (F(r.lab & ann.dock)) implies alarm")["text"]
     with pytest.raises(InputError, match=words):
         desk.change("rename", section=section, name=name, to=to)
     assert desk.view["text"] == before
@@ -178,11 +206,28 @@ def test_undo_and_redo_go_by_gestures(desk):
     assert not desk.set("task", "F bob.lab")["can_redo"]
 
 
-def test_a_change_for_an_older_draft_is_refused(desk):
+@pytest.mark.parametrize("call", ["change", "undo", "save", "plan", "run"])
+def test_a_call_for_an_older_draft_is_refused(desk, call):
     old = desk.view["id"]
     desk.set("task", "F ann.lab")
     with pytest.raises(StaleError):
-        desk.ask("change", of=old, op="remove", path=["workspace", "obstacles", 0])
+        desk.ask(call, of=old, op="remove", path=["workspace", "obstacles", 0], pace="own")
+
+
+def test_an_emptied_field_gets_the_merge_s_value_again(desk):
+    desk.set("robots.ann.max_speed", 1)
+    assert desk.set("robots.ann.max_speed", None)["text"] == SITE
+
+
+def test_what_follows_an_anchor_is_named(tmp_path):
+    text = SITE.replace("ann: {", "ann: &ann {").replace("bob: {<<: *quick", "bob: {<<: *ann")
+    text = text.replace("- {box: [", "- {box: &wall [").replace("[[2.6, 2.5], [3.4, 4]]", "*wall")
+    desk = Desk.on(tmp_path, text)
+    assert not desk.set("robots.ann.start", [1, 1.5])["notice"]
+    assert desk.set("robots.ann.radius", 0.2)["notice"].endswith("also changed robots.bob")
+    moved = desk.change("set", path=["workspace", "obstacles", 0, "box"], value=[[3, 0], [4, 1]])
+    assert moved["notice"].endswith("also changed regions.door")
+    assert not desk.change("remove", path=["robots", "ann"])["notice"]
 
 
 @pytest.mark.parametrize(
@@ -214,10 +259,10 @@ def test_every_pattern_of_the_cookbook_is_there():
 def test_a_pattern_joins_the_task_whatever_is_chosen(desk, pattern):
     desk.set("task", "F ann.door | F bob.door")
     choices, blanks = desk.view["choices"], pattern.as_data()["blanks"]
-    for k in range(7):
+    for k in range(8):
         picks = {x["name"]: [c[0] for c in choices[x["kind"]]] for x in blanks}
         values = {
-            x["name"]: picks[x["name"]][: 1 + k % 2] if x["many"] else (picks[x["name"]] * 7)[k]
+            x["name"]: picks[x["name"]][: 1 + k % 2] if x["many"] else (picks[x["name"]] * 8)[k]
             for x in blanks
         }
         view = desk.change("pattern", title=pattern.title, values=values)
@@ -228,6 +273,30 @@ def test_a_pattern_joins_the_task_whatever_is_chosen(desk, pattern):
         desk.change("pattern", title=pattern.title, values=dict.fromkeys(values))
 
 
+@pytest.mark.parametrize(("who", "group"), [("any", "all"), ("any(carts)", "carts")])
+def test_one_robot_does_the_whole_of_a_sequence(desk, who, group):
+    answer = desk.ask("preview", title="Sequence", values={"who": who, "places": ["dock", "lab"]})
+    assert answer["formula"] == f"some r in {group} (F(r.dock & F r.lab))"
+
+
+def test_a_quantifier_s_pattern_suits_a_robot_of_its_variable_s_name(desk):
+    desk.change("rename", section="robots", name="ann", to="r")
+    assert desk.change("pattern", title="Sequence", values={"who": "any", "places": ["lab"]})[
+        "ready"
+    ]
+
+
+def test_a_patrol_can_be_for_each_robot(desk):
+    answer = desk.ask("preview", title="Patrol", values={"who": "each all", "places": ["lab"]})
+    assert answer["formula"] == "each r in all (GF r.lab)"
+
+
+def test_a_new_job_takes_no_name_of_one_that_has_a_fault(desk):
+    desk.set("jobs.job1", {"by": "nobody", "steps": ["load"]})
+    view = desk.change("pattern", title="Deliveries", values={"group": "all", "steps": ["load"]})
+    assert [x.get("by") for x in view["jobs"]] == ["bob", "nobody", None]
+
+
 @pytest.mark.parametrize(
     ("task", "index", "rest"),
     [
@@ -235,6 +304,7 @@ def test_a_pattern_joins_the_task_whatever_is_chosen(desk, pattern):
         ("F ann.lab & F ann.dock & F bob.lab", 1, "F ann.lab & F bob.lab"),
         ("F ann.lab # one\n& F ann.dock\n& F bob.lab", 1, "F ann.lab # one\n& F bob.lab"),
         ("F ann.lab and (F ann.dock && F bob.lab)", 1, "F ann.lab and (F bob.lab)"),
+        (r"\left( F bob.lab \right) \wedge F ann.lab", 0, "F ann.lab"),
         ("F ann.lab", 0, ""),
     ],
 )

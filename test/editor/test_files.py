@@ -12,6 +12,8 @@ from PIL import Image
 from tlrrt_ros import InputError, examples, load_mission
 from tlrrt_ros.cli import main
 from tlrrt_ros.editor.mission_file import ConflictError
+from tlrrt_ros.editor.query import Query
+from tlrrt_ros.editor.session import StaleError
 
 MAPS = examples.path("demo").parent / "maps"
 
@@ -133,12 +135,39 @@ def test_only_maps_of_the_file_or_of_its_folder_are_read(folder):
     desk.ask("save")
     assert not desk.ask("reload")["grids"]
     with pytest.raises(InputError):
-        desk.session.picture("map", 0)
+        desk.session.picture("map", "0")
+
+
+def test_the_mission_is_no_map_by_which_to_read_any_image(folder):
+    shutil.copytree(MAPS, folder.parent / "secret")
+    text = (MAPS / "clinic.yaml").read_text().replace("clinic.png", "../secret/clinic.png")
+    desk = Desk.on(folder, f"{text}workspace: {{map: site.yaml, keepout: ./site.yaml}}\n")
+    assert not desk.view["grids"] and "cannot also be its map" in str(desk.view["problems"])
+
+
+def test_an_image_that_changes_on_disk_is_read_again(folder):
+    image = shutil.copytree(MAPS, folder / "maps") / "clinic.png"
+    desk = Desk.on(folder, "workspace: {map: maps/clinic.yaml}")
+    old = desk.view
+    Image.new("L", (7, 5)).save(image)
+    with pytest.raises(StaleError):
+        desk.session.plan(Query({"of": old["id"]}))
+    assert desk.view["grids"]["map"]["columns"] == 7
+    image.unlink()
+    assert "no such file" in desk.view["problems"][0]["words"]
+    shutil.copy(MAPS / "clinic.png", image)
+    assert desk.view["grids"] == old["grids"]
+
+
+def test_a_link_that_leads_nowhere_is_called_so(folder):
+    (folder / "link.yaml").symlink_to("gone.yaml")
+    with pytest.raises(InputError, match=r"it is a link that leads nowhere$"):
+        Desk("link.yaml")
 
 
 def test_a_coarse_picture_of_a_map_keeps_its_thin_walls():
     session = Desk("demo").session
     free = session.reading.mission.workspace.grid.free
-    fine, coarse = (np.array(Image.open(io.BytesIO(session.picture("map", k)))) for k in (0, 2))
+    fine, coarse = (np.array(Image.open(io.BytesIO(session.picture("map", k)))) for k in "02")
     rows, columns = np.nonzero(fine == 2)
     assert ((fine == 0) == free).all() and (coarse[rows // 4, columns // 4] == 2).all()

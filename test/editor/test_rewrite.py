@@ -51,6 +51,12 @@ CASES = [
     ("x: &p [1, 2]\na: {s: *p}\n", "a.s", [1, 3], "x: &p [1, 2]\na: {s: [1, 3]}\n"),
     ("a:\n  x: &b {r: 1}\n  y: {<<: *b}\n  z: *b\n", "a.x", None, "a:\n  y: {<<: &b {r: 1}}\n  z: *b\n"),
     ("x: &b {r: 1}\nt:\n  a: {<<: *b, s: 2}\n", "t.a.r", None, "x: &b {r: 1}\nt:\n  a: {s: 2}\n"),
+    ("x: &b {r: 1, q: 3}\na:\n  <<: *b  # m\n  s: 2 # s\n", "a.r", None, "x: &b {r: 1, q: 3}\na:\n  <<: {q: 3}  # m\n  s: 2 # s\n"),
+    ("x: &b {r: 1}\na:\n  s: 2 # s\n  <<: [*b, {q: 3, r: 2}]\n  r: 4\n", "a.r", None, "x: &b {r: 1}\na:\n  s: 2 # s\n  <<: {q: 3}\n"),
+    ("a:\n  <<: {r: 1}\n  s: 2 # s\n", "a.r", None, "a:\n  s: 2 # s\n"),
+    ("x: &b {r: 1}\na:\n  <<: *b\n", "a.r", None, "x: &b {r: 1}\na: {}\n"),
+    ("a: {<<: &b {r: 1}}\nz: *b\n", "a.r", 2, "a: {<<: &b {r: 1}, r: 2}\nz: *b\n"),
+    ("a:\n  <<:\n    r: 1\nz: 1\n", "a.s", 2, "a:\n  <<:\n    r: 1\n  s: 2\nz: 1\n"),
     # formulas
     ("task: !a.x U b.y # c\n", "task", F("F a.x"), "task: F a.x # c\n"),
     ("task: F a.x\n", "task", F("!a.x U b.y"), "task: '!a.x U b.y'\n"),
@@ -88,6 +94,8 @@ robots:
         <<: [*base]
 
     cat: *base
+    dog:
+        <<: {radius: 1, speed: 2}
 task: >
   F ann.x  # note 6
   & G bob.y

@@ -7,6 +7,7 @@ import pytest
 from editing import Desk
 
 from tlrrt_ros import InputError
+from tlrrt_ros.execution.planning.search_request import SearchRequest
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -43,6 +44,12 @@ def test_a_proof_and_a_search_blame_the_same_parts_and_regions(desk, task, parts
         assert (sorted(failure["parts"]), failure["regions"]) == (parts, regions)
 
 
+def test_a_region_is_blamed_although_a_robot_has_its_name(desk):
+    desk.change("rename", section="regions", name="lab", to="ann")
+    desk.set("task", "F(ann.ann & ann.dock)")
+    assert desk.ask("prove")["failure"]["regions"] == ["ann", "dock"]
+
+
 def test_an_action_out_of_reach_blames_its_region(desk):
     desk.set("regions.dock.box", [[2.9, 0.5], [3.1, 1]])
     desk.set("task", "F ann.lab")
@@ -77,7 +84,19 @@ def test_a_signal_and_a_stop_change_only_what_follows_them(desk, pace):
     assert visits > 1 and plain.of("parts", "GF ann.lab")[-1][1][1] == f"Met {visits} times."
     rule = [state for _, state in alarmed.of("parts", "G(alarm -> F bob.lab)")]
     owing = rule.index(["open", "Still owed: at some time, bob is in lab."])
-    assert rule[owing - 1] == rule[owing + 1] == ["kept", ""]
+    assert [rule[owing - 1], rule[owing + 1]] == [["kept", ""], ["kept", "Met once."]]
+
+
+def test_a_replan_that_was_cancelled_is_not_replayed(desk, monkeypatch):
+    def cancelled(request, *arguments, run=SearchRequest.run, **options):
+        desk.ask("cancel")
+        return run(request, *arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(SearchRequest, "run", cancelled)
+        desk.set("jobs", None)
+        assert Run(desk, "sync", 12, (0.1, "alarm", True)).end["cut"]
+    assert Run(desk, "sync", 12, (0.1, "alarm", True)).poses[:, 1, 0].max() > 4.5
 
 
 def test_a_closed_door_shows_as_forbidden_and_defers_what_lies_behind_it(desk):
@@ -88,6 +107,12 @@ def test_a_closed_door_shows_as_forbidden_and_defers_what_lies_behind_it(desk):
     assert "deferred" in states and states[-1] == "met" and run.end["state"] == "done"
 
 
+def test_a_robot_whose_goal_is_deferred_is_not_shown_as_done(desk):
+    desk.set("task", "F ann.lab & G(alarm -> !any.door)")
+    run = Run(desk, "own", 12, (0.1, "alarm", True))
+    assert [run.of("robots", name)[-1][1][0] for name in ("ann", "bob")] == ["resting", "done"]
+
+
 def test_a_change_ends_the_trial_of_the_old_text(desk):
     desk.set("planner", {"time_limit": 1000, "early_stop": False})
     desk.messages("plan", until=lambda _: desk.set("task", "F ann.lab") and False)
@@ -95,7 +120,7 @@ def test_a_change_ends_the_trial_of_the_old_text(desk):
 
 
 def test_what_cannot_be_run_is_refused(desk):
-    for events in ([[1, "ann"]], [["x", "ann", None]], [[1, "alarm", 1]]):
+    for events in ([[1, "ann"]], [["x", "ann", None]], [[1, "alarm", 1]], [[10**400, "ann", None]]):
         with pytest.raises(InputError, match="each event"):
             desk.ask("run", pace="own", events=events)
     assert "no robot 'eve'" in str(desk.messages("run", pace="own", events=[[1, "eve", None]])[-1])

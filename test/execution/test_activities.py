@@ -76,3 +76,10 @@ def test_in_step_all_wait_for_the_one_that_is_late(state, late, a, b):
 def test_a_withdrawn_robot_is_so_before_a_new_plan_s_first_step():
     report = Report("", ExecutorState.RUNNING, fleet=FLEET, withdrawn=("a",))
     assert states(report, list("abc"))["a"] == ("withdrawn", None, 5)
+
+
+def test_a_robot_with_a_deferred_job_is_not_done():
+    fleet = FleetReport(states=(RobotState.DONE,) * 2, waits_for=(0, 0), laps=(0, 0))
+    work = WorkReport((JobReport("order", JobState.BEGUN, "a"),))
+    report = Report("", ExecutorState.HOLDING, fleet=fleet, work=work)
+    assert states(report, "ab") == {"a": ("resting", None, 0), "b": ("done", None, 0)}

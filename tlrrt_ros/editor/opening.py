@@ -43,9 +43,10 @@ def open_mission(word: str) -> Opened:
     file = MissionFile(source)
     if not _is_a_map(text := file.load()):
         return Opened(file, text)
-    file = MissionFile(_unused(f"{source.stem}_mission"))
+    file = MissionFile(_unused(stem := f"{source.stem}_mission"))
     text = with_value(_BLANK, ["workspace", "map"], _named_from(file.folder, source))
-    return Opened(file, text, f"a new mission on the map {source.name}")
+    beside = "" if file.path.stem == stem else f", beside {stem}.yaml"
+    return Opened(file, text, f"a new mission on the map {source.name}{beside}")
 
 
 def _copy_of(example: Path) -> Opened:

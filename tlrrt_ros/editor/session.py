@@ -28,7 +28,7 @@ MOST_EVENTS, COARSEST = 1_000, 16
 
 
 class StaleError(InputError):
-    """The request was made for an older draft, as in a second tab."""
+    """The request was made for an older draft, as in a second tab, or for an older map."""
 
 
 class Session:
@@ -36,7 +36,7 @@ class Session:
 
     def __init__(self, opened: Opened) -> None:
         self.file, self._note = opened.file, opened.note
-        self._history, self._maps = History(opened.text), maps.MapShelf(opened.file.folder)
+        self._history, self._maps = History(opened.text), maps.MapShelf(opened.file.path)
         self._maps.allow_those_in(opened.text)
         self._first = opened.text
         self._lock, self._trials = threading.RLock(), Trials()
@@ -57,6 +57,7 @@ class Session:
 
     def state(self, _: Query | None = None) -> Json:
         with self._lock:
+            self._heed_maps()
             file, workspace = self.file, self.reading.mission.workspace
             grids = filter(None, (workspace.grid, workspace.keepout))
             return self._view | {
@@ -76,13 +77,13 @@ class Session:
     def change(self, request: Query) -> Json:
         with self._lock:
             self._require_current(request)
-            self._history.add(
-                changes.changed(self.reading, request), request.get("gesture", str, "")
-            )
-            return self._reread()
+            before = self.reading
+            self._history.add(changes.changed(before, request), request.get("gesture", str, ""))
+            return self._reread() | {"notice": changes.notice(before, self.reading, request)}
 
     def undo(self, request: Query) -> Json:
         with self._lock:
+            self._require_current(request)
             self._history.go(1 if request.get("redo", bool, False) else -1)
             return self._reread()
 
@@ -116,8 +117,8 @@ class Session:
         found = reading.ready and solver.refutation(reading.mission, lambda: id != self._id)
         return {"of": id, "failure": found or None}
 
-    def plan(self, _: Query) -> Json:
-        return self._begin(None)
+    def plan(self, request: Query) -> Json:
+        return self._begin(request, None)
 
     def run(self, request: Query) -> Json:
         rows, duration = request.get("events", list, []), request.raw("duration")
@@ -126,7 +127,8 @@ class Session:
         if not (duration is None or is_number(duration)):
             raise InputError("the duration must be a number of seconds")
         events = [Event(*row) for row in rows]
-        return self._begin(Wish(request.choice("pace", [*map(str, Pace)]), duration, events))
+        pace = request.choice("pace", [*map(str, Pace)])
+        return self._begin(request, Wish(pace, duration, events))
 
     def trial(self, request: Query) -> Json:
         return self._trials.since(
@@ -137,15 +139,17 @@ class Session:
         self._trials.current.cancel.set()
         return {}
 
-    def picture(self, kind: str, level: int) -> bytes:
+    def picture(self, kind: str, level: str) -> bytes:
         workspace = self.reading.mission.workspace
         grid = {"map": workspace.grid, "keepout": workspace.keepout}.get(kind)
-        if grid is None or not 0 <= level <= COARSEST:
+        if grid is None or level not in map(str, range(COARSEST + 1)):
             raise InputError("the mission has no such picture")
-        return maps.picture(grid, kind, level)
+        return maps.picture(grid, kind, int(level))
 
-    def _begin(self, wish: Wish | None) -> Json:
+    def _begin(self, request: Query, wish: Wish | None) -> Json:
         with self._lock:
+            self._heed_maps()
+            self._require_current(request)
             self._trials.begin(self._id, self._mission_to_try(), wish)
             return {"number": self._trials.current.number}
 
@@ -158,7 +162,16 @@ class Session:
 
     def _require_current(self, request: Query) -> None:
         if request.get("of", str) != self._id:
-            raise StaleError("the mission was changed in another tab, and is shown as it is now")
+            raise StaleError(
+                "the mission or its map was changed elsewhere, and is shown as it is now"
+            )
+
+    def _heed_maps(self) -> None:
+        if self._maps.take_news():
+            before = self._id
+            self._read()
+            if self._id != before:
+                self.cancel()
 
     def _reread(self) -> Json:
         if self._history.text != self.reading.text:

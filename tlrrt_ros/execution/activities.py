@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from tlrrt_ros.enums import TextEnum
@@ -35,6 +35,16 @@ def activities(
     jobs, actions = at_hand(report, order), {x.robot: x.action for x in report.work.doing}
     return {
         name: each._replace(job=jobs.get(name), action=actions.get(name))
+        for name, each in unfinished(found, jobs).items()
+    }
+
+
+def unfinished(found: dict[str, Activity], robots: Container[str]) -> dict[str, Activity]:
+    """These `robots` have more to do than their plans, which leave out what is deferred."""
+    return {
+        name: each._replace(state=RobotState.RESTING)
+        if each.state is RobotState.DONE and name in robots
+        else each
         for name, each in found.items()
     }
 

@@ -74,6 +74,8 @@ def opened(path: Path, what: str, limit: int) -> Iterator[BinaryIO]:
             check(os.fstat(file.fileno()))
             yield file
     except FileNotFoundError:
+        if path.is_symlink():
+            raise InputError(f"{failure}: it is a link that leads nowhere") from None
         raise InputError(f"{failure}: there is no such file{_neighbour(path)}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{failure}: {_reason(error)}") from None

@@ -39,25 +39,29 @@ class Alias(NamedTuple):
     value: Value  # at the anchor
 
 
+class Document(NamedTuple):
+    root: Value
+    aliases: list[Alias]  # in the order of the text
+    merges: dict[int, list[Value]]  # what stands after `<<`, by the place where its mapping begins
+
+
 def read_yaml(source: Source, name: str, *, allow_repeats: bool = False) -> Value:
     """The one document in `source`, called `name` in messages.
 
     With `allow_repeats`, a key may stand twice if its value is the same.
     """
-    return with_aliases(source, name, allow_repeats)[0]
+    return read_document(source, name, allow_repeats).root
 
 
-def with_aliases(
-    source: Source, name: str, allow_repeats: bool = False
-) -> tuple[Value, list[Alias]]:
-    """As `read_yaml`, with each alias in the order of the text."""
+def read_document(source: Source, name: str, allow_repeats: bool = False) -> Document:
+    """As `read_yaml`, with what the values do not show of how they were written."""
     if bad := _FORBIDDEN.search(source.text):
         raise Span(source, *bad.span()).error(
             f"the character U+{ord(bad[0]):04X} cannot stand in YAML", "Is this a text file?"
         )
     builder = _Builder(source, allow_repeats)
     try:
-        return builder.document(name), builder.aliases
+        return Document(builder.document(name), builder.aliases, builder.merges)
     except yaml.MarkedYAMLError as error:
         raise builder.syntax_error(error) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:  # an escape that is no character
@@ -90,6 +94,15 @@ def plain(value: Value) -> Any:
     return list(map(plain, value.data)) if isinstance(value.data, list) else value.data
 
 
+def merged_from(value: Value) -> dict[str, Value]:
+    """The entries that `<<: value` brings. Of a list of mappings, the first prevails."""
+    found: dict[str, Value] = {}
+    for base in value.data if isinstance(value.data, list) else [value]:
+        for name, entry in base.entries().items():
+            found.setdefault(name, entry)
+    return found
+
+
 class _Builder:
     def __init__(self, source: Source, allow_repeats: bool) -> None:
         self.source, self.allow_repeats = source, allow_repeats
@@ -97,6 +110,7 @@ class _Builder:
         self.line_starts = [0, *accumulate(len(line) + 1 for line in source.text.split("\n"))]
         self.anchors: dict[str, tuple[Value, int, int]] = {}  # with its count and its height
         self.aliases: list[Alias] = []
+        self.merges: dict[int, list[Value]] = {}
         self.count = self.deepest = 0
 
     def offset(self, mark: Any) -> int:
@@ -150,8 +164,10 @@ class _Builder:
             elif event.style or event.value not in _NULLS:
                 value.data = event.value.translate(_SHOW)
         else:
-            read = self.sequence if isinstance(event, yaml.SequenceStartEvent) else self.mapping
-            value.data, end = read(path, depth)
+            if isinstance(event, yaml.SequenceStartEvent):
+                value.data, end = self.sequence(path, depth)
+            else:
+                value.data, end = self.mapping(path, depth, span.start)
             value.span = Span(self.source, span.start, self.offset(end.end_mark))
         if event.anchor:
             self.anchors[event.anchor] = value, self.count - count, self.deepest - depth
@@ -164,7 +180,7 @@ class _Builder:
             items.append(self.value(event, f"{path}[{len(items)}]", depth + 1))
         return items, event
 
-    def mapping(self, path: str, depth: int) -> tuple[dict[str, Value], Any]:
+    def mapping(self, path: str, depth: int, start: int) -> tuple[dict[str, Value], Any]:
         entries: dict[str, Value] = {}
         merged: dict[str, Value] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
@@ -178,10 +194,10 @@ class _Builder:
             value = self.value(next(self.events), child_path(path, key, depth == 0), depth + 1)
             value.key_span = span
             if key == "<<":
-                for base in value.data if isinstance(value.data, list) else [value]:
-                    for name, entry in base.entries().items():
-                        inherited = replace(entry, path=child_path(path, name, depth == 0))
-                        merged.setdefault(name, inherited)
+                self.merges.setdefault(start, []).append(value)
+                for name, entry in merged_from(value).items():
+                    inherited = replace(entry, path=child_path(path, name, depth == 0))
+                    merged.setdefault(name, inherited)
             elif key not in entries:
                 entries[key] = value
             elif not (self.allow_repeats and plain(entries[key]) == plain(value)):

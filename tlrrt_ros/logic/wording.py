@@ -22,55 +22,63 @@ class Wording:
     def sentence(self, formula: Formula) -> str:
         """It begins with no name, since that could not be given a capital."""
         self._room = LONGEST
-        words = self._clause(formula)
+        words = self._clause(formula, first=formula.temporal)
         if not formula.args and formula.op != "atom":
             words = "nothing is asked" if formula.op == "true" else "this can never hold"
         elif not formula.temporal:
             words = f"at the start, {words}"
-        elif formula.op == "->" and not formula.args[0].temporal:
-            words = words.replace("at that moment", "at the start", 1)
-        elif formula.op in "UWR":
-            words = f"from the start, {words}"
         elif formula.op in ("&", "<->") or words.startswith("["):
             words = f"it holds that {words}"
         words = words if len(words) <= LONGEST else f"{words[:LONGEST]} .."
         return f"{words[0].upper()}{words[1:]}."
 
-    def _clause(self, formula: Formula) -> str:
+    def _clause(self, formula: Formula, first: bool = False) -> str:
+        """`first` says that it speaks of the start, and not of a moment that was named before."""
         op, args = formula.op, formula.args
         self._room -= 1
         if self._room < 0:  # definitions can make a short text stand for a vast formula
             return "..."
+        if first and not formula.temporal:
+            return f"at the start {self._clause(formula)}"
         if words := self._statement(formula):
             return words
         if op == "!":
             if args[0].op == "F":
-                return f"it never happens that {self._inner(args[0].args[0])}"
-            return f"it is not so that {self._inner(args[0], True)}"
+                since = "" if first else "from then on "
+                return f"{since}it never happens that {self._inner(args[0].args[0])}"
+            return f"it is not so that {self._inner(args[0], True, first)}"
         if op in ("&", "|"):
-            return self._junction(formula)
+            return self._junction(formula, first)
         if op == "G":
-            return self._always(args[0])
+            return self._always(args[0], first)
         if op == "F" and args[0].op == "G":
             return f"from some time on and for good, {self._clause(args[0].args[0])}"
         if op == "F":
-            return f"at some time, {self._sequence(args[0])}"
-        left, right = self._inner(args[0]), self._inner(args[1])
-        return {
-            "->": f"if {'' if args[0].temporal else 'at that moment '}{left}, then {right}",
-            "<->": f"{left} exactly if {right}",
-            "U": f"{left} until {right}, which must happen",
-            "W": f"{left} until {right}, if that ever happens",
-            "R": f"{right} up to and including a moment when {left}, or else for ever",
-        }[op]
+            return f"{'at some time' if first else 'then or later'}, {self._sequence(args[0])}"
+        left, right = (self._inner(arg, first=first and op not in "UWR") for arg in args)
+        if op == "->":
+            return (
+                f"if {'' if first or args[0].temporal else 'at that moment '}{left}, then {right}"
+            )
+        if op == "<->":
+            return f"{left} exactly if {right}"
+        since = "from the start, " if first else "from then on "
+        return (
+            since
+            + {
+                "U": f"{left} until {right}, which must happen",
+                "W": f"{left} until {right}, if that ever happens",
+                "R": f"{right} up to and including a moment when {left}, or else for ever",
+            }[op]
+        )
 
-    def _inner(self, formula: Formula, always: bool = False) -> str:
+    def _inner(self, formula: Formula, always: bool = False, first: bool = False) -> str:
         """In brackets, if the words around it could otherwise be taken for its own."""
         simple = self._statement(formula) or not (always or formula.temporal or _is_mixed(formula))
-        words = self._clause(formula)
+        words = self._clause(formula, first)
         return words if simple else f"[{words}]"
 
-    def _always(self, body: Formula) -> str:
+    def _always(self, body: Formula, first: bool) -> str:
         if body.op == "F":
             return f"again and again, {self._sequence(body.args[0])}"
         if body.op == "->":
@@ -78,9 +86,9 @@ class Wording:
             if effect.op == "F" and effect.args[0].op != "G":
                 follows = f"then or later {self._sequence(effect.args[0])}"
             else:
-                follows = f"{'from then on ' if effect.op in 'UWR' else ''}{self._clause(effect)}"
-            return f"whenever {self._inner(cause)}, {follows}"
-        return f"at all times, {self._clause(body)}"
+                follows = self._clause(effect)
+            return f"{'' if first else 'from then on, '}whenever {self._inner(cause)}, {follows}"
+        return f"{'at all times' if first else 'from then on and for good'}, {self._clause(body)}"
 
     def _sequence(self, formula: Formula) -> str:
         """`a & F b`, as one thing after another."""
@@ -90,9 +98,9 @@ class Wording:
         now = " and ".join(self._inner(each, each.op == "|") for each in first)
         return f"{now}, and then or later {self._sequence(last.args[0])}"
 
-    def _junction(self, formula: Formula) -> str:
+    def _junction(self, formula: Formula, first: bool) -> str:
         args, both = formula.args, formula.op == "&"
-        parts = [self._inner(arg, len(arg.args) > 1) for arg in args[:_MOST_OPERANDS]]
+        parts = [self._inner(arg, len(arg.args) > 1, first) for arg in args[:_MOST_OPERANDS]]
         parts += [f"{len(args) - len(parts)} more"] if len(args) > len(parts) else []
         return " and ".join(parts) if both else f"either {' or '.join(parts)}"
 
@@ -105,12 +113,12 @@ class Wording:
         if inner.op == "atom":
             if inner.robot == WORLD:
                 return f"{inner.region} is {'on' if holds else 'off'}"
-            subject = {
-                ANY: "some robot" if holds else "no robot",
-                ALL: "every robot" if holds else "not every robot",
-            }.get(inner.robot)
-            verb = self._verb(inner.region, holds or bool(subject))
-            return f"{subject or inner.robot} {verb}"
+            if inner.robot == ALL:
+                verb = self._verb(inner.region, True, many=True)
+                return f"{'' if holds else 'not '}all robots {verb} together"
+            if inner.robot == ANY:
+                return f"{'some' if holds else 'no'} robot {self._verb(inner.region, True)}"
+            return f"{inner.robot} {self._verb(inner.region, holds)}"
         return self._count(inner, holds) if inner.op in ("&", "|", "count") else ""
 
     def _count(self, formula: Formula, holds: bool) -> str:

@@ -58,6 +58,11 @@ def load_mask(path: PathLike) -> Grid:
     return mask
 
 
+def image_of(path: Path) -> Path:
+    """That of the map whose YAML file is at `path`. Raises InputError."""
+    return _image(_description(path)["image"], path)
+
+
 def _load(path: Path) -> tuple[Grid, int]:
     """The grid, and how many of its free cells are drawn as unexplored."""
     keys = _description(path)
@@ -70,6 +75,9 @@ def _load(path: Path) -> tuple[Grid, int]:
     table = _occupancy_table(keys)
 
     image = _image(keys["image"], path)
+    if image != (named := locate(keys["image"].text(), path.parent)):
+        told = shown(path), shown(named), shown(image)
+        _log.warning("%s: its image %s is not there, so %s beside it is used.", *told)
     try:
         grey, opaque = _pixels(image)
     except InputError as error:
@@ -92,8 +100,6 @@ def _image(value: Value, description: Path) -> Path:
     if os.path.exists(named):  # noqa: PTH110
         return named
     if os.path.isfile(beside):  # noqa: PTH113
-        told = shown(description), shown(named), shown(beside)
-        _log.warning("%s: its image %s is not there, so %s beside it is used.", *told)
         return beside
     failure = f"cannot read the image {shown(named)}: there is no such file"
     if match := _similar_image(named, folder):

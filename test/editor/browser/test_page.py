@@ -149,10 +149,8 @@ def test_a_mission_can_be_made_by_keyboard_alone(open_page):
     user = open_page("new.yaml")
     user.press("d", "Enter")
     user.type("goal\n")
-    user.page.locator("#map").focus()
     user.press("Shift+ArrowRight", "Shift+ArrowRight", "r", "Enter")
     user.type("ann\n")
-    user.page.locator("#map").focus()
     user.press("ArrowUp", "[", "[", "Tab")
     for _ in range(20):
         if user.page.evaluate("document.activeElement.role") == "tab":
@@ -215,9 +213,14 @@ def test_errors_are_underlined_and_an_impossible_task_shows_what_is_to_blame(ope
     expect(user.page.locator("mark.blamed")).to_have_text(["F ann.lab", "G !ann.door"])
     expect(user.page.locator("li.blamed")).to_have_count(2)
     assert user.colour((5.52, 0.8)) != calm
-    user.click("Delete the part G !ann.door")
+    user.tab("Draw")
+    user.click("See why", "Delete the part G !ann.door")
     expect(user.page.locator(".blamed")).to_have_count(0)
     expect(user.field("Task")).to_have_value("# 🤖\n  F bob.lab & F ann.lab")
+    user.field("Task").fill("F ann.x & F ann.lab & F bob.x")
+    expect(user.page.locator("mark.fault")).to_have_text(["x", "x"])
+    user.click("Delete the part F ann.x", "Delete the part F bob.x")
+    assert saved(user).task.label == "F ann.lab"
 
 
 @pytest.mark.usefixtures("compiled")
@@ -276,10 +279,30 @@ def test_unsaved_work_survives_a_reload_and_a_changed_file_is_asked_about(open_p
     assert load_mission(file).task.label == "F ann.lab"
 
 
+def test_what_is_typed_over_another_tab_s_change_is_dropped(open_page):
+    user = open_page()
+    user.tab("File")
+    type_twice = """async (area) => {
+        const call = (name, body) => fetch(`api/${name}`, {
+            method: "POST", headers: {"content-type": "application/json"}, body: JSON.stringify(body),
+        }).then((answer) => answer.json());
+        await call("change", {op: "set", path: ["task"], value: "F bob.lab", of: (await call("state", {})).id});
+        const press = () => { area.value += "#"; area.dispatchEvent(new Event("input")); };
+        const plain = window.fetch;
+        window.fetch = (url, ...rest) => (url.endsWith("state") && press(), plain(url, ...rest));
+        press();
+    }"""  # noqa: E501 - the second key comes while the page fetches the other's text
+    user.field("The file's text").evaluate(type_twice)
+    expect(user.page.get_by_role("alert")).to_contain_text("changed elsewhere")
+    assert saved(user).task.label == "F bob.lab"
+
+
 def test_a_broken_file_shows_its_error_and_is_mended_in_the_page(open_page):
     user = open_page(text=SITE.replace("radius: 0.5}", "radius: 0.5"))
     expect(user.page.locator("footer")).to_contain_text("on line 8 is not closed")
     expect(user.page.get_by_role("tab", name="Draw")).to_be_disabled()
+    user.page.locator("footer button").click()
+    expect(user.field("The file's text")).to_be_focused()
     user.field("The file's text").fill(SITE)
     user.tab("Draw")
     expect(user.button("lab")).to_be_visible()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 from tlrrt_ros import limits
@@ -12,11 +13,12 @@ from tlrrt_ros.editor.draft.reading import Reading
 from tlrrt_ros.editor.draft.renaming import renamed
 from tlrrt_ros.editor.query import Query
 from tlrrt_ros.editor.text.layout import Key, YamlText
-from tlrrt_ros.editor.text.rewrite import with_value
+from tlrrt_ros.editor.text.rewrite import cleared, followers, with_value
 from tlrrt_ros.editor.text.splices import FormulaText
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.disk import as_source
 from tlrrt_ros.files.document import plain
+from tlrrt_ros.files.source import listed
 
 ORDER = (
     *("version", "workspace", "regions", "robots", "groups", "actions", "jobs", "signals"),
@@ -35,6 +37,14 @@ def changed(reading: Reading, request: Query) -> str:
     return as_source(text, "the mission", limits.MAX_YAML_BYTES).text
 
 
+def notice(before: Reading, after: Reading, request: Query) -> str:
+    """What the user would not expect of a change that has been made."""
+    if request.raw("op") not in ("set", "remove") or not (before.layout and after.layout):
+        return ""
+    names = listed(followers(before.layout, after.layout))
+    return names and f"the file shares that through an anchor, so it has also changed {names}"
+
+
 def _set(reading: Reading, request: Query) -> str:
     """With `fields`, several keys below the path. A value of null removes its key."""
     path, text = _path(request), reading.text
@@ -43,7 +53,10 @@ def _set(reading: Reading, request: Query) -> str:
         where = [*path, *([] if key is None else [key])]
         if isinstance(value, str) and where[0] in ("task", "define"):
             value = FormulaText(as_source(value, "the formula", limits.MAX_YAML_BYTES).text)
-        text = with_value(text, where, _checked(value), ORDER)
+        if value is None:
+            text = cleared(text, where)
+        else:
+            text = with_value(text, where, _checked(value), ORDER)
     return text
 
 
@@ -69,7 +82,7 @@ def _rename(reading: Reading, request: Query) -> str:
 def _add_pattern(reading: Reading, request: Query) -> str:
     filled = patterns.filled(reading.mission, request)
     if isinstance(filled, dict):
-        name = next(x for k in range(1, 10**6) if (x := f"job{k}") not in reading.mission.jobs)
+        name = next(x for x in map("job{}".format, count(1)) if not reading.find(["jobs", x]))
         return with_value(reading.text, ["jobs", name], filled, ORDER)
     return with_value(reading.text, ["task"], FormulaText(task_text.joined(reading, filled)), ORDER)
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from tlrrt_ros.editor.draft.reading import Reading
-from tlrrt_ros.editor.draft.task_text import tokens_of
+from tlrrt_ros.editor.draft.task_parts import tokens_of
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.document import without_comments
 
@@ -63,6 +63,6 @@ def completions(reading: Reading, before: str) -> dict[str, Any]:
 
 def _variables(reading: Reading, text: str) -> list[str]:
     with suppress(InputError):
-        quantifiers = (x for x in tokens_of(text, reading) if x.kind == "each")
+        quantifiers = (x for x in tokens_of(text, reading.words) if x.kind == "each")
         return [text[x.start : x.end].split()[1] for x in quantifiers]
     return []

@@ -18,7 +18,7 @@ from tlrrt_ros.files.disk import locate, shown
 from tlrrt_ros.mission.read import MapReaders
 from tlrrt_ros.palette import KEEPOUT, PAPER, UNKNOWN, WALL
 from tlrrt_ros.world.grid import Grid
-from tlrrt_ros.world.mapfile import load_map, load_mask
+from tlrrt_ros.world.mapfile import image_of, load_map, load_mask
 
 MOST_KEPT = 4  # maps
 _SHADES = {"map": (PAPER, UNKNOWN, WALL), "keepout": (PAPER, KEEPOUT, KEEPOUT)}
@@ -26,11 +26,12 @@ _SHADES = {"map": (PAPER, UNKNOWN, WALL), "keepout": (PAPER, KEEPOUT, KEEPOUT)}
 
 class MapShelf:
     """The page must be no way to read the disk. So a map is read only if the mission's file has
-    named it, or if it lies in the mission's `folder` or below.
+    named it, or if it lies in the mission's folder or below.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._named = folder, set[str]()
+    def __init__(self, mission: Path) -> None:
+        self._folder, self._own, self._named = mission.parent, _real(mission), set[str]()
+        self._stamps: dict[Path, object] = {}
         self._loaded: dict[tuple[object, ...], Grid] = {}
         self.warnings: dict[str, list[str]] = {}  # by the map's file
         self.readers = MapReaders(partial(self._read, load_map), partial(self._read, load_mask))
@@ -49,6 +50,13 @@ class MapShelf:
                 if each is text:
                     return
 
+    def take_news(self) -> bool:
+        """Whether a map has changed on disk since it was read. That is told once."""
+        changed = [path for path, stamps in self._stamps.items() if _stamps(path) != stamps]
+        for path in changed:
+            del self._stamps[path]
+        return bool(changed)
+
     def _read(self, load: Callable[[Path], Grid], path: Path) -> Grid:
         real = _real(path)
         if real not in self._named and not Path(real).is_relative_to(_real(self._folder)):
@@ -56,16 +64,24 @@ class MapShelf:
                 f"the editor does not read {shown(path)}, which is outside the mission's folder\n"
                 "Copy the map into that folder, or save and start tlrrt edit again."
             )
-        try:
-            key = load, str(path), os.stat(real).st_mtime_ns  # noqa: PTH116
-        except (OSError, ValueError):
-            return load(path)  # which says why not
-        if key not in self._loaded:
+        if real == self._own:  # the page writes that, and so could name any image
+            raise InputError(f"{shown(path)} is this mission, and cannot also be its map")
+        stamps = self._stamps[path] = _stamps(path)
+        if (key := (load, path, stamps)) not in self._loaded:
             with warnings_heard() as heard:
                 grid = load(path)
             self._loaded = dict([*self._loaded.items(), (key, grid)][-MOST_KEPT:])
             self.warnings[grid.file] = heard
         return self._loaded[key]
+
+
+def _stamps(path: Path) -> tuple[object, ...]:
+    """They differ once the map's YAML file or its image has changed, come or gone."""
+    found = []
+    with suppress(OSError, ValueError, InputError):
+        for status in (each(path).stat() for each in (Path, image_of)):
+            found.append((status.st_mtime_ns, status.st_size, status.st_ino))
+    return tuple(found)
 
 
 def picture(grid: Grid, kind: str, level: int) -> bytes:

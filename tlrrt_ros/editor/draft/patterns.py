@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable
 from functools import reduce
@@ -13,6 +14,7 @@ from tlrrt_ros.logic.formula import ALL, ANY
 from tlrrt_ros.mission.mission import Mission
 
 MOST_COUNTED = 20  # that a blank for a number offers
+_EACH = "each "  # before a group, for the pattern once for each of its robots
 _BLANK = re.compile(r"\{(\w+):(\w+)(\+?)\}")  # its name, its kind, and + if it takes a list
 
 
@@ -42,6 +44,13 @@ def _in_order(who: str, places: list[str]) -> str:
     return reduce(lambda rest, place: f"F({who}.{place} & {rest})", places[-2::-1], last)
 
 
+def _sequence(who: str, places: list[str]) -> str:
+    """`any` could be another robot at each place."""
+    if match := re.fullmatch(rf"{ANY}(?:\((.+)\))?", who):
+        return f"some r in {match[1] or ALL} ({_in_order('r', places)})"
+    return _in_order(who, places)
+
+
 def _of(group: str) -> str:
     return "" if group == ALL else f", {group}"
 
@@ -50,20 +59,20 @@ PATTERNS = (
     Pattern(
         "Patrol",
         "Keep coming back to some places",
-        "Again and again, {who:who} goes to each of {places:place+}",
+        "Again and again, every one of {places:place+} is visited by {who:who}",
         lambda who, places: _each("GF ", who, places),
     ),
     Pattern(
         "Visit, in any order",
         "Go to some places once",
-        "Once, and in any order, {who:who} goes to {places:place+}",
+        "Once, and in any order, every one of {places:place+} is visited by {who:who}",
         lambda who, places: _each("F ", who, places),
     ),
     Pattern(
         "Sequence",
         "One place after another",
         "In this order, {who:who} goes to {places:place+}",
-        _in_order,
+        _sequence,
     ),
     Pattern(
         "Avoidance",
@@ -135,7 +144,7 @@ PATTERNS = (
         "An errand for any robot",
         "Whichever robot is best placed",
         "One of {group:group} goes, in this order, to {places:place+}",
-        lambda group, places: f"some r in {group} ({_in_order('r', places)})",
+        lambda group, places: _sequence(f"{ANY}({group})", places),
     ),
     Pattern(
         "Load and unload, for ever",
@@ -179,13 +188,15 @@ def choices_for(mission: Mission) -> dict[str, list[tuple[str, str]]]:
         return [(name, name) for name in names]
 
     robots, groups = plain(*mission.names), mission.groups
+    team = [(f"{_EACH}{ALL}", "each robot"), (ANY, "some robot"), (ALL, "the whole team together")]
     return {
         "robot": robots,
         "who": [
             *robots,
-            *([(ANY, "some robot"), (ALL, "the whole team")] if len(robots) > 1 else []),
+            *(team if len(robots) > 1 else []),
+            *((f"{_EACH}{name}", f"each of {name}") for name in groups),
             *((f"any({name})", f"one of {name}") for name in groups),
-            *((f"all({name})", f"all of {name}") for name in groups),
+            *((f"all({name})", f"all of {name} together") for name in groups),
         ],
         "anybody": [(ANY, "every robot"), *robots, *((f"any({x})", f"all of {x}") for x in groups)],
         "group": [(ALL, "the robots"), *plain(*groups)],
@@ -213,4 +224,9 @@ def filled(mission: Mission, request: Query) -> str | dict[str, Any]:
         chosen = values[name] if many else [values[name]]
         if not chosen or not all(each in allowed for each in chosen):
             raise InputError("fill in every blank first")
+    for name, value in values.items():
+        if isinstance(value, str) and value.startswith(_EACH):
+            robot = next(x for k in itertools.count(1) if (x := "r" * k) not in mission.names)
+            formula = pattern.make(**values | {name: robot})
+            return f"each {robot} in {value.removeprefix(_EACH)} ({formula})"
     return pattern.make(**values)

@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from tlrrt_ros.editor.draft.task_parts import TaskPart, salvaged
 from tlrrt_ros.editor.text.layout import Key, Node, YamlText, span_of
 from tlrrt_ros.editor.text.rewrite import formula_of
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.document import without_comments
 from tlrrt_ros.files.value import Value
-from tlrrt_ros.logic.parse import Parser, Written, whole_text
+from tlrrt_ros.logic.parse import Parser, whole_text
 from tlrrt_ros.mission import read
 from tlrrt_ros.mission.mission import Mission, Settings
 from tlrrt_ros.mission.read_shapes import ShapeReader
@@ -49,10 +50,11 @@ class Reading:
     """
 
     def __init__(self, text: str, folder: Path, maps: read.MapReaders) -> None:
-        self.text, self._maps = text, maps
+        self.text, self._folder, self._maps = text, folder, maps
         self.mission = Mission(Workspace(), {}, (), None, folder=folder)
         self.problems: list[Complaint] = []
-        self.parts: list[Written] = []
+        self.parts: list[TaskPart] = []
+        self.task_is_sound = False
         self.layout: YamlText | None = None
         self._broken = set[str]()  # names whose entries have a problem
         with self._noting():
@@ -97,6 +99,9 @@ class Reading:
     def ready(self) -> bool:
         return not (self.problems or self.missing)
 
+    def with_text(self, text: str) -> Reading:
+        return Reading(text, self._folder, self._maps)
+
     def find(self, path: Sequence[Key]) -> Node | None:
         return self.layout.find(path) if self.layout else None
 
@@ -110,6 +115,11 @@ class Reading:
     def defined(self) -> list[str]:
         node = self.find(["define"])
         return list(node.value.data) if node and isinstance(node.value.data, dict) else []
+
+    @property
+    def words(self) -> set[str]:
+        """The names that stand alone in a formula."""
+        return {*self.defined, *self.mission.first_values}
 
     def _value(self, *path: Key) -> Value:
         """A formula by itself, so that its faults have places in the text that the page shows."""
@@ -180,8 +190,10 @@ class Reading:
                 faults.setdefault(error.file, error)
         if (task := self._value("task")).data and str(task.data).strip():
             try:
-                self.parts = parser.as_written(task)
+                self.parts = [TaskPart(*each) for each in parser.as_written(task)]
+                self.task_is_sound = True
             except InputError as error:
+                self.parts = salvaged(self.formula("task"), self.words, self.parser())
                 faults.setdefault(error.file, error)
         for source, fault in faults.items():
             path = tuple((source or "task").split(".", 1))

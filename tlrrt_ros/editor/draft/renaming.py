@@ -69,7 +69,12 @@ def renamed(reading: Reading, section: str, old: str, new: str) -> str:
             if (span := formula.within(start, end)).source is not span_of(formula).source:
                 raise InputError(f"{formula.path} is written with escapes, so it cannot follow")
             splices.append(Splice(span.start, span.end, new))
-    return YamlText(spliced(layout, splices)).text
+    after = reading.with_text(spliced(layout, splices))
+    if after.layout is None or len(after.problems) > len(reading.problems):
+        known = {each.words for each in reading.problems}
+        fault = next((x for x in after.problems if x.words not in known), after.problems[0])
+        raise InputError(f"the name {quoted(new)} would break the mission: {fault.words}")
+    return after.text
 
 
 def _role(entry: Node) -> Role:

@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
+import re
+
 from tlrrt_ros.editor.draft.reading import Reading
+from tlrrt_ros.editor.draft.task_parts import is_loose, tokens_of
 from tlrrt_ros.errors import InputError
 from tlrrt_ros.files.document import without_comments
 from tlrrt_ros.logic.formula import TRUE
-from tlrrt_ros.logic.parse import whole_text
-from tlrrt_ros.logic.tokens import Token, blanked, tokens
 
 WIDTH = 50  # characters after which a further part begins a new line
-_LOOSE = ("|", "->", "<->")  # operators that bind less tightly than &
-
-
-def tokens_of(text: str, reading: Reading) -> list[Token]:
-    """Raises InputError."""
-    value = whole_text(without_comments(text), "task")
-    words = {*reading.defined, *reading.mission.first_values}
-    return list(tokens(value, blanked(str(value.data)), words))
+_SIZE = re.compile(r"\\(?:left|big|Big)\s*\Z")  # LaTeX's, of the bracket that follows
 
 
 def joined(reading: Reading, part: str) -> str:
     text = reading.formula("task")
     if not without_comments(text).strip():
         return f"{text}\n{part}".strip()
-    if not reading.parts:
+    if not reading.task_is_sound:
         raise InputError("the task has a fault. Mend that first, or clear the task.")
     if len(reading.parts) == 1:
-        formula, start, end = reading.parts[0]
+        formula, start, end, _ = reading.parts[0]
         if formula == TRUE:
             return text[:start] + part + text[end:]
-        if _is_loose(text, reading):
+        if is_loose(tokens_of(text, reading.words)):
             text = f"{text[:start]}({text[start:end]}){text[end:]}"
     last = text.rpartition("\n")[2]
     fits = "#" not in last and len(last) + len(part) + 3 <= WIDTH
@@ -42,7 +36,8 @@ def without(reading: Reading, index: int) -> str:
     text = reading.formula("task")
     if not 0 <= index < len(reading.parts):
         raise InputError("the task has no such part")
-    (_, start, end), found = reading.parts[index], tokens_of(text, reading)
+    (_, start, end, _), found = reading.parts[index], tokens_of(text, reading.words)
+    start = len(_SIZE.sub("", text[:start]))
     before = [each for each in found if each.end <= start][-1:]
     after = [each for each in found if each.start >= end][:1]
     joint = [each for each in (*before, *after) if each.kind == "&"][:1]
@@ -50,12 +45,3 @@ def without(reading: Reading, index: int) -> str:
         text = text[:first] + "\0" + text[last:].lstrip(" ")
     lines = (line for line in text.split("\n") if line.strip("\0 ") or "\0" not in line)
     return "\n".join(line.replace("\0", "").rstrip() for line in lines).strip()
-
-
-def _is_loose(text: str, reading: Reading) -> bool:
-    depth = 0
-    for token in tokens_of(text, reading):
-        depth += (token.kind == "(") - (token.kind == ")")
-        if not depth and token.kind in _LOOSE:
-            return True
-    return False

@@ -52,7 +52,7 @@ _FIELDS: dict[str, Callable[[Value], Any]] = {
 def view_of(reading: Reading) -> dict[str, Any]:
     """Entries with a problem are there too, with those of their fields that can be read."""
     mission, floor = reading.mission, _find(reading, "workspace")
-    forbidden = forbidden_in(mission) if reading.parts and mission.task else frozenset()
+    forbidden = forbidden_in(mission) if reading.task_is_sound and mission.task else frozenset()
     robots, obstacles = _entries(reading, "robots"), _find(reading, "workspace", "obstacles").data
     for robot, colour in zip(robots, robot_colours(len(robots))):
         robot["colour"] = colour
@@ -145,9 +145,10 @@ def _extent(mission: Mission) -> list[list[float]] | None:
 def _parts(reading: Reading) -> list[dict[str, Any]]:
     """A part that is written once may stand for several, each of which is a clause."""
     wording, parts, room = wording_for(reading.mission), [], MOST_CLAUSES
-    for formula, start, end in reading.parts:
-        clauses = conjuncts(formula)
+    for formula, start, end, fault in reading.parts:
+        clauses = () if formula is None else conjuncts(formula)
         told = [{"label": x.label, "words": wording.sentence(x)} for x in clauses[: max(room, 0)]]
-        parts.append({"start": start, "end": end, "clauses": told, "count": len(clauses)})
+        place = {"start": start, "end": end, "sound": formula is not None, "fault": fault}
+        parts.append(place | {"clauses": told, "count": len(clauses)})
         room -= len(clauses)
     return parts

@@ -51,6 +51,8 @@ interface Problem {
 interface Part {
   start: number;
   end: number;
+  sound: boolean;
+  fault: Span | null;
   count: number;
   clauses: { label: string; words: string }[];
 }
@@ -59,6 +61,8 @@ interface View {
   id: string;
   text: string;
   file: { name: string; path: string; note: string; saved: boolean; news: string };
+  /** What else a change has done. */
+  notice?: string;
   can_undo: boolean;
   can_redo: boolean;
   readable: boolean;
@@ -107,6 +111,7 @@ interface Failure {
 interface Plan {
   cost: { prefix: number; cycle: number; total: number };
   seconds: { prefix: number; cycle: number } | null;
+  weight: number;
   stays: boolean;
   margin: number;
   prefix: Point[][];

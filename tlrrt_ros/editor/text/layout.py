@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from tlrrt_ros.files.document import with_aliases
+from tlrrt_ros.files.document import read_document
 from tlrrt_ros.files.source import Source, Span
 from tlrrt_ros.files.value import Value
 
@@ -25,7 +25,7 @@ class YamlText:
     def __init__(self, text: str) -> None:
         """Raises InputError if the text is no YAML."""
         self.text = text
-        value, self.aliases = with_aliases(Source(self.NAME, text), self.NAME)
+        value, self.aliases, self.merges = read_document(Source(self.NAME, text), self.NAME)
         self._alias_starts = [alias.span.start for alias in self.aliases]
         self.root = Node(self, None, "", value, 0)
 
@@ -63,7 +63,7 @@ class Node:
         text, span, name = layout.text, span_of(value), value.key_span
         self.inherited = parent is not None and not (
             parent.written
-            and (isinstance(key, int) or (name is not None and name.start >= earliest))
+            and (isinstance(key, int) or (name is not None and parent.has_key_at(name.start)))
         )
         if name is not None and isinstance(key, str) and not self.inherited:
             earliest = _matched(_COLON, text, name.end)
@@ -97,6 +97,21 @@ class Node:
         return sorted((x for x in self.children.values() if not x.inherited), key=lambda x: x.head)
 
     @property
+    def merges(self) -> list[Node]:
+        """Its entries with the key `<<`."""
+        return [Node(self.layout, self, "<<", each, self.start) for each in self._merged]
+
+    @property
+    def _merged(self) -> list[Value]:
+        is_mapping = self.written and isinstance(self.value.data, dict)
+        return self.layout.merges.get(span_of(self.value).start, []) if is_mapping else []
+
+    def has_key_at(self, at: int) -> bool:
+        """Whether a key at that place is its own, and not that of a mapping which it merges."""
+        inline = ((x.key_span.end, span_of(x).end) for x in self._merged if x.key_span)
+        return at >= self.start and not any(start <= at < end for start, end in inline)
+
+    @property
     def is_flow(self) -> bool:
         """Whether it is a collection in brackets."""
         is_collection = isinstance(self.value.data, dict | list)
@@ -123,12 +138,7 @@ class Node:
     @property
     def content_end(self) -> int:
         """That of a collection's last entry, which may be a merge."""
-        layout, close = self.layout, self._end - self.is_flow
-        merges = (x.span.end for x in layout.aliases if self.body < x.span.end <= close)
-        last = max([self.body + self.is_flow, *(child.end for child in self.own[-1:]), *merges])
-        while (following := layout.skip(last)) < close and layout.text[following] in "]}":
-            last = following + 1
-        return last
+        return max([self.body + self.is_flow, *(x.end for x in (*self.own[-1:], *self.merges))])
 
     @property
     def indent(self) -> int:

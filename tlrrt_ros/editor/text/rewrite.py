@@ -18,7 +18,7 @@ from tlrrt_ros.editor.text.splices import (
     spliced,
 )
 from tlrrt_ros.errors import InputError
-from tlrrt_ros.files.document import plain, without_comments
+from tlrrt_ros.files.document import merged_from, plain, without_comments
 from tlrrt_ros.files.value import Value
 
 MOST_STEPS = 12  # items that are put into a list or taken out singly; for more it is written anew
@@ -35,12 +35,36 @@ def with_value(text: str, path: Path, value: Any, order: Sequence[str] = ()) -> 
     with suppress(InputError):  # the text was YAML, so a fault is of our making
         for _ in range(MOST_STEPS * 4):
             if not (splices := _next_splices(layout.root, wanted, path, order)):
-                # Through an anchor, more may change than was asked for.
-                if layout.aliases or _same(layout.root.value, wanted):
+                if _is_written_as(layout.root, wanted):
                     return layout.text
                 break
             layout = YamlText(spliced(layout, splices))
     raise InputError(f"{UNUSUAL}\nChange it in the File tab.")
+
+
+def cleared(text: str, path: Path) -> str:
+    """Without that key. If it overrides a merge, the value from there counts again."""
+    node = YamlText(text).find(path)
+    merges = node.parent.merges if node and node.parent and not node.inherited else ()
+    if node and any(node.key in merged_from(each.value) for each in merges):
+        return YamlText(spliced(node.layout, removing(node))).text
+    return with_value(text, path, None)
+
+
+def followers(before: YamlText, after: YamlText) -> list[str]:
+    """The entries whose text is the same, but whose value has changed with an anchor's."""
+
+    def entries(layout: YamlText) -> dict[str, tuple[str, Any]]:
+        sections = [x for x in layout.root.own if not str(x.key).startswith("x-")]
+        nodes = [x for section in sections for x in section.children.values()]
+        nodes = [y for x in nodes for y in (x.own if x.key == "obstacles" else [x])]
+        return {
+            x.value.path: ("" if x.inherited else layout.text[x.start : x.end], plain(x.value))
+            for x in nodes
+        }
+
+    old, new = (entries(each) if before.aliases else {} for each in (before, after))
+    return [name for name, x in old.items() if (y := new.get(name)) and x[0] == y[0] and x != y]
 
 
 def formula_of(node: Node | None) -> str:
@@ -112,8 +136,11 @@ def _mapping_differences(
     node: Node, wanted: dict[Key, Any], path: Path, order: Sequence[str]
 ) -> Iterator[tuple[list[Splice], bool]]:
     children = node.children
-    if not wanted or any(children[key].inherited for key in children.keys() - wanted.keys()):
-        yield _emptying(node) if not wanted and node.own else replacing(node, wanted), True
+    if unwanted := {key for key in children.keys() - wanted.keys() if children[key].inherited}:
+        yield _unmerging(node, unwanted), True
+        return
+    if not wanted:
+        yield _emptying(node), True
         return
     for key in path[:1] or {**children, **wanted}:
         child = children.get(key)
@@ -146,6 +173,15 @@ def _list_differences(
         )
 
 
+def _unmerging(node: Node, keys: set[Key]) -> list[Splice]:
+    """YAML cannot leave a key out of a merge, so what else that brings is written in its place."""
+    merge = next(each for each in node.merges if keys & merged_from(each.value).keys())
+    rest = {key: plain(x) for key, x in merged_from(merge.value).items() if key not in keys}
+    if not rest and len(node.own) + len(node.merges) == 1:
+        return replacing(node, {})
+    return replacing(merge, rest) if rest else removing(merge)
+
+
 def _emptying(node: Node) -> list[Splice]:
     """A block may be left with nothing under its key, and so keeps its comments."""
     if node.is_flow or isinstance(node.key, int) or len(node.own) < len(node.children):
@@ -160,6 +196,19 @@ def _keys(value: Any) -> set[str]:
 def _lines(formula: str, node: Node) -> list[str]:
     lines = formula.strip().split("\n")
     return lines if node.is_block_text else [line.strip() for line in lines]
+
+
+def _is_written_as(node: Node, wanted: Any) -> bool:
+    """As `_same`, but what comes through an alias or a merge may have followed its anchor."""
+    if not node.written or _same(node.value, wanted):
+        return True
+    if not (node.layout.aliases and isinstance(wanted, dict | list)):
+        return False
+    values = dict(enumerate(wanted)) if isinstance(wanted, list) else wanted
+    whole = node.merges or values.keys() == node.children.keys()
+    return bool(whole) and all(
+        x.key in values and _is_written_as(x, values[x.key]) for x in node.own
+    )
 
 
 def _same(value: Value, wanted: Any) -> bool:

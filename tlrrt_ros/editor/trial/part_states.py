@@ -31,9 +31,10 @@ class _PartWatch:
         self._atoms = named_atoms([formula], mission.names)
         repeats = formula.op == "G" and formula.args[0].op == "F"
         self._goal = Monitor(formula.args, mission.names) if repeats else None
-        self._count, self._just_met = 0, False
+        self._count, self._just_met, self._owing = 0, False, False
         self._seen: object = None
         self.state = PartState.OPEN, ""
+        self.robots = {robot for robot, _ in self._atoms}
 
     def update(self, letter: Letter, owed: str | None, deferred: bool) -> None:
         truth = [letter.get(atom, False) for atom in self._atoms]
@@ -56,14 +57,20 @@ class _PartWatch:
         if deferred:
             return PartState.DEFERRED, "It waits for a signal."
         if self._goal is not None:
-            times = {0: "Not yet met", 1: "Met once"}.get(self._count, f"Met {self._count} times")
-            return PartState.REPEATING, f"{times}."
+            return PartState.REPEATING, self._tally or "Not yet met."
         normal = normal_form(owed, mission.names)
         if stays(normal, lambda atom: letter.get((atom.robot, atom.region), False)):
-            return PartState.KEPT, ""
+            self._count, self._owing = self._count + self._owing, False
+            return PartState.KEPT, self._tally
         news = [each for each in conjuncts(owed) if each != self._formula]
         owing = wording_for(mission).sentence(all_of(news)) if news else ""
-        return PartState.OPEN, owing and f"Still owed: {owing[0].lower()}{owing[1:]}"
+        self._owing = bool(owing) and self._formula.op == "G"
+        owing = owing and f"Still owed: {owing[0].lower()}{owing[1:]}"
+        return PartState.OPEN, f"{self._tally} {owing}".strip()
+
+    @property
+    def _tally(self) -> str:
+        return {0: "", 1: "Met once."}.get(self._count, f"Met {self._count} times.")
 
 
 class PartStates:
@@ -71,6 +78,9 @@ class PartStates:
         self._parts = {x.label: _PartWatch(x, mission) for x in mission.owed[:MOST_CLAUSES]}
         self._seen: object = None
         self.states: dict[str, tuple[PartState, str]] = {}  # by label, each with a remark
+
+    def robots_of(self, label: str) -> set[str]:
+        return self._parts[label].robots if label in self._parts else set()
 
     def update(self, report: Report, letter: Letter, deferred: Collection[str]) -> None:
         """Call it at each step, since a visit may be brief."""

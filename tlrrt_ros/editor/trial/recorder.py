@@ -12,7 +12,7 @@ import numpy as np
 from tlrrt_ros.editor.trial.part_states import PartStates
 from tlrrt_ros.editor.trial.replay import Replay
 from tlrrt_ros.execution import jobs
-from tlrrt_ros.execution.activities import activities
+from tlrrt_ros.execution.activities import activities, unfinished
 from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.simulation import Spectator
 from tlrrt_ros.mission.mission import Mission
@@ -71,7 +71,7 @@ class Recorder(Spectator):
         mission, report, supervisor = self._mission, loop.report, loop.supervisor
         self._poses.append(np.column_stack([loop.positions, loop.simulator.headings]))
         order = jobs.in_order(supervisor.plan, supervisor.orders.current)
-        doing = activities(report, mission.names, order)
+        doing = unfinished(activities(report, mission.names, order), self._postponing(loop))
         signals = mission.first_values | {each.signal: each.value for each in loop.changes}
         if signals != self._last.get("signals"):
             banned = forbidden_in(mission.with_stance(values=tuple(signals.items())))
@@ -81,6 +81,14 @@ class Recorder(Spectator):
         self._note("parts", self._parts.states)
         self._note("jobs", {name: (x.state, x.robot) for name, x in loop.hands.jobs.items()})
         self._note("team", {"state": report.state, "message": report.message, "laps": report.laps})
+
+    def _postponing(self, loop: ClosedLoop) -> set[str]:
+        """The robots of the parts that are deferred."""
+        assert loop.coordinator is not None
+        found = set[str]()
+        for each in (x for x in loop.coordinator.deferred if not x.job):
+            found.update(each.robots or self._parts.robots_of(each.name))
+        return found
 
     def _note(self, topic: str, values: dict[str, Any]) -> None:
         last, now = self._last.get(topic, {}), round(-(-self._steps // STEPS_A_FRAME) * FRAME, 3)

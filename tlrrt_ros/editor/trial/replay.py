@@ -7,6 +7,7 @@ otherwise seeded. So the answers are kept, and given again.
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -41,9 +42,9 @@ def common_past(
 class Replay:
     """`now` is set from outside. The first search is answered with `plan`."""
 
-    def __init__(self, plan: Plan, past: Sequence[Answer]) -> None:
+    def __init__(self, plan: Plan, past: Sequence[Answer], cancel: threading.Event) -> None:
         self.now, self.answers = -math.inf, list[Answer]()
-        self._plan, self._past = plan, past
+        self._plan, self._past, self._cancel = plan, past, cancel
 
     def attach(self, loop: ClosedLoop) -> None:
         search = loop.search
@@ -59,5 +60,6 @@ class Replay:
             )
         else:
             self._past, outcome = (), search(work)
-        self.answers.append(Answer(self.now, type(work), outcome))
+        if not self._cancel.is_set():  # which may have cut the search short
+            self.answers.append(Answer(self.now, type(work), outcome))
         return outcome

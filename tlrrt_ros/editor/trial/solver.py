@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import re
 import threading
 import time
 from collections.abc import Callable
@@ -60,7 +59,5 @@ def failure(error: TlrrtError, mission: Mission) -> dict[str, Any]:
         return {"words": words, "parts": [], "regions": regions}
     named = {x.region for part in mission.owed if part.label in error.blame for x in part.atoms()}
     named = {mission.actions[x].at if x in mission.actions else x for x in named}
-    reasoned = {*re.findall(r"[\w-]+", error.reasons)} - {*mission.names}
-    steps = {action.at for action in mission.actions.values()} if mission.jobs else set()
-    regions = sorted(((named | steps) & reasoned or named) & mission.regions.keys())
+    regions = sorted(({*error.regions} or named) & mission.regions.keys())
     return {"words": words, "parts": error.blame, "regions": regions}

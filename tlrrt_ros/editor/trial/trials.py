@@ -119,7 +119,7 @@ class Trials:
     def _run(self, trial: Tryout, mission: Mission, plan: Plan, wish: Wish) -> None:
         key, events = (plan.id, wish.pace), wish.events
         past = common_past(*self._memory[:0:-1], events) if self._memory[0] == key else ()
-        replay = Replay(plan, past)
+        replay = Replay(plan, past, trial.cancel)
         self._memory = key, events, replay.answers
         recorder = Recorder(mission, replay, trial.cancel, trial.messages.append)
         stops = sorted((x for x in events if x.value is None), reverse=True)  # the first counts
@@ -143,6 +143,7 @@ def _data(plan: Plan) -> dict[str, Any]:
     return {
         "cost": plan.cost._asdict(),
         "seconds": plan.duration and plan.duration._asdict(),
+        "weight": plan.mission.settings.prefix_weight if plan.mission else None,
         "stays": plan.stays,
         "margin": plan.mission.margin if plan.mission else 0.0,
         "prefix": routes(plan.prefix),

@@ -64,7 +64,7 @@ def app_for(session: Session, token: str, port: int) -> ASGIApp:
 
     routes = [
         Route(f"/{token}/api/{{name}}", call, methods=["POST"]),
-        Route(f"/{token}/pictures/{{kind}}/{{level:int}}", picture),
+        Route(f"/{token}/pictures/{{kind}}/{{level}}", picture),
         Route(f"/{token}/{{file:path}}", page),
     ]
     return Guard(Starlette(routes=routes), token, port)

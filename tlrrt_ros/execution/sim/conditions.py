@@ -95,4 +95,6 @@ def unmapped(given: Any) -> list[Unmapped]:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < ABSURD
+    if isinstance(value, int):  # which may be too large for a float
+        return not isinstance(value, bool) and abs(value) < ABSURD
+    return isinstance(value, Real) and abs(float(value)) < ABSURD

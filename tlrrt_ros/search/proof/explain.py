@@ -36,7 +36,10 @@ def explain(
     else:
         verdict = f"{parts} cannot hold{'' if alone else ' together'}, because {reasons}"
     subject = "the task" if whole else "the rest of the task"
-    return ImpossibleError(f"{subject} is impossible: {verdict}", tuple(blame), reasons)
+    pairs = (fact.first for fact in core if fact.kind in (Kind.APART, Kind.WITHIN))
+    regions = {plain_name(facts.words.regions[k]) for k in (*pairs, *(x.second for x in core))}
+    message = f"{subject} is impossible: {verdict}"
+    return ImpossibleError(message, tuple(blame), reasons, tuple(sorted(regions)))
 
 
 def _listed(items: Sequence[str], separator: str = ", ", last: str = " and ") -> str:

@@ -80,17 +80,15 @@ def _in_own_terms(
     regions = {x.region for x in blamed} | {
         mission.actions[x].at for x in (*steps, *(y.region for y in blamed)) if x in mission.actions
     }
-    cramped = [
-        f"the body of {robot} does not fit into {region}"
-        for region, robot in relaxed.cramped.items()
-        if region in regions
-    ]
+    cramped = next((region for region in relaxed.cramped if region in regions), None)
     if cramped and not error.reasons:
+        reason = f"the body of {relaxed.cramped[cramped]} does not fit into {cramped}"
         parts = " and ".join(f"`{label}`" for label in error.blame)
         error = ImpossibleError(
-            f"the task is impossible: {parts} cannot hold, because {cramped[0]}",
+            f"the task is impossible: {parts} cannot hold, because {reason}",
             error.blame,
-            cramped[0],
+            reason,
+            (cramped,),
         )
     if mission.resume is not None or len(error.blame) > 1:
         return error

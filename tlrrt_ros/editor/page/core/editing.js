@@ -11,6 +11,8 @@ let queue = Promise.resolve();
 /** The last change, until it is sent. @type {{request: Change, done: Promise<boolean>} | null} */
 let waiting = null;
 let proofTimer = 0;
+/** Counts the texts that have come from another tab. A change that was meant for an older one is dropped. */
+let era = 0;
 
 /**
  * Resolves to whether it was made. Changes of one `gesture` are undone together, and each
@@ -23,11 +25,15 @@ export function change(request) {
     waiting.request = request;
     return waiting.done;
   }
-  const slot = { request, done: Promise.resolve(false) };
-  slot.done = inTurn(() => {
+  const [slot, meant] = [{ request, done: Promise.resolve(false) }, era];
+  slot.done = inTurn(async () => {
     if (waiting === slot) waiting = null;
+    if (meant !== era) return false;
     const made = typeof slot.request === "function" ? slot.request() : slot.request;
     return send("change", made);
+  });
+  slot.done.then((made) => {
+    if (state.typed && state.typed.key === gesture) state.typed.refused = !made;
   });
   waiting = slot;
   return slot.done;
@@ -91,9 +97,12 @@ async function send(name, request = {}) {
   /** @type {View} */
   const view = await call(name, { ...request, of: state.view.id });
   const foreign = view.id !== state.view.id && request.gesture !== state.typed?.key;
-  const typed = foreign && state.pending <= 1 ? null : state.typed;
+  const replaced = name === "state" && view.text !== state.view.text;
+  const typed = replaced || (foreign && state.pending <= 1) ? null : state.typed;
+  if (replaced) era++;
   if (view.id !== state.view.id) proveSoon(view);
   update({ view, typed, offline: false, toast: name === "state" ? state.toast : "" });
+  if (view.notice) tell(view.notice);
   return true;
 }
 

@@ -15,7 +15,7 @@ export const state = {
   /** Fields of the picked thing that have changed, while it is dragged or on its way. */
   moved: /** @type {{picked: Picked, fields: Shape & Partial<Robot>} | null} */ (null),
   /** A text as it is being typed. The server may trim it. */
-  typed: /** @type {{key: string, text: string} | null} */ (null),
+  typed: /** @type {{key: string, text: string, refused?: boolean} | null} */ (null),
   /** Why the task is impossible, for the view with this id. */
   proof: /** @type {{of: string, failure: Failure | null} | null} */ (null),
   /** Requests that change the mission, and have no answer yet. */

@@ -84,6 +84,13 @@ export function text(value, commit, props = {}) {
     onchange: (/** @type {any} */ event) => void commit(event.target.value),
     onkeydown(/** @type {any} */ event) {
       if (event.key === "Escape") event.target.value = value;
+      // Back to the map, where the keys are shortcuts again.
+      const over =
+        event.key === "Escape" || (event.key === "Enter" && event.target.matches(".name"));
+      if (over && state.tab === "draw") {
+        event.preventDefault();
+        document.querySelector("canvas")?.focus();
+      }
     },
     ref(/** @type {HTMLInputElement} */ input) {
       if (!state.focus || state.focus !== props["aria-label"]) return;
@@ -156,6 +163,11 @@ export function chips(label, values, options, commit, repeats = false) {
   const more = select("", [["", "add…"], ...left], (name) => commit([...values, name]), {
     "aria-label": `Add to ${label}`,
     disabled: !left.length,
+    onkeydown(/** @type {any} */ event) {
+      if (!event.key.startsWith("Arrow") || !event.target.showPicker) return;
+      event.preventDefault(); // which would add a name at each press
+      event.target.showPicker();
+    },
   });
   return h("span.chips", {}, values.map(chip), more);
 }

@@ -7,19 +7,12 @@ import { button, icon, iconButton, prose } from "./fields.js";
 
 export function header() {
   const { file, can_undo: canUndo, can_redo: canRedo } = state.view;
-  const status = file.saved
-    ? file.news
-      ? ""
-      : "Saved"
-    : file.note
-      ? `Not saved yet: ${file.note}`
-      : "Unsaved changes";
   const title = `${file.saved ? "" : "• "}${file.name} – tlrrt edit`;
   if (document.title !== title) document.title = title;
   return [
     h("img", { src: "icon.svg", alt: "" }),
     h("h1", { title: file.path }, file.name),
-    h("span.detail", { id: "status", role: "status" }, status),
+    h("span.detail", { id: "status", role: "status" }, status()),
     h("span.grow"),
     file.news &&
       h(
@@ -47,6 +40,13 @@ export function header() {
       "aria-keyshortcuts": "Control+S",
     }),
   ];
+}
+
+function status() {
+  const { file } = state.view;
+  if (state.typed?.refused) return "What you last typed is not in the mission";
+  if (file.saved) return file.news ? "" : "Saved";
+  return file.note ? `Not saved yet: ${file.note}` : "Unsaved changes";
 }
 
 export function notices() {

@@ -13,7 +13,7 @@ const MOST = 100; // lines of each kind
 const STATES = {
   open: ["ring", "To do", ""],
   kept: ["check", "Kept", "good"],
-  repeating: ["again", "Ongoing", "good"],
+  repeating: ["again", "Ongoing", ""],
   deferred: ["pause", "Deferred", "warning"],
   met: ["check", "Done", "good"],
   broken: ["alert", "Broken", "trouble"],
@@ -27,9 +27,9 @@ export function momentSections(run) {
     section(
       "At this moment",
       h("span.detail", {}, clock(run.time)),
-      h("p.aside.summary", {}, prose(summary)),
       robots(run),
       signals(run),
+      h("p.aside.summary", {}, prose(summary)), // last, so that no button moves as it grows
     ),
     run.head.events.length > 0 && section("What you made happen", null, events(run)),
     state.view.parts.length > 0 && section("Parts of the task", null, parts(run)),

@@ -101,7 +101,11 @@ function patternForm(form) {
   const empty = pattern.blanks.some((blank) => !values[blank.name].length);
   return h(
     "div.card.pattern",
-    { role: "group", "aria-label": pattern.title },
+    {
+      role: "group",
+      "aria-label": pattern.title,
+      onkeydown: (/** @type {KeyboardEvent} */ event) => void (event.key === "Escape" && end()),
+    },
     h("b", {}, pattern.title),
     h(
       "p.sentence",

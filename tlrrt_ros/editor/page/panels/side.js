@@ -57,7 +57,7 @@ export function side() {
     const selected = tab === state.tab;
     const troubled =
       state.view.problems.some((each) => homeOf(each) === tab) ||
-      (tab === "task" && blame()?.parts.length);
+      (tab === "task" && Boolean(blame()?.parts.length));
     const props = {
       id: `tab-${tab}`,
       role: "tab",
@@ -113,12 +113,20 @@ export function showProblem(problem) {
     pick({ kind, key: String(key) });
   else if (state.tab === "draw" && index !== undefined)
     pick({ kind: "obstacles", key: Number(index) });
-  else
-    requestAnimationFrame(() =>
-      document
-        .querySelector(".panel mark.fault, .panel .remark")
-        ?.scrollIntoView({ block: "center" }),
-    );
+  else requestAnimationFrame(() => goTo(problem));
+}
+
+/** Puts the caret at the fault, or else into the first field of its entry. @param {Problem} problem */
+function goTo(problem) {
+  const sign = document.querySelector(".panel mark.fault, .panel .remark");
+  const field = sign?.closest(".code, .card, .form, section")?.querySelector("textarea, input");
+  const span = state.tab === "file" ? problem.in_file : problem.in_formula;
+  if (field instanceof HTMLTextAreaElement && span) {
+    const caret = [...field.value].slice(0, span[0]).join("").length;
+    field.setSelectionRange(caret, caret);
+  }
+  if (field instanceof HTMLElement) field.focus({ preventScroll: true });
+  sign?.scrollIntoView({ block: "center" });
 }
 
 function footer() {
@@ -155,6 +163,8 @@ function nextStep() {
     update({ making: "regions" });
     document.querySelector("canvas")?.focus();
   };
+  if (blame()?.parts.length && state.tab !== "task" && state.tab !== "try")
+    return step("The task is impossible as things stand.", "See why", () => showTab("task"));
   if (dimension !== 2) return null;
   if (missing.includes("workspace"))
     return step("The floor needs a map or bounds.", "Set the floor", () => showTab("draw"));

@@ -17,10 +17,13 @@ export function taskPanel() {
   const blamed = parts.filter((part) =>
     part.clauses.some((each) => failure?.parts.includes(each.label)),
   );
-  const marks = blamed.map((part) => ({
-    span: /** @type {Span} */ ([part.start, part.end]),
-    tone: "blamed",
-  }));
+  const marks = [
+    ...parts.flatMap(({ fault }) => (fault ? [{ span: fault, tone: "fault" }] : [])),
+    ...blamed.map(({ start, end }) => ({
+      span: /** @type {Span} */ ([start, end]),
+      tone: "blamed",
+    })),
+  ];
   const letters = [...task];
   return [
     section(
@@ -79,6 +82,7 @@ function partItem(part, index, letters, blamed) {
     "div.grow",
     {},
     blamed && h("span.badge.trouble", {}, icon("alert"), "to blame"),
+    !part.sound && h("p", {}, h("span.badge.trouble", {}, icon("alert"), "has a fault")),
     shown.map((each) => h("p", {}, each.words)),
     part.count > shown.length && aside(`And ${part.count - shown.length} more like that.`),
     h("code", {}, written),

@@ -82,10 +82,12 @@ export function timeline() {
         robots.map(({ name }) => h("li", {}, name)),
       ),
       lanes,
-      h(
-        "ul.key",
-        {},
-        ["drives", "acts", "waits"].map((word) => h("li", {}, h(`i.swatch.${word}`), word)),
+    ),
+    h(
+      "ul.key",
+      { style: { color: robots[0].colour } },
+      ["drives", "acts", "waits"].map((word) =>
+        h("li", {}, h(`i.swatch.${word}`), h("span.detail", {}, word)),
       ),
     ),
   ];
@@ -114,7 +116,7 @@ function paintLanes(canvas, run, robots) {
       const [left, right] = [time, changes[k + 1]?.[0] ?? run.length].map(
         (each) => (width * Math.min(each, stop)) / run.length,
       );
-      const waits = kind === "waiting" || kind === "holding" || kind === "hindered";
+      const waits = other || ["waiting", "holding", "hindered", "resting"].includes(kind);
       if (!(action || waits || kind === "driving")) continue;
       pen.fillStyle = action ? colour : waits ? hatch(pen, faint(muted, 0.6)) : faint(colour, 0.22);
       pen.fillRect(left, row * LANE + 3, right - left - (action ? 1 : 0), LANE - 6);

@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { set } from "../core/editing.js";
-import { rough } from "../core/format.js";
+import { rough, tidy } from "../core/format.js";
 import { state, update } from "../core/store.js";
 import { blame, cancel, pace, startPlan, startRun, trial, wish } from "../trial/trial.js";
 import {
@@ -72,6 +72,8 @@ export function tryPanel() {
       "Simulate",
       runButton,
       runSettings(),
+      pace() !== (state.view.execution.pace ?? "sync") &&
+        aside("The mission has the other pace, under Settings below."),
       run?.ending && verdict(run, run.ending),
       busy && planned && aside("Simulating…"),
     ),
@@ -95,19 +97,25 @@ function search() {
   const figure = (name, value, detail = "") =>
     h("div", {}, h("dt", {}, name), h("dd", {}, value, detail && h("small", {}, detail)));
   /** @param {"prefix" | "cycle"} piece */
-  const about = (piece) => (seconds ? ` ${rough(seconds[piece])} s` : "");
+  const about = (piece) => (seconds ? ` in ${rough(seconds[piece])} s` : "");
+  const own = state.view.execution.pace === "own";
+  const timed = seconds ? ` Times are for robots ${own ? "at their own pace" : "in step"}.` : "";
   return [
     h(
       "dl.figures",
       {},
       figure("Cost", (planned ? cost.total : (costs.at(-1)?.[1] ?? cost.total)).toPrecision(4)),
-      figure(stays ? "Route" : "Way in, dashed", `${rough(cost.prefix)} m`, about("prefix")),
+      figure(stays ? "Route" : "Prefix, dashed", `${rough(cost.prefix)} m`, about("prefix")),
       stays ? figure("Then", "stay") : figure("Each lap", `${rough(cost.cycle)} m`, about("cycle")),
     ),
-    costs.length > 1 && chart(costs),
+    costs.length > 1 && [
+      chart(costs),
+      aside(`The cost in ${rough(costs[costs.length - 1][0])} s of search.`),
+    ],
+    aside(`Cost = ${plan.weight} × prefix + ${tidy(1 - plan.weight)} × lap.`),
     aside(
       planned
-        ? `Checked at every instant, with a margin of ${plan.margin} m.`
+        ? `Checked at every instant, with a margin of ${plan.margin} m.${timed}`
         : `Improving, ${progress?.elapsed.toFixed(1)} s. Cancel keeps the best so far.`,
     ),
   ];

@@ -71,7 +71,7 @@ export const resume = () => follow(null).catch(complain);
 function begin(name, request, start, from) {
   return inTurn(async () => {
     following++;
-    await call(name, request);
+    await call(name, { ...request, of: state.view.id });
     latest = { ...start, of: state.view.id, busy: true };
     follow(from).catch(complain);
     return true;
