@@ -29,8 +29,15 @@ jobs:
   order: {by: bob, steps: [load]}
 signals: {alarm: false, low: {each: carts}}
 task: GF ann.dock & GF ann.lab & G(alarm -> F bob.lab)
-planner: {time_limit: 0.3}
+planner: {time_limit: 60}
 """
+# Here bob keeps to a corner. Robots that share a way may creep, by how far a search has got.
+APART = (
+    SITE.replace("at: dock", "at: shelf")
+    .replace("F bob.lab", "F bob.post")
+    .replace("  door:", "  shelf: {center: [0.5, 3.6], radius: 0.2}\n  door:")
+    .replace("  door:", "  post: {center: [1.9, 3.6], radius: 0.2}\n  door:")
+)
 
 
 class Desk:

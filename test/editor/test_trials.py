@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from editing import Desk
+from editing import APART, Desk
 
 from tlrrt_ros import InputError
 from tlrrt_ros.execution.planning.search_request import SearchRequest
@@ -15,6 +15,11 @@ pytestmark = pytest.mark.usefixtures("compiled")
 @pytest.fixture
 def desk(tmp_path):
     return Desk.on(tmp_path)
+
+
+def plan_quickly(desk):
+    """The runs that follow take this plan."""
+    desk.messages("plan", until=lambda message: "cost" in message)
 
 
 class Run:
@@ -66,14 +71,15 @@ def test_a_search_tells_its_costs_and_a_cancel_keeps_the_best(desk):
 
 
 @pytest.mark.parametrize("pace", ["sync", "own"])
-def test_a_signal_and_a_stop_change_only_what_follows_them(desk, pace):
+def test_a_signal_and_a_stop_change_only_what_follows_them(tmp_path, pace):
+    plan_quickly(desk := Desk.on(tmp_path, APART))
     plain = Run(desk, pace, 16)
     alarmed = Run(desk, pace, 16, (5, "alarm", True))
     stopped = Run(desk, pace, 16, (5, "alarm", True), (11, "ann", None))
     assert (plain.poses[:51] == alarmed.poses[:51]).all()
     assert (alarmed.poses[:111] == stopped.poses[:111]).all()
     assert not (plain.end["faults"] or alarmed.end["faults"] or stopped.end["faults"])
-    assert plain.poses[:, 1, 0].max() < 4.5 < alarmed.poses[:, 1, 0].max()
+    assert plain.poses[:, 1, 0].max() < 1.7 < alarmed.poses[:, 1, 0].max()
     assert np.ptp(stopped.poses[112:, 0], axis=0).max() == 0 < np.ptp(alarmed.poses[112:, 0, 0])
 
     assert [x[1][0] for x in plain.of("jobs", "order")][-2:] == ["begun", "done"]
@@ -82,25 +88,27 @@ def test_a_signal_and_a_stop_change_only_what_follows_them(desk, pace):
     inside = np.linalg.norm(plain.poses[:, 0, :2] - (5, 0.8), axis=1) < 0.5
     visits = int(np.diff(inside.astype(int)).clip(0).sum())
     assert visits > 1 and plain.of("parts", "GF ann.lab")[-1][1][1] == f"Met {visits} times."
-    rule = [state for _, state in alarmed.of("parts", "G(alarm -> F bob.lab)")]
-    owing = rule.index(["open", "Still owed: at some time, bob is in lab."])
+    rule = [state for _, state in alarmed.of("parts", "G(alarm -> F bob.post)")]
+    owing = rule.index(["open", "Still owed: at some time, bob is in post."])
     assert [rule[owing - 1], rule[owing + 1]] == [["kept", ""], ["kept", "Met once."]]
 
 
-def test_a_replan_that_was_cancelled_is_not_replayed(desk, monkeypatch):
+def test_a_replan_that_was_cancelled_is_not_replayed(tmp_path, monkeypatch):
+    plan_quickly(desk := Desk.on(tmp_path, APART))
+
     def cancelled(request, *arguments, run=SearchRequest.run, **options):
         desk.ask("cancel")
         return run(request, *arguments, **options)
 
     with monkeypatch.context() as patch:
         patch.setattr(SearchRequest, "run", cancelled)
-        desk.set("jobs", None)
         assert Run(desk, "sync", 12, (0.1, "alarm", True)).end["cut"]
-    assert Run(desk, "sync", 12, (0.1, "alarm", True)).poses[:, 1, 0].max() > 4.5
+    assert Run(desk, "sync", 12, (0.1, "alarm", True)).poses[:, 1, 0].max() > 1.7
 
 
 def test_a_closed_door_shows_as_forbidden_and_defers_what_lies_behind_it(desk):
     desk.set("task", "F(ann.dock & F ann.lab) & G(alarm -> !any.door)")
+    plan_quickly(desk)
     run = Run(desk, "sync", None, (0.2, "alarm", True), (6, "alarm", False))
     assert [value for _, value in run.of("forbidden", "door")] == [False, True, False]
     states = [state for _, (state, _) in run.of("parts", "F(ann.dock & F ann.lab)")]
@@ -109,6 +117,7 @@ def test_a_closed_door_shows_as_forbidden_and_defers_what_lies_behind_it(desk):
 
 def test_a_robot_whose_goal_is_deferred_is_not_shown_as_done(desk):
     desk.set("task", "F ann.lab & G(alarm -> !any.door)")
+    plan_quickly(desk)
     run = Run(desk, "own", 12, (0.1, "alarm", True))
     assert [run.of("robots", name)[-1][1][0] for name in ("ann", "bob")] == ["resting", "done"]
 
@@ -123,6 +132,7 @@ def test_what_cannot_be_run_is_refused(desk):
     for events in ([[1, "ann"]], [["x", "ann", None]], [[1, "alarm", 1]], [[10**400, "ann", None]]):
         with pytest.raises(InputError, match="each event"):
             desk.ask("run", pace="own", events=events)
+    plan_quickly(desk)
     assert "no robot 'eve'" in str(desk.messages("run", pace="own", events=[[1, "eve", None]])[-1])
     desk.set("task", "F")
     with pytest.raises(InputError, match="not complete"):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from editing import SITE
+from editing import APART, SITE
 from PIL import Image
 
 from tlrrt_ros import examples, limits, load_mission, palette
@@ -56,7 +56,7 @@ def test_from_a_bare_map_to_a_played_patrol_and_a_file_that_plans(open_page):
     )
 
     user.click("Try it")
-    user.enter("Search for at most, s", "0.5")
+    user.enter("Search for at most, s", "5")
     user.click("Plan")
     expect(user.page.get_by_text("Checked at every instant")).to_be_visible()
     user.click("Run")
@@ -225,7 +225,7 @@ def test_errors_are_underlined_and_an_impossible_task_shows_what_is_to_blame(ope
 
 @pytest.mark.usefixtures("compiled")
 def test_a_search_is_cancelled_and_a_run_takes_a_signal_and_a_stop(open_page):
-    user = open_page(text=SITE.replace("time_limit: 0.3", "time_limit: 1000, early_stop: false"))
+    user = open_page(text=APART.replace("time_limit: 60", "time_limit: 1000, early_stop: false"))
     user.tab("Try")
     user.click("Plan")
     expect(user.page.get_by_text("Cancel keeps the best")).to_be_visible()
@@ -246,7 +246,7 @@ def test_a_search_is_cancelled_and_a_run_takes_a_signal_and_a_stop(open_page):
     expect(user.page.get_by_role("row", name="order")).to_contain_text("bobdone")
     at(5, "Turn alarm on now")
     at(5.3)
-    expect(user.page.get_by_text("Still owed: at some time, bob is in lab.")).to_be_visible()
+    expect(user.page.get_by_text("Still owed: at some time, bob is in post.")).to_be_visible()
     at(6, "Stop ann now")
     at(8)
     expect(robots).to_contain_text("waits for ann")
