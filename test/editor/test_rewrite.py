@@ -37,7 +37,9 @@ CASES = [
     ("w:\n  m: x\n", "w.o.0", {"k": 1}, "w:\n  m: x\n  o:\n    - {k: 1}\n"),
     ("o:\n- k: 1\n  l: 2\nz: 1\n", "o.1", {"k": 3}, "o:\n- k: 1\n  l: 2\n- {k: 3}\nz: 1\n"),
     ("p:\n  - [0, 0] # a\n  - [2, 2] # b\n", "p", [[0, 0], [1, 1], [2, 2]], "p:\n  - [0, 0] # a\n  - [1, 1]\n  - [2, 2] # b\n"),
+    ("{} # c\n", "a.b", 1, "{a: {b: 1}} # c\n"),
     # removals
+    ("{a: 1} # c\n", "a", None, "{} # c\n"),
     ("a:\n  # both\n  x: 1 # x\n  y: 2\n", "a.x", None, "a:\n  # both\n  y: 2\n"),
     ("a:\n  x:\n    k: 1\n  # y\n  y: 2\n", "a.x", None, "a:\n  # y\n  y: 2\n"),
     ("a:  # c\n  x: 1\nb: 2\n", "a.x", None, "a:  # c\nb: 2\n"),
@@ -128,9 +130,9 @@ def as_text(value):
     if isinstance(value, list):
         return list(map(as_text, value))
     try:
-        return float(value)
+        return repr(float(value) + 0.0)  # as text, since "nan" is a name too
     except (ValueError, TypeError):
-        return {"true": 1.0, "false": 0.0}.get(value, value)
+        return {"true": "1.0", "false": "0.0"}.get(value, value)
 
 
 @settings(max_examples=150)

@@ -45,6 +45,8 @@ def spliced(layout: YamlText, splices: Iterable[Splice]) -> str:
 def replacing(node: Node, value: Any) -> list[Splice]:
     """The node keeps its key, its anchor and the comment after it."""
     layout, text = node.layout, node.layout.text
+    if node.parent is None and node.is_flow:
+        return [Splice(node.body, node.end, emit.flow(value))]
     if node.parent is None:
         lead = "\n" if text.strip() and not text.endswith("\n") else ""
         lines = "".join(f"{_entry(key, each, 0, top=True)}\n" for key, each in value.items())
