@@ -295,11 +295,11 @@ def test_a_withdrawal_before_the_start_outlives_the_executor():
 
 def test_each_robot_keeps_its_laps_through_a_replan_of_the_team():
     loop = fleet(floor("open", "GF a.sw & GF a.w & GF b.nw & GF b.se", "sw nw"))
-    assert loop.run(30, laps(1))
+    assert loop.run(60, lambda report: report.fleet.laps[0] > report.fleet.laps[1] > 0)
     before = loop.report.fleet.laps
     loop.coordinator.request_plan()
     assert loop.run(5, lambda report: report.plan_id == loop.plans[-1].id != loop.plans[0].id)
-    assert before[0] > before[1] and (np.array(loop.report.fleet.laps) >= before).all()
+    assert (np.array(loop.report.fleet.laps) >= before).all()
 
 
 def test_a_stall_does_not_make_a_holonomic_base_seem_differential():

@@ -51,9 +51,10 @@ def test_a_crate_is_shown_planned_round_and_forgotten(ros, mission, compiled):
 
 def test_a_laser_that_is_advertised_but_silent_keeps_its_robot_still(ros, mission, compiled):
     status, commands = ros.status("executor"), ros.listen(Twist, "a/cmd_vel")
-    ros.node.create_publisher(LaserScan, "a/scan", 1)
+    laser = ros.node.create_publisher(LaserScan, "a/scan", 1)
     ros.start("simulator_node", mission=mission)
     ros.start("executor_node", mission=mission, autostart=True)
+    ros.until(laser.get_subscription_count)  # discovery can take longer than a plan
     ros.start("planner_node", mission=mission, first=True)
     status.wait(state="holding", message="the scan of a has not arrived")
     assert commands.wait() == Twist() and all(each == Twist() for each in commands.messages)
