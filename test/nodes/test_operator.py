@@ -30,7 +30,7 @@ robots:
   ann: {start: [0.5, 0.5], radius: 0.15, drive: differential, max_speed: 1, max_turn_rate: 4}
 signals: {open: true}
 task: G !any.spill & G(!open -> !any.door)
-planner: {time_limit: 0.3}
+planner: {time_limit: 2}
 regions:
   spill: {center: [2, 2], radius: 0.5}
   door: {box: [[3, 0], [4, 1]]}

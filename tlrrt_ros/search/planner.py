@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from functools import lru_cache, partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -115,6 +116,8 @@ def replan(
             raise CancelledError("cancelled before a plan was found")
 
     warm_up(lambda _: refuse_impossible(mission), while_compiling)  # no need to wait to hear that
+    if mission.reactive:  # its search begins with a proof, whose import could use up a short limit
+        import_module("tlrrt_ros.search.proof")
     limit = chosen.time_limit or mission.settings.time_limit
     untimed = chosen.iterations and chosen.early_stop
     clock = Clock(limit or (None if untimed else DEFAULT_TIME_LIMIT), cancel, spent)
