@@ -19,6 +19,8 @@ class Orders:
         self.expected = False  # a planner is known to exist, so its directive will come
         self._current_at = self._latest_at = self._offered_at = -math.inf
         self._offered: Plan | None = None
+        self._unaware = ""  # the last plan whose planner did not know of this run
+        self._previous = ""  # the plan before this one, of which a planner may go on speaking
         self.edited = 0.0  # kept for the next planner
         self.revision = Revision()  # the last that was heard, of any run
 
@@ -27,10 +29,13 @@ class Orders:
         if directive.plan_id == self.current.plan_id:
             self.edited = max(self.edited, directive.edited)
             self.current, self._current_at = directive, self._latest_at
+        elif directive.plan_id not in ("", self._previous):
+            self._unaware = "" if self._knows_the_run(directive) else directive.plan_id
 
     def offer(self, plan: Plan) -> None:
-        if plan.id != self.current.plan_id:
-            self._offered, self._offered_at = plan, self._wall()
+        """The plan that is followed takes back any other."""
+        self._offered = None if plan.id == self.current.plan_id else plan
+        self._offered_at = self._wall()
 
     @property
     def planner_lives(self) -> bool:
@@ -66,23 +71,28 @@ class Orders:
         plan, directive, now = self._offered, self.latest, self._wall()
         if plan is None:
             return None
-        if directive.plan_id != plan.id:
+        named = directive.plan_id == plan.id
+        if plan.id == self._unaware or (named and not self._knows_the_run(directive)):
+            self._offered = None
+            return None
+        if not named:
             alone = bool(self.current.plan_id) and now - self._latest_at > SILENCE
             if self.expected and self._latest_at == -math.inf:
                 return None
             if now - self._offered_at < GRACE and not (hurry or alone):
                 return None
             directive = Directive(plan.id, plan.id)
-        elif self.current.plan_id not in ("", directive.replaces):
-            self._offered = None  # its planner did not know of this run
-            return None
         if busy or self.revision_of(directive.run).number < _revised_to(directive):
             return None
         self._offered = None
         return plan, directive
 
     def follow(self, directive: Directive) -> None:
+        self._previous = self.current.plan_id
         self.current, self._current_at = directive, self._latest_at
+
+    def _knows_the_run(self, directive: Directive) -> bool:
+        return self.current.plan_id in ("", directive.replaces)
 
 
 def _revised_to(directive: Directive) -> int:
