@@ -57,20 +57,16 @@ class Wording:
             return f"{'at some time' if first else 'then or later'}, {self._sequence(args[0])}"
         left, right = (self._inner(arg, first=first and op not in "UWR") for arg in args)
         if op == "->":
-            return (
-                f"if {'' if first or args[0].temporal else 'at that moment '}{left}, then {right}"
-            )
+            when = "" if first or args[0].temporal else "at that moment "
+            return f"if {when}{left}, then {right}"
         if op == "<->":
             return f"{left} exactly if {right}"
-        since = "from the start, " if first else "from then on "
-        return (
-            since
-            + {
-                "U": f"{left} until {right}, which must happen",
-                "W": f"{left} until {right}, if that ever happens",
-                "R": f"{right} up to and including a moment when {left}, or else for ever",
-            }[op]
-        )
+        lasting = {
+            "U": f"{left} until {right}, which must happen",
+            "W": f"{left} until {right}, if that ever happens",
+            "R": f"{right} up to and including a moment when {left}, or else for ever",
+        }[op]
+        return f"from the start, {lasting}" if first else f"from then on {lasting}"
 
     def _inner(self, formula: Formula, always: bool = False, first: bool = False) -> str:
         """In brackets, if the words around it could otherwise be taken for its own."""

@@ -79,9 +79,9 @@ def _stamps(path: Path) -> tuple[object, ...]:
     """They differ once the map's YAML file or its image has changed, come or gone."""
     found = []
     with suppress(OSError, ValueError, InputError):
-        for status in (each(path).stat() for each in (Path, image_of)):
-            found.append((status.st_mtime_ns, status.st_size, status.st_ino))
-    return tuple(found)
+        found.append(path.stat())
+        found.append(image_of(path).stat())
+    return tuple((each.st_mtime_ns, each.st_size, each.st_ino) for each in found)
 
 
 def picture(grid: Grid, kind: str, level: int) -> bytes:

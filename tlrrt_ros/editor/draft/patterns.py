@@ -44,10 +44,14 @@ def _in_order(who: str, places: list[str]) -> str:
     return reduce(lambda rest, place: f"F({who}.{place} & {rest})", places[-2::-1], last)
 
 
+def _errand(group: str, places: list[str]) -> str:
+    return f"some r in {group} ({_in_order('r', places)})"
+
+
 def _sequence(who: str, places: list[str]) -> str:
     """`any` could be another robot at each place."""
     if match := re.fullmatch(rf"{ANY}(?:\((.+)\))?", who):
-        return f"some r in {match[1] or ALL} ({_in_order('r', places)})"
+        return _errand(match[1] or ALL, places)
     return _in_order(who, places)
 
 
@@ -144,7 +148,7 @@ PATTERNS = (
         "An errand for any robot",
         "Whichever robot is best placed",
         "One of {group:group} goes, in this order, to {places:place+}",
-        lambda group, places: _sequence(f"{ANY}({group})", places),
+        _errand,
     ),
     Pattern(
         "Load and unload, for ever",

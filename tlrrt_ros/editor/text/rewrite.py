@@ -63,7 +63,9 @@ def followers(before: YamlText, after: YamlText) -> list[str]:
             for x in nodes
         }
 
-    old, new = (entries(each) if before.aliases else {} for each in (before, after))
+    if not before.aliases:
+        return []
+    old, new = entries(before), entries(after)
     return [name for name, x in old.items() if (y := new.get(name)) and x[0] == y[0] and x != y]
 
 
@@ -184,7 +186,7 @@ def _unmerging(node: Node, keys: set[Key]) -> list[Splice]:
 
 def _emptying(node: Node) -> list[Splice]:
     """A block may be left with nothing under its key, and so keeps its comments."""
-    if node.is_flow or isinstance(node.key, int) or len(node.own) < len(node.children):
+    if node.is_flow or isinstance(node.key, int):
         return replacing(node, type(node.value.data)())
     return removing(node.own[-1])
 

@@ -17,6 +17,7 @@ from tlrrt_ros.execution.sim.closed_loop import PERIOD, ClosedLoop
 from tlrrt_ros.execution.sim.simulation import Spectator
 from tlrrt_ros.mission.mission import Mission
 from tlrrt_ros.mission.overview import forbidden_in
+from tlrrt_ros.mission.signals import Deferral
 
 STEPS_A_FRAME = 2
 FRAME = STEPS_A_FRAME * PERIOD  # seconds
@@ -37,6 +38,7 @@ class Recorder(Spectator):
     ) -> None:
         self._mission, self._replay, self._cancel, self._send = mission, replay, cancel, send
         self._parts = PartStates(mission)
+        self._deferred: list[Deferral] = []  # of parts, and not of jobs
         self._last: dict[str, dict[str, Any]] = {}
         self._poses: list[np.ndarray] = []
         self._changes: list[tuple[float, str, str, Any]] = []
@@ -51,8 +53,8 @@ class Recorder(Spectator):
     def watch(self, loop: ClosedLoop, now: float) -> None:
         assert loop.supervisor is not None and loop.coordinator is not None
         self._replay.now = now
-        deferred = {each.name for each in loop.coordinator.deferred if not each.job}
-        self._parts.update(loop.report, loop.supervisor.letter, deferred)
+        self._deferred = [each for each in loop.coordinator.deferred if not each.job]
+        self._parts.update(loop.report, loop.supervisor.letter, {x.name for x in self._deferred})
         if self._steps % STEPS_A_FRAME == 0:
             self._take(loop)
         self._steps += 1
@@ -71,7 +73,8 @@ class Recorder(Spectator):
         mission, report, supervisor = self._mission, loop.report, loop.supervisor
         self._poses.append(np.column_stack([loop.positions, loop.simulator.headings]))
         order = jobs.in_order(supervisor.plan, supervisor.orders.current)
-        doing = unfinished(activities(report, mission.names, order), self._postponing(loop))
+        idle = {name for x in self._deferred for name in x.robots or self._parts.robots_of(x.name)}
+        doing = unfinished(activities(report, mission.names, order), idle)
         signals = mission.first_values | {each.signal: each.value for each in loop.changes}
         if signals != self._last.get("signals"):
             banned = forbidden_in(mission.with_stance(values=tuple(signals.items())))
@@ -81,14 +84,6 @@ class Recorder(Spectator):
         self._note("parts", self._parts.states)
         self._note("jobs", {name: (x.state, x.robot) for name, x in loop.hands.jobs.items()})
         self._note("team", {"state": report.state, "message": report.message, "laps": report.laps})
-
-    def _postponing(self, loop: ClosedLoop) -> set[str]:
-        """The robots of the parts that are deferred."""
-        assert loop.coordinator is not None
-        found = set[str]()
-        for each in (x for x in loop.coordinator.deferred if not x.job):
-            found.update(each.robots or self._parts.robots_of(each.name))
-        return found
 
     def _note(self, topic: str, values: dict[str, Any]) -> None:
         last, now = self._last.get(topic, {}), round(-(-self._steps // STEPS_A_FRAME) * FRAME, 3)

@@ -55,6 +55,8 @@ export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
+export const focusMap = () => byId("map").focus();
+
 /** @param {Child[]} children @returns {(Tag | string)[]} */
 function flat(children) {
   return children.flatMap((each) => {

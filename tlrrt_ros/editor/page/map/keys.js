@@ -1,5 +1,6 @@
 // What the keyboard does on the map.
 
+import { focusMap } from "../core/dom.js";
 import { degrees, radians, roundBelow } from "../core/format.js";
 import { repaint, state, thing, update } from "../core/store.js";
 import { camera, fit, pan, zoom } from "./camera.js";
@@ -48,7 +49,7 @@ function edits({ key, shiftKey, target }, onMap) {
   const chosen = TOOLS.find((each) => each.letter === key.toLowerCase());
   if (chosen) {
     choose(chosen.tool);
-    document.querySelector("canvas")?.focus();
+    focusMap();
   } else if (key.toLowerCase() === "o") {
     update({ making: state.making === "regions" ? "obstacles" : "regions" });
   } else if (key === "Escape") {

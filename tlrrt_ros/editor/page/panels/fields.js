@@ -1,6 +1,6 @@
 // The controls of which the panels are made. Each has a name for those who cannot see it.
 
-import { h } from "../core/dom.js";
+import { focusMap, h } from "../core/dom.js";
 import { add, remove, rename } from "../core/editing.js";
 import { problemsAt, state, tell } from "../core/store.js";
 
@@ -89,7 +89,7 @@ export function text(value, commit, props = {}) {
         event.key === "Escape" || (event.key === "Enter" && event.target.matches(".name"));
       if (over && state.tab === "draw") {
         event.preventDefault();
-        document.querySelector("canvas")?.focus();
+        focusMap();
       }
     },
     ref(/** @type {HTMLInputElement} */ input) {

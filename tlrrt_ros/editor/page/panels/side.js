@@ -1,6 +1,6 @@
 // The panel beside the map: its tabs, and under them what is wrong or still to do.
 
-import { h } from "../core/dom.js";
+import { focusMap, h } from "../core/dom.js";
 import { showTab, state, update } from "../core/store.js";
 import { choose } from "../map/keys.js";
 import { pick } from "../map/things.js";
@@ -161,7 +161,7 @@ function nextStep() {
     showTab("draw");
     choose(tool);
     update({ making: "regions" });
-    document.querySelector("canvas")?.focus();
+    focusMap();
   };
   if (blame()?.parts.length && state.tab !== "task" && state.tab !== "try")
     return step("The task is impossible as things stand.", "See why", () => showTab("task"));

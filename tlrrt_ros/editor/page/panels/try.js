@@ -4,7 +4,16 @@ import { h } from "../core/dom.js";
 import { set } from "../core/editing.js";
 import { rough, tidy } from "../core/format.js";
 import { state, update } from "../core/store.js";
-import { blame, cancel, pace, startPlan, startRun, trial, wish } from "../trial/trial.js";
+import {
+  blame,
+  cancel,
+  missionPace,
+  pace,
+  startPlan,
+  startRun,
+  trial,
+  wish,
+} from "../trial/trial.js";
 import {
   aside,
   button,
@@ -72,8 +81,7 @@ export function tryPanel() {
       "Simulate",
       runButton,
       runSettings(),
-      pace() !== (state.view.execution.pace ?? "sync") &&
-        aside("The mission has the other pace, under Settings below."),
+      pace() !== missionPace() && aside("The mission has the other pace, under Settings below."),
       run?.ending && verdict(run, run.ending),
       busy && planned && aside("Simulating…"),
     ),
@@ -98,7 +106,7 @@ function search() {
     h("div", {}, h("dt", {}, name), h("dd", {}, value, detail && h("small", {}, detail)));
   /** @param {"prefix" | "cycle"} piece */
   const about = (piece) => (seconds ? ` in ${rough(seconds[piece])} s` : "");
-  const own = state.view.execution.pace === "own";
+  const own = missionPace() === "own";
   const timed = seconds ? ` Times are for robots ${own ? "at their own pace" : "in step"}.` : "";
   return [
     h(
@@ -182,7 +190,7 @@ function verdict(run, { state: last, faults, cut }) {
 }
 
 function missionSettings() {
-  const [{ planner, execution }, { defaults }] = [state.view, state.constants];
+  const [{ planner }, { defaults }] = [state.view, state.constants];
   /** @param {string} key */
   const setter = (key) => (/** @type {unknown} */ value) => set(["planner", key], value);
   return h(
@@ -194,7 +202,7 @@ function missionSettings() {
       field("Minimise", select(planner.objective ?? "length", OBJECTIVES, setter("objective"))),
       field(
         "The real robots' pace",
-        select(execution.pace ?? "sync", PACES, (value) => set(["execution", "pace"], value)),
+        select(missionPace(), PACES, (value) => set(["execution", "pace"], value)),
       ),
     ),
     row(

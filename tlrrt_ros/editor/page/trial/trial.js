@@ -33,7 +33,8 @@ let following = 0;
 export const trial = () => (latest.of === state.view.id ? latest : fresh());
 export const plan = () => trial().plan;
 export const playback = () => (state.tab === "try" ? trial().run : null);
-export const pace = () => wish.pace || state.view.execution.pace || "sync";
+export const missionPace = () => state.view.execution.pace || "sync";
+export const pace = () => wish.pace || missionPace();
 
 /** Why the task cannot be done, from a search or from a proof. */
 export function blame() {
