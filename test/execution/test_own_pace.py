@@ -295,7 +295,7 @@ def test_a_withdrawal_before_the_start_outlives_the_executor():
 
 def test_each_robot_keeps_its_laps_through_a_replan_of_the_team():
     loop = fleet(floor("open", "GF a.sw & GF a.w & GF b.nw & GF b.se", "sw nw"))
-    assert loop.run(60, lambda report: report.fleet.laps[0] > report.fleet.laps[1] > 0)
+    assert loop.run(30, lambda report: report.fleet.laps[0] > report.fleet.laps[1] > 0)
     before = loop.report.fleet.laps
     loop.coordinator.request_plan()
     assert loop.run(5, lambda report: report.plan_id == loop.plans[-1].id != loop.plans[0].id)
