@@ -2,13 +2,9 @@
 
 A test gets the marker `process` if it uses ROS nodes, a build or a browser, or if it or a helper in
 its file names `subprocess`. Any other test that starts a process fails, until it is marked by hand.
-
-Nodes must keep their rates, so their tests run one at a time, in a worker that mostly waits. The
-other workers give way to it.
 """
 
 import inspect
-import os
 import sys
 import sysconfig
 import traceback
@@ -18,8 +14,6 @@ import pytest
 _FIXTURES = {"ros", "module_ros", "source", "browser"}
 _EVENTS = {"subprocess.Popen", "os.fork", "os.forkpty", "os.posix_spawn", "os.system"}
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib"), "<frozen"
-_UNHURRIED = {"test_jit.py"}  # their processes only compute
-_POLITE = 5  # the niceness of a worker that runs no nodes
 _started = []
 
 
@@ -34,25 +28,16 @@ def _names_subprocess(function, seen):
     )
 
 
-def _paced(item):
-    started = item.get_closest_marker("process") and "browser" not in item.fixturenames
-    return started and item.path.name not in _UNHURRIED
-
-
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     for item in items:
         if _FIXTURES & set(item.fixturenames) or _names_subprocess(item.function, set()):
             item.add_marker("process")
+        # They run one at a time, since they depend on the nodes keeping their rates.
         if "browser" in item.fixturenames:  # these keep no rate, but share one browser
             item.add_marker(pytest.mark.xdist_group("browser"))
-        elif _paced(item):
+        elif item.get_closest_marker("process"):
             item.add_marker(pytest.mark.xdist_group("process"))
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers(config):
-    return len(os.sched_getaffinity(0)) + 1 if config.option.dist == "loadgroup" else None
 
 
 def _audit(event, _arguments):
@@ -72,11 +57,8 @@ sys.addaudithook(_audit)
 
 
 @pytest.hookimpl(tryfirst=True)  # before any fixture
-def pytest_runtest_setup(item):
+def pytest_runtest_setup():
     _started.clear()
-    # The largest group is handed out first, so a worker meets the nodes before any other test.
-    if hasattr(item.config, "workerinput") and not _paced(item):
-        os.nice(max(0, _POLITE - os.nice(0)))
 
 
 @pytest.fixture(autouse=True)
